@@ -1,0 +1,146 @@
+//! How keys and the mouse change the viewer.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use glam::{DVec2, DVec3};
+use ratatui::layout::Position;
+
+use super::keys::{self, Action};
+use super::viewer::Overlay;
+use super::{Viewer, menu};
+use crate::options::Setting;
+
+const ORBIT_STEP: f64 = PI / 18.0;
+const PAN_STEP: f64 = 0.08;
+const FLY_STEP: f64 = 0.15;
+const ZOOM_STEP: f64 = 0.25;
+const LIGHT_STEP: f64 = 15.0;
+
+impl Viewer {
+    pub fn handle(&mut self, event: &Event) {
+        match event {
+            Event::Key(key) => self.press(*key),
+            Event::Mouse(mouse) => self.point(*mouse),
+            _ => {}
+        }
+    }
+
+    pub fn has_quit(&self) -> bool {
+        self.has_quit
+    }
+
+    fn press(&mut self, key: KeyEvent) {
+        (self.notice, self.drag) = (None, None);
+        let action = match (self.overlay, key.code) {
+            (Some(Overlay::Menu { .. }), KeyCode::Enter) => Some(Action::Orbit(1, 0)),
+            _ => keys::action(key),
+        };
+        match (self.overlay, action) {
+            (Some(Overlay::Menu { row }), Some(Action::Orbit(right, up))) => {
+                let row = (row as isize - isize::from(up)).rem_euclid(menu::rows().count() as isize) as usize;
+                self.overlay = Some(Overlay::Menu { row });
+                menu::rows()
+                    .nth(row)
+                    .filter(|_| right != 0)
+                    .into_iter()
+                    .for_each(|setting| self.change(setting, right.into()));
+            }
+            (Some(Overlay::Help { scroll }), Some(Action::Orbit(0, up))) => {
+                self.overlay = Some(Overlay::Help { scroll: scroll.saturating_add_signed(-i16::from(up)) });
+            }
+            // Any other key closes the help, and does what the help said it would.
+            (Some(Overlay::Help { .. }), action) => {
+                self.overlay = None;
+                action
+                    .filter(|action| !matches!(action, Action::Help))
+                    .into_iter()
+                    .for_each(|action| self.act(action));
+            }
+            (_, Some(action)) => self.act(action),
+            (_, None) => {}
+        }
+    }
+
+    /// Keys and drags move the model, so the camera goes the other way.
+    fn act(&mut self, action: Action) {
+        let vector = |right: i8, up: i8| DVec2::new(right.into(), up.into());
+        match action {
+            Action::Orbit(right, up) => self.orbit.turn(vector(right, up) * -ORBIT_STEP),
+            Action::Pan(right, up) => self.orbit.slide((vector(right, up) * -PAN_STEP).extend(0.0)),
+            Action::Fly(forward) => self.orbit.slide(DVec3::NEG_Z * f64::from(forward) * FLY_STEP),
+            Action::Zoom(closer) => self.orbit.zoom(f64::from(closer) * ZOOM_STEP),
+            Action::MoveLight(right, up) => self.move_light(vector(right, up) * LIGHT_STEP),
+            Action::View(yaw, pitch) => {
+                self.is_spinning = false;
+                self.orbit.look_from(f64::from(yaw) * FRAC_PI_2, f64::from(pitch) * FRAC_PI_2);
+            }
+            Action::Reset => self.orbit.reset(),
+            Action::Spin => self.is_spinning ^= true,
+            Action::Change(setting) => self.change(setting, 1),
+            Action::Menu if self.overlay.is_none() => self.overlay = Some(Overlay::Menu { row: 0 }),
+            Action::Help => self.overlay = Some(Overlay::Help { scroll: 0 }),
+            Action::Close if self.overlay.is_none() => self.options.stats = false,
+            Action::Menu | Action::Close => self.overlay = None,
+            Action::Quit => self.has_quit = true,
+        }
+    }
+
+    fn move_light(&mut self, degrees: DVec2) {
+        self.options.move_light(degrees);
+        let light = self.options.settings.light;
+        self.notice = Some(format!("Light: {:.0}° right, {:.0}° up", light.x, light.y));
+    }
+
+    fn change(&mut self, setting: &Setting, by: i32) {
+        let Some(step) = setting.step else { return };
+        let before = self.effective_options();
+        let mut after = before.clone();
+        step(&mut after, by);
+        // A protocol that the terminal lacks would fill the screen with its data.
+        while after.glyphs != before.glyphs
+            && after.glyphs.is_some_and(|glyphs| !self.capabilities.shows(glyphs).value)
+        {
+            step(&mut after, by);
+        }
+        self.notice = Some(format!("{}: {}", setting.label, setting.value_text(&after)));
+
+        // What the user has not touched goes on following the terminal and the model.
+        fn unless_changed<T: PartialEq>(after: &mut T, before: T, chosen: T) {
+            if *after == before {
+                *after = chosen;
+            }
+        }
+        unless_changed(&mut after.glyphs, before.glyphs, self.options.glyphs);
+        unless_changed(&mut after.colors, before.colors, self.options.colors);
+        unless_changed(&mut after.lens.up, before.lens.up, self.options.lens.up);
+        self.options = after;
+        self.reframe();
+    }
+
+    fn point(&mut self, mouse: MouseEvent) {
+        let at = Position::new(mouse.column, mouse.row);
+        match mouse.kind {
+            MouseEventKind::ScrollUp => self.orbit.zoom(ZOOM_STEP / 2.0),
+            MouseEventKind::ScrollDown => self.orbit.zoom(-ZOOM_STEP / 2.0),
+            MouseEventKind::Down(_) => (self.drag, self.overlay) = (Some(at), None),
+            MouseEventKind::Up(_) => self.drag = None,
+            MouseEventKind::Drag(button) => {
+                let Some(from) = self.drag.replace(at) else { return };
+                // To the right and up, in heights of the picture.
+                let cells =
+                    DVec2::new(f64::from(at.x) - f64::from(from.x), f64::from(from.y) - f64::from(at.y));
+                let cell_shape = DVec2::new(self.style().aspect((1, 1).into()), 1.0);
+                let moved = cells * cell_shape / f64::from(self.picture_area().height.max(1));
+                if mouse.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) {
+                    self.move_light(moved * 180.0);
+                } else if button != MouseButton::Left || mouse.modifiers.contains(KeyModifiers::SHIFT) {
+                    self.orbit.slide(-moved.extend(0.0));
+                } else {
+                    self.orbit.turn(moved * -PI);
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Measurements of a model, for `rastty info` and the viewer.
+
+use glam::DVec3;
+
+use crate::import::Model;
+use crate::printable::grouped;
+use crate::scene::{Bounds, Topology};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Facts {
+    /// Triangles, lines, points and textures.
+    counts: [u64; 4],
+    pub bounds: Bounds,
+    pub area: f64,
+    /// Only a closed surface has one.
+    pub volume: Option<f64>,
+}
+
+impl Facts {
+    pub fn of(model: &Model) -> Self {
+        let scene = &model.scene;
+        let surfaces =
+            || scene.instances.iter().filter(|instance| instance.mesh.topology() == Topology::Triangles);
+        let volumes = surfaces().map(|instance| {
+            let enclosure = instance.mesh.enclosure;
+            enclosure.closed.then(|| (enclosure.volume * instance.transform.matrix3.determinant()).abs())
+        });
+        let [triangles, lines, points] =
+            [Topology::Triangles, Topology::Lines, Topology::Points].map(|kind| scene.count(kind));
+        Self {
+            counts: [triangles, lines, points, model.textures as u64],
+            bounds: scene.bounds(),
+            area: surfaces().fold(0.0, |sum, instance| sum + instance.mesh.area(instance.transform.matrix3)),
+            volume: volumes.sum::<Option<f64>>().filter(|_| triangles > 0),
+        }
+    }
+
+    /// Labels and values, for people.
+    pub fn rows(&self) -> Vec<(&'static str, String)> {
+        let size = self.bounds.size();
+        // As many decimals as the size needs, however far from the origin the model lies.
+        let triple = |v: DVec3, between: &str| {
+            v.to_array().map(|value| rounded(value, size.max_element())).join(between)
+        };
+        let counts = ["triangles", "lines", "points", "textures"].into_iter().zip(self.counts);
+        let mut rows: Vec<_> =
+            counts.filter(|&(_, count)| count > 0).map(|(label, count)| (label, grouped(count))).collect();
+        rows.extend([
+            ("size", triple(size, " x ")),
+            ("min", triple(self.bounds.min, ", ")),
+            ("max", triple(self.bounds.max, ", ")),
+        ]);
+        if self.counts[0] > 0 {
+            rows.push(("area", rounded(self.area, self.area)));
+            rows.push(("closed", if self.volume.is_some() { "yes" } else { "no" }.to_owned()));
+            rows.extend(self.volume.map(|volume| ("volume", rounded(volume, volume))));
+        }
+        rows
+    }
+}
+
+/// `value` to the precision of five digits of `scale`.
+pub(crate) fn rounded(value: f64, scale: f64) -> String {
+    if value == 0.0 {
+        return "0".to_owned();
+    }
+    let scale = if scale > 0.0 { scale } else { value.abs() };
+    if !(1e-5..1e12).contains(&scale) {
+        return format!("{value:.4e}");
+    }
+    let decimals = (4.0 - libm::log10(scale).floor()).max(0.0) as usize;
+    let text = format!("{value:.decimals$}");
+    let text = if decimals > 0 { text.trim_end_matches('0').trim_end_matches('.') } else { &text };
+    if text == "-0" { "0" } else { text }.to_owned()
+}

@@ -1,0 +1,102 @@
+//! The key map. The keys that change a setting are in the table of settings.
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use crate::options::{SETTINGS, Setting};
+
+/// What a key does.
+#[derive(Clone, Copy)]
+pub(super) enum Action {
+    /// Right and up.
+    Orbit(i8, i8),
+    Pan(i8, i8),
+    MoveLight(i8, i8),
+    Zoom(i8),
+    Fly(i8),
+    /// Yaw and pitch, in quarter turns.
+    View(i8, i8),
+    Reset,
+    Spin,
+    Change(&'static Setting),
+    Menu,
+    Help,
+    Close,
+    Quit,
+}
+
+/// Keys that belong on one line of the help.
+pub(super) struct Binding {
+    pub keys: &'static str,
+    pub help: &'static str,
+    actions: &'static [(Key, Action)],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Key {
+    Char(char),
+    Plain(KeyCode),
+    Shift(KeyCode),
+    Control(char),
+}
+
+use Action::{Close, Fly, Help, Menu, MoveLight, Orbit, Pan, Quit, Reset, Spin, View, Zoom};
+use Key::{Char, Control, Plain, Shift};
+use KeyCode::{Down, Left, Right, Up};
+
+#[rustfmt::skip]
+pub(super) const BINDINGS: &[Binding] = &[
+    Binding { keys: "arrows hjkl", help: "Orbit", actions: &[
+        (Plain(Left), Orbit(-1, 0)), (Plain(Down), Orbit(0, -1)), (Plain(Up), Orbit(0, 1)), (Plain(Right), Orbit(1, 0)),
+        (Char('h'), Orbit(-1, 0)), (Char('j'), Orbit(0, -1)), (Char('k'), Orbit(0, 1)), (Char('l'), Orbit(1, 0)),
+    ] },
+    Binding { keys: "with Shift", help: "Pan", actions: &[
+        (Shift(Left), Pan(-1, 0)), (Shift(Down), Pan(0, -1)), (Shift(Up), Pan(0, 1)), (Shift(Right), Pan(1, 0)),
+        (Char('H'), Pan(-1, 0)), (Char('J'), Pan(0, -1)), (Char('K'), Pan(0, 1)), (Char('L'), Pan(1, 0)),
+    ] },
+    Binding { keys: "+ -", help: "Zoom", actions: &[
+        (Char('+'), Zoom(1)), (Char('='), Zoom(1)), (Char('-'), Zoom(-1)), (Char('_'), Zoom(-1)),
+    ] },
+    Binding { keys: "f b", help: "Fly forward, back", actions: &[(Char('f'), Fly(1)), (Char('b'), Fly(-1))] },
+    Binding { keys: "1 2 3", help: "Front, right, top", actions: &[
+        (Char('1'), View(0, 0)), (Char('2'), View(1, 0)), (Char('3'), View(0, 1)),
+    ] },
+    Binding { keys: "4 5 6", help: "Back, left, bottom", actions: &[
+        (Char('4'), View(2, 0)), (Char('5'), View(-1, 0)), (Char('6'), View(0, -1)),
+    ] },
+    Binding { keys: "r", help: "Reset the view", actions: &[(Char('r'), Reset), (Char('0'), Reset), (Plain(KeyCode::Home), Reset)] },
+    Binding { keys: "space", help: "Spin", actions: &[(Char(' '), Spin)] },
+    Binding { keys: "[ ] { }", help: "Move the light", actions: &[
+        (Char('['), MoveLight(-1, 0)), (Char(']'), MoveLight(1, 0)), (Char('{'), MoveLight(0, -1)), (Char('}'), MoveLight(0, 1)),
+    ] },
+    Binding { keys: "Tab", help: "All settings", actions: &[(Plain(KeyCode::Tab), Menu)] },
+    Binding { keys: "?", help: "This help", actions: &[(Char('?'), Help), (Plain(KeyCode::F(1)), Help), (Plain(KeyCode::Esc), Close)] },
+    Binding { keys: "q", help: "Quit", actions: &[(Char('q'), Quit), (Char('Q'), Quit), (Control('c'), Quit), (Control('\\'), Quit)] },
+];
+
+/// What the mouse does, for the help.
+pub(super) const GESTURES: &[(&str, &str)] =
+    &[("drag", "Orbit"), ("right-drag", "Pan"), ("wheel", "Zoom"), ("Ctrl-drag", "Move the light")];
+
+pub(super) fn action(event: KeyEvent) -> Option<Action> {
+    // Windows reports AltGr, which many layouts need for brackets, as Control and Alt.
+    let is_control = event.modifiers & (KeyModifiers::CONTROL | KeyModifiers::ALT) == KeyModifiers::CONTROL;
+    let key = match event.code {
+        KeyCode::Char(character) if is_control => Control(character),
+        KeyCode::Char(character) => Char(character),
+        code if event.modifiers.contains(KeyModifiers::SHIFT) => Shift(code),
+        code => Plain(code),
+    };
+    let bound = BINDINGS.iter().flat_map(|binding| binding.actions).find(|(known, _)| *known == key);
+    let setting = || SETTINGS.iter().find(|setting| setting.key.map(Char) == Some(key));
+    bound.map(|(_, action)| *action).or_else(|| setting().map(Action::Change))
+}
+
+#[cfg(test)]
+#[test]
+fn no_key_has_two_meanings() {
+    let bound = BINDINGS.iter().flat_map(|binding| binding.actions).map(|(key, _)| *key);
+    let keys: Vec<Key> = bound.chain(SETTINGS.iter().filter_map(|setting| setting.key.map(Char))).collect();
+    for (index, key) in keys.iter().enumerate() {
+        assert!(!keys[..index].contains(key), "key number {index} is taken");
+    }
+}

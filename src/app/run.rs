@@ -1,0 +1,201 @@
+//! The viewer's loop: wait for input or for the link, then draw the newest state.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use crossterm::event::{Event, KeyCode, KeyModifiers};
+
+use super::viewer::Delivery;
+use super::{Subject, Viewer};
+use crate::options::Options;
+use crate::terminal::{Canvas, Demand, Environment, Message, Screen, Session};
+
+/// A terminal on this machine answers within this time, and a distant one is not waited for.
+const PROBE_TIME: Duration = Duration::from_millis(25);
+
+/// Why the viewer ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ending {
+    Quit,
+    Signal(i32),
+    Panic,
+}
+
+pub(crate) fn run(subject: Subject, options: Options, environment: Environment) -> io::Result<Ending> {
+    let mut session = Session::open(environment, true)?;
+    session.await_replies(PROBE_TIME);
+    let size = session.capabilities.measure_window();
+    let mut screen = Screen::default();
+    screen.in_tmux = session.capabilities.environment.in_tmux();
+    let viewer = Viewer::new(subject, options, session.capabilities.clone(), size);
+    let now = Instant::now();
+    let mut driver = Driver {
+        session,
+        screen,
+        viewer,
+        canvas: Canvas::default(),
+        is_stale: true,
+        next_tick: now,
+        last_motion: None,
+        frames: 0,
+        coarseness: 2,
+    };
+    driver.run()
+}
+
+struct Driver {
+    session: Session,
+    screen: Screen,
+    viewer: Viewer,
+    canvas: Canvas,
+    /// The canvas does not show the viewer's state.
+    is_stale: bool,
+    /// The earliest time of the next frame, by the frame rate.
+    next_tick: Instant,
+    /// When the last frame was drawn, if the picture was moving then.
+    last_motion: Option<Instant>,
+    frames: u32,
+    /// The coarseness of true pixels in motion.
+    coarseness: u16,
+}
+
+impl Driver {
+    fn run(&mut self) -> io::Result<Ending> {
+        loop {
+            let mut wait_until = self.draw_if_due();
+            if self.viewer.options.frames.is_some_and(|frames| self.frames >= frames || !self.has_work()) {
+                return Ok(Ending::Quit);
+            }
+            // Take all the input there is, so that the next frame shows the newest state.
+            while let Some(message) = self.session.next(wait_until) {
+                if let Some(ending) = self.handle(message)? {
+                    return Ok(ending);
+                }
+                wait_until = Some(Instant::now());
+            }
+        }
+    }
+
+    fn handle(&mut self, message: Message) -> io::Result<Option<Ending>> {
+        const SIGHUP: i32 = 1;
+        match message {
+            Message::Event(Event::Key(key))
+                if (key.code, key.modifiers) == (KeyCode::Char('l'), KeyModifiers::CONTROL) =>
+            {
+                self.start_over()
+            }
+            Message::Event(event) => {
+                self.viewer.handle(&event);
+                self.is_stale = true;
+            }
+            Message::Reply(_) => self.adopt_capabilities(),
+            Message::Resized => self.start_over(),
+            Message::Suspend { whole_job } => {
+                self.session.suspend(whole_job)?;
+                self.start_over();
+            }
+            Message::Resumed => {
+                self.session.reclaim()?;
+                self.start_over();
+            }
+            Message::Written => {}
+            Message::Terminate(signal) => return Ok(Some(Ending::Signal(signal))),
+            Message::Hangup => return Ok(Some(Ending::Signal(SIGHUP))),
+            Message::Panicked => return Ok(Some(Ending::Panic)),
+        }
+        Ok(self.viewer.has_quit().then_some(Ending::Quit))
+    }
+
+    /// Over a slow link, the answers to the first questions come after the first frames.
+    fn adopt_capabilities(&mut self) {
+        if self.viewer.capabilities != self.session.capabilities {
+            self.viewer.capabilities = self.session.capabilities.clone();
+            self.viewer.reframe();
+            self.is_stale = true;
+        }
+    }
+
+    /// Assumes nothing of the terminal's size and contents.
+    fn start_over(&mut self) {
+        let size = self.session.capabilities.measure_window();
+        self.adopt_capabilities();
+        self.viewer.resize(size);
+        self.screen.forget();
+        (self.is_stale, self.last_motion) = (true, None);
+    }
+
+    fn has_work(&self) -> bool {
+        self.is_stale || self.viewer.is_moving() || !self.screen.is_exact()
+    }
+
+    /// Returns when to look again, or `None` if only a message can bring work.
+    fn draw_if_due(&mut self) -> Option<Instant> {
+        /// A frame that followed a bare query at once would share its packet, and delay its reply.
+        const AFTER_PING: Duration = Duration::from_millis(3);
+        let now = Instant::now();
+        if self.session.is_writing() || !self.has_work() {
+            return None;
+        }
+        let Some(slot) = self.session.pacer.next_slot(now) else {
+            self.session.pacer.marker(now).into_iter().for_each(|marker| self.session.write(marker.to_vec()));
+            return Some(now + Duration::from_millis(250));
+        };
+        if now >= slot && self.viewer.is_moving() && self.session.pacer.wants_ping(now) {
+            self.session.ping();
+            self.next_tick = self.next_tick.max(now + AFTER_PING);
+        }
+        if now >= slot.max(self.next_tick) {
+            self.draw(now);
+        }
+        Some(slot.max(self.next_tick))
+    }
+
+    fn draw(&mut self, now: Instant) {
+        let interval = Duration::from_secs_f64(1.0 / self.viewer.options.fps());
+        self.next_tick = (self.next_tick + interval).max(now + interval.mul_f64(0.8));
+        if self.is_stale || self.viewer.is_moving() {
+            self.redraw(now, interval);
+        }
+        let is_moving = self.viewer.is_moving();
+        let budget = self.session.pacer.budget(self.viewer.options.fps());
+        let demand = Demand { bytes: budget, is_moving, is_lossless: self.viewer.options.lossless };
+        let mut bytes = self.screen.update(&self.canvas, demand);
+        self.session.farewell = self.screen.farewell();
+        if is_moving && self.viewer.style().glyphs.is_image() {
+            let strain =
+                (bytes.len() as f64 / budget as f64).max(now.elapsed().div_duration_f64(interval * 2));
+            self.coarseness = next_coarseness(self.coarseness, strain);
+        }
+        if !bytes.is_empty() {
+            self.session.pacer.send_frame(Instant::now(), &mut bytes);
+            self.session.write(bytes);
+        }
+        self.frames = self.frames.saturating_add(1);
+    }
+
+    fn redraw(&mut self, now: Instant, interval: Duration) {
+        let elapsed = self.last_motion.map(|last| now - last);
+        if self.frames > 0 {
+            self.viewer.advance(elapsed.unwrap_or(interval));
+        }
+        let is_moving = self.viewer.is_moving();
+        let smoothed =
+            |seconds: f64| self.viewer.delivery.fps.map_or(seconds, |fps| 0.8 / fps + 0.2 * seconds);
+        self.viewer.delivery = Delivery {
+            link: self.session.pacer.link(),
+            tolerance: if is_moving { self.screen.tolerance } else { 0 },
+            fps: elapsed.filter(|_| is_moving).map(|elapsed| 1.0 / smoothed(elapsed.as_secs_f64())),
+        };
+        self.viewer.coarseness = if is_moving && !self.viewer.options.lossless { self.coarseness } else { 1 };
+        self.viewer.draw(&mut self.canvas);
+        (self.is_stale, self.last_motion) = (false, is_moving.then_some(now));
+    }
+}
+
+/// How many times too large to draw true pixels, after a frame that took `strain` times the bytes
+/// or the time that it should. Both go with the number of pixels.
+fn next_coarseness(coarseness: u16, strain: f64) -> u16 {
+    let fitting = f64::from(coarseness) * strain.sqrt();
+    let is_off = strain > 1.0 || fitting < 0.8 * f64::from(coarseness - 1);
+    if is_off { (fitting.ceil() as u16).clamp(1, 10) } else { coarseness }
+}

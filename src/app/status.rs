@@ -1,0 +1,54 @@
+//! The status line.
+
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use super::Viewer;
+use super::panel::Theme;
+use crate::options::SETTINGS;
+use crate::printable::grouped;
+use crate::scene::{Scene, Topology};
+use crate::terminal::Canvas;
+
+pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
+    let options = viewer.effective_options();
+    let active = SETTINGS.iter().filter(|setting| (setting.in_status)(&options));
+    let modes: Vec<String> = active.map(|setting| setting.status_text(&options)).collect();
+    let model = &viewer.subject.model;
+
+    let subject = viewer.notice.as_ref().unwrap_or(&viewer.subject.name);
+    let detail = match (&viewer.notice, model.warnings.len()) {
+        (Some(_), _) => Span::raw(""),
+        (None, 0) => Span::styled(format!("  {}", size_of(&model.scene)), theme.faint),
+        (None, count) => {
+            Span::styled(format!("  {count} warning{}", if count == 1 { "" } else { "s" }), theme.warning)
+        }
+    };
+    let mut parts = [
+        vec![Span::raw(format!(" {subject}"))],
+        vec![detail],
+        vec![Span::styled(format!("  {}", modes.join(" · ")), theme.faint)],
+        vec![Span::styled("   ?", theme.accent), Span::styled(" help ", theme.faint)],
+    ];
+    // What does not fit goes, the least needed first.
+    let width = |parts: &[Vec<Span>]| parts.iter().flatten().map(Span::width).sum::<usize>();
+    let order = if model.warnings.is_empty() { [1, 2, 3] } else { [2, 3, 1] };
+    for dispensable in order {
+        if width(&parts) > usize::from(area.width) {
+            parts[dispensable].clear();
+        }
+    }
+    let gap = Span::raw(" ".repeat(usize::from(area.width).saturating_sub(width(&parts))));
+    parts[1].push(gap);
+    canvas.text(area, Line::from(parts.concat()).style(theme.text));
+}
+
+/// The count of the scene's main kind of primitive.
+fn size_of(scene: &Scene) -> String {
+    let kinds = [(Topology::Triangles, "triangle"), (Topology::Lines, "line"), (Topology::Points, "point")];
+    let counts = kinds.into_iter().map(|(topology, name)| (scene.count(topology), name));
+    let text = |(count, name): (u64, &str)| {
+        format!("{} {name}{}", grouped(count), if count == 1 { "" } else { "s" })
+    };
+    counts.filter(|(count, _)| *count > 0).map(text).next().unwrap_or_default()
+}

@@ -1,0 +1,109 @@
+//! Terminals with few colours.
+//!
+//! A colour between two of the palette's is shown as a fine pattern of both. The pattern is
+//! Bayer's and is fixed to the screen, so a cell changes only when its own colour does. Error
+//! diffusion would shimmer all over at the slightest motion, and every cell would be resent.
+
+use glam::Vec3;
+use ratatui::style::Color;
+
+use super::Colors;
+use crate::color::Rgb;
+
+/// The levels of the colour cube at indices 16 to 231.
+const CUBE: [u8; 6] = [0, 95, 135, 175, 215, 255];
+
+/// Themes change these, so they are typical values.
+const ANSI: [u32; 16] = [
+    0x000000, 0xc02020, 0x20b020, 0xc0a820, 0x2040d0, 0xb830b8, 0x20b0b8, 0xc8c8c8, 0x686868, 0xff5050,
+    0x50ff50, 0xffff50, 0x6080ff, 0xff50ff, 0x50ffff, 0xffffff,
+];
+
+/// The colour at an index of the xterm palette.
+pub(crate) fn rgb_of(index: u8) -> Rgb {
+    match index {
+        0..16 => {
+            let [_, r, g, b] = ANSI[usize::from(index)].to_be_bytes();
+            [r, g, b]
+        }
+        16..232 => [36, 6, 1].map(|stride| CUBE[usize::from((index - 16) / stride % 6)]),
+        232.. => [8 + 10 * (index - 232); 3],
+    }
+}
+
+/// The closest of the indices from 16 up, which themes leave alone.
+pub(crate) fn nearest_256(rgb: Rgb) -> u8 {
+    let level = |value: u8| if value < 48 { 0 } else { (value.max(75) - 35) / 40 };
+    let in_cube = 16 + 36 * level(rgb[0]) + 6 * level(rgb[1]) + level(rgb[2]);
+    let mean = rgb.iter().map(|&value| u16::from(value)).sum::<u16>() / 3;
+    let grey = 232 + (mean.saturating_sub(3) / 10).min(23) as u8;
+    if difference(rgb, rgb_of(in_cube)) <= difference(rgb, rgb_of(grey)) { in_cube } else { grey }
+}
+
+fn nearest_index(rgb: Rgb, colors: Colors) -> u8 {
+    match colors {
+        Colors::Ansi16 => (0..16).min_by_key(|&index| difference(rgb, rgb_of(index))).unwrap_or(0),
+        _ => nearest_256(rgb),
+    }
+}
+
+/// Squared distance, with a wrong hue counting more than a wrong brightness.
+fn difference(a: Rgb, b: Rgb) -> i32 {
+    let [r, g, b] = [0, 1, 2].map(|channel| i32::from(a[channel]) - i32::from(b[channel]));
+    2 * (r * r + g * g + b * b) + (r - g).pow(2) + (g - b).pow(2) + (b - r).pow(2)
+}
+
+/// The closest colour that the terminal has.
+pub(crate) fn nearest(rgb: Rgb, colors: Colors) -> Color {
+    match colors {
+        Colors::True => Color::Rgb(rgb[0], rgb[1], rgb[2]),
+        Colors::None => Color::Reset,
+        _ => Color::Indexed(nearest_index(rgb, colors)),
+    }
+}
+
+/// The nearest colour or one on the far side of `rgb`, so that their mean over all thresholds is
+/// as close as can be.
+pub(crate) fn dithered(rgb: Rgb, colors: Colors, threshold: f32) -> Color {
+    let vector = |rgb: Rgb| Vec3::from(rgb.map(f32::from));
+    let first = nearest_index(rgb, colors);
+    let (start, miss) = (vector(rgb_of(first)), vector(rgb) - vector(rgb_of(first)));
+    let beyond =
+        |reach: f32| nearest_index((start + miss * reach).to_array().map(|value| value as u8), colors);
+    let second = [2.0, 4.0, 8.0].into_iter().map(beyond).find(|&index| index != first).unwrap_or(first);
+    let step = vector(rgb_of(second)) - start;
+    let share = miss.dot(step) / step.length_squared().max(1.0);
+    // Both sides of the half-way point must agree on which thresholds get which colour.
+    let threshold = if first < second { threshold } else { 1.0 - threshold };
+    Color::Indexed(if share > threshold { second } else { first })
+}
+
+/// Bayer's 4 × 4 matrix, between 0 and 1.
+pub(crate) fn threshold(x: usize, y: usize) -> f32 {
+    let two_by_two = |x: usize, y: usize| 2 * ((x ^ y) & 1) + (y & 1);
+    ((4 * two_by_two(x, y) + two_by_two(x / 2, y / 2)) as f32 + 0.5) / 16.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn palette_colours_are_their_own_nearest() {
+        assert_eq!([196, 75, 244].map(rgb_of), [[255, 0, 0], [95, 175, 255], [128; 3]]);
+        for index in 16..=255 {
+            assert_eq!(nearest_256(rgb_of(index)), index);
+        }
+    }
+
+    #[test]
+    fn a_dithered_patch_averages_to_its_colour() {
+        for (red, colors) in [(100, Colors::Ansi256), (150, Colors::Ansi256), (240, Colors::Ansi256)] {
+            let shown = (0..16).map(|i| match dithered([red, 0, 0], colors, threshold(i % 4, i / 4)) {
+                Color::Indexed(index) => f32::from(rgb_of(index)[0]),
+                other => panic!("{other:?}"),
+            });
+            assert!((shown.sum::<f32>() / 16.0 - f32::from(red)).abs() <= 40.0 / 32.0);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! The command line.
+
+mod arguments;
+mod bench;
+mod doctor;
+mod info;
+mod render;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+
+use crate::app::{self, Ending, Source, Subject, Viewer};
+use crate::import::io_cause;
+use crate::terminal::Environment;
+use arguments::{Command, Invocation};
+
+/// A command line that asks for something impossible. The exit status is 2.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Usage(String);
+
+/// Runs the `rastty` program on the process's arguments.
+pub fn main() -> ExitCode {
+    match run(arguments::parse()) {
+        Ok(status) => status,
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            let cause = |cause: &(dyn std::error::Error + 'static)| {
+                cause.downcast_ref().map_or_else(|| cause.to_string(), io_cause)
+            };
+            report("error", &error.chain().map(cause).collect::<Vec<_>>().join(": "));
+            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(invocation: Invocation) -> Result<ExitCode> {
+    let (options, environment) = (&invocation.options, Environment::of_process());
+    options.check().map_err(|cause| Usage(cause.to_owned()))?;
+    if let Some(threads) = options.threads {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads as usize)
+            .build_global()
+            .context("cannot start threads")?;
+    }
+    let is_interactive = io::stdout().is_terminal() && !environment.is_dumb();
+    let writes_files = options.output.is_some() || options.depth_output.is_some();
+    match invocation.command {
+        Command::View if is_interactive && !writes_files => return view(invocation, environment),
+        Command::View | Command::Render => render::run(&invocation, environment),
+        Command::Info => info::run(&invocation),
+        Command::Bench => bench::run(&invocation),
+        Command::Doctor => doctor::run(environment),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn view(mut invocation: Invocation, environment: Environment) -> Result<ExitCode> {
+    if invocation.sources.is_empty() {
+        invocation.options.spin.get_or_insert(Viewer::SPIN);
+    }
+    let subject = load(invocation.sources.first().unwrap_or(&Source::WELCOME), &invocation)?;
+    Ok(match app::run(subject, invocation.options, environment).context("cannot use the terminal")? {
+        Ending::Quit => ExitCode::SUCCESS,
+        // As a shell reports a program that the signal killed, and as Rust reports a panic.
+        Ending::Signal(signal) => ExitCode::from(128 + signal as u8),
+        Ending::Panic => ExitCode::from(101),
+    })
+}
+
+/// Loads a model and reports its warnings.
+fn load(source: &Source, invocation: &Invocation) -> Result<Subject> {
+    let subject = Subject::load(source, &invocation.options)?;
+    subject.model.warnings.iter().for_each(|warning| report("warning", warning));
+    Ok(subject)
+}
+
+fn report(kind: &str, message: &str) {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "rastty: {kind}: {message}");
+}
+
+/// Writes to standard output. `print!` would panic on a closed pipe.
+fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()).context("cannot write to standard output")
+}

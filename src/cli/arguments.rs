@@ -1,0 +1,119 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, ValueParser};
+use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
+
+use crate::app::Source;
+use crate::choice::Choice;
+use crate::import::Model;
+use crate::options::{Kind, Options, SETTINGS, Setting};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Command {
+    View,
+    Render,
+    Info,
+    Bench,
+    Doctor,
+}
+
+/// What the command line asks for.
+pub(super) struct Invocation {
+    pub command: Command,
+    pub sources: Vec<Source>,
+    pub options: Options,
+    pub json: bool,
+}
+
+/// Reads the process's arguments. Prints help, or what is wrong, and exits if that is called for.
+pub(super) fn parse() -> Invocation {
+    let matches = definition().get_matches();
+    let (name, matches) = matches.subcommand().unwrap_or(("", &matches));
+    let command = match name {
+        "render" => Command::Render,
+        "info" => Command::Info,
+        "bench" => Command::Bench,
+        "doctor" => Command::Doctor,
+        _ => Command::View,
+    };
+    let models = matches.try_get_many::<PathBuf>("model").ok().flatten();
+    Invocation {
+        command,
+        sources: models.into_iter().flatten().map(|path| Source::new(path)).collect(),
+        options: options(matches),
+        json: matches!(matches.try_get_one("json"), Ok(Some(true))),
+    }
+}
+
+fn options(matches: &ArgMatches) -> Options {
+    let mut options = Options::default();
+    for setting in SETTINGS {
+        let text = match setting.kind {
+            Kind::Path(field) => {
+                *field(&mut options) = matches.try_get_one(setting.flag).ok().flatten().cloned();
+                None
+            }
+            Kind::Switch => matches!(matches.try_get_one(setting.flag), Ok(Some(true))).then_some(""),
+            _ => matches.try_get_one::<String>(setting.flag).ok().flatten().map(String::as_str),
+        };
+        // clap has already run the same parser on the same text.
+        let _ = text.map(|text| (setting.parse)(&mut options, text));
+    }
+    options
+}
+
+pub(super) fn definition() -> clap::Command {
+    let names: Vec<&str> = Model::builtin_names().collect();
+    let model = Arg::new("model")
+        .value_name("MODEL")
+        .value_parser(value_parser!(PathBuf))
+        .help(format!("A file, - for standard input, or a built-in scene: {}", names.join(", ")));
+    let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON");
+    let flags = || SETTINGS.iter().map(flag);
+    let command = |name: &'static str, about: &'static str| {
+        clap::Command::new(name).about(about).args_override_self(true)
+    };
+
+    command("rastty", "A 3D rasterizer for the terminal. In the viewer, ? lists the keys and q quits.")
+        .version(env!("CARGO_PKG_VERSION"))
+        .max_term_width(110)
+        .args_conflicts_with_subcommands(true)
+        .disable_help_subcommand(true)
+        .arg(model.clone().action(ArgAction::Append))
+        .args(flags())
+        .subcommands([
+            command("render", "Draw to a file or to standard output")
+                .arg(model.clone().action(ArgAction::Append))
+                .args(flags()),
+            command("info", "Say what a file holds").arg(model.clone().required(true)).arg(json.clone()),
+            command("bench", "Time frames while the eye circles the model")
+                .arg(model)
+                .arg(json)
+                .args(flags()),
+            command("doctor", "Say what this terminal can do, and show a test card"),
+        ])
+}
+
+fn flag(setting: &'static Setting) -> Arg {
+    let arg =
+        Arg::new(setting.flag).long(setting.flag).short(setting.short).help_heading(setting.group.name());
+    let default = (setting.show)(&Options::default()).filter(|value| value != "off");
+    let arg = arg.help(
+        setting.help.to_owned() + &default.map(|value| format!(" [default: {value}]")).unwrap_or_default(),
+    );
+    let checked = move |text: &str| (setting.parse)(&mut Options::default(), text).map(|()| text.to_owned());
+    match setting.kind {
+        Kind::Switch => arg.action(ArgAction::SetTrue),
+        Kind::Choice(names) => arg.value_name("NAME").value_parser(PossibleValuesParser::new(names())),
+        Kind::Value(form) => {
+            arg.value_name(form).allow_hyphen_values(true).value_parser(ValueParser::new(checked))
+        }
+        Kind::Path(_) => arg
+            .value_name("FILE")
+            .allow_hyphen_values(true)
+            .value_hint(ValueHint::FilePath)
+            .value_parser(value_parser!(PathBuf)),
+    }
+}

@@ -1,0 +1,38 @@
+//! `rastty info`: what a file holds.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::{Invocation, load, print};
+use crate::app::Facts;
+use crate::scene::Topology;
+
+pub(super) fn run(invocation: &Invocation) -> Result<()> {
+    for source in &invocation.sources {
+        let model = load(source, invocation)?.model;
+        let facts = Facts::of(&model);
+        if !invocation.json {
+            print(
+                facts
+                    .rows()
+                    .iter()
+                    .map(|(label, value)| format!("{label:<10} {value}\n"))
+                    .collect::<String>(),
+            )?;
+            continue;
+        }
+        let report = json!({
+            "triangles": model.scene.count(Topology::Triangles),
+            "lines": model.scene.count(Topology::Lines),
+            "points": model.scene.count(Topology::Points),
+            "area": facts.area,
+            "bounds": { "min": facts.bounds.min.to_array(), "max": facts.bounds.max.to_array() },
+            "closed": facts.volume.is_some(),
+            "volume": facts.volume,
+            "textures": model.textures,
+            "warnings": model.warnings,
+        });
+        print(format!("{report:#}\n"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,150 @@
+//! `rastty render`: one frame, to a file or to standard output.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use ratatui::layout::Size;
+
+use super::{Invocation, Usage, load, print};
+use crate::app::{Source, settings_for};
+use crate::cells::{CellStyle, Colors, Glyphs};
+use crate::choice::Choice;
+use crate::export::{self, Format};
+use crate::options::Options;
+use crate::pipeline::view::Grid;
+use crate::pipeline::{Frame, Renderer};
+use crate::printable::printable;
+use crate::terminal::{Capabilities, Environment, Session, graphics};
+
+const USUAL_CELLS: Size = Size::new(80, 24);
+const USUAL_PIXELS: Size = Size::new(800, 600);
+
+pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<()> {
+    let options = &invocation.options;
+    let format = options.output.as_deref().map_or(Ok(Format::Ansi), format_of)?;
+    let sources = if invocation.sources.is_empty() { &[Source::WELCOME][..] } else { &invocation.sources };
+    if sources.len() > 1 && (options.output.is_some() || options.depth_output.is_some()) {
+        bail!(Usage("one file holds one picture, so name one model".to_owned()));
+    }
+    let (capabilities, usual_cells) = destination(options, environment);
+    let colors = if format == Format::Text { Some(Colors::None) } else { options.colors };
+    let style = capabilities.style(options.glyphs, colors);
+    if format == Format::Text && style.glyphs.is_image() {
+        bail!(Usage(format!("--glyphs {} is an image, which a .txt file cannot hold", style.glyphs.name())));
+    }
+    let (mut frame, cells) = match format {
+        Format::Png => (frame_for(options, USUAL_PIXELS)?, usual_cells),
+        _ => cell_frame(options, style, usual_cells)?,
+    };
+    let settings =
+        if format == Format::Png { options.settings.clone() } else { settings_for(&options.settings, style) };
+
+    let mut renderer = Renderer::new();
+    for source in sources {
+        let subject = load(source, invocation)?;
+        let turn = options.spin.unwrap_or(0.0) * options.time.unwrap_or(0.0);
+        let camera = subject.camera(options, frame.aspect());
+        let camera = if turn == 0.0 { camera } else { camera.turned(-turn.to_radians()) };
+        renderer.render(&subject.model.scene, &camera, &settings, &mut frame);
+
+        if let Some(path) = &options.depth_output {
+            save(path, &export::pfm(&renderer.distances(), frame.width()))?;
+        }
+        let bytes = match format {
+            Format::Png => graphics::png(&frame),
+            _ => export::text(&frame, cells, style, capabilities.environment.in_tmux()),
+        };
+        options.output.as_ref().map_or_else(|| print(&bytes), |path| save(path, &bytes))?;
+    }
+    Ok(())
+}
+
+fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    let saved = export::save(path, bytes).map_err(|error| io::Error::from(error.kind()));
+    let saved = saved.map_err(|error| match error.kind() {
+        io::ErrorKind::NotFound => io::Error::other("its folder does not exist"),
+        _ => error,
+    });
+    saved.with_context(|| format!("{}: cannot write it", printable(&path.to_string_lossy())))
+}
+
+fn format_of(path: &Path) -> Result<Format, Usage> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    Format::from_name(&extension).ok_or_else(|| {
+        let known: Vec<String> = Format::ALL.iter().map(|(_, name)| format!(".{name}")).collect();
+        Usage(format!(
+            "{}: the output's name must end in one of {}",
+            printable(&path.to_string_lossy()),
+            known.join(" ")
+        ))
+    })
+}
+
+/// What the output will be shown on, and how many cells it has. A file is the same wherever it is made.
+fn destination(options: &Options, environment: Environment) -> (Capabilities, Size) {
+    if options.output.is_some() || !io::stdout().is_terminal() {
+        let mut capabilities =
+            Capabilities::new(if options.output.is_some() { Environment::default() } else { environment });
+        capabilities.is_redirected = true;
+        return (capabilities, USUAL_CELLS);
+    }
+    let mut capabilities = Capabilities::new(environment.clone());
+    let size = capabilities.measure_window();
+    // Asking takes a round trip and any keys typed meanwhile, so it is done only when it matters.
+    let is_unsure =
+        options.colors.is_none() && matches!(capabilities.colors().value, Colors::Ansi256 | Colors::Ansi16);
+    if (is_unsure || environment.has("TMUX"))
+        && Session::is_in_foreground()
+        && let Ok(mut session) = Session::open(environment, false)
+    {
+        session.await_replies(Duration::from_secs(1));
+        capabilities = session.capabilities.clone();
+    }
+    // The prompt needs a row.
+    (capabilities, Size::new(size.width, size.height.saturating_sub(1).max(1)))
+}
+
+/// A frame of square pixels, or of those that `--size` cells have.
+pub(super) fn frame_for(options: &Options, usual: Size) -> Result<Frame> {
+    let style = CellStyle { glyphs: options.glyphs.unwrap_or_default(), ..CellStyle::default() };
+    match (options.pixels, options.size) {
+        (None, Some(size)) => Ok(cell_frame(options, style, size)?.0),
+        (pixels, _) => {
+            let pixels = pixels.unwrap_or(usual);
+            check_size(pixels.width.into(), pixels.height.into(), options)?;
+            Ok(Frame::new(pixels.width.into(), pixels.height.into()))
+        }
+    }
+}
+
+/// A frame that fills whole cells, and how many.
+fn cell_frame(options: &Options, style: CellStyle, usual: Size) -> Result<(Frame, Size)> {
+    let (across, down) = style.pixels_per_cell();
+    let holding = |pixels: Size| {
+        // A character cell counts as two square pixels, whatever its glyphs.
+        let (across, down) = if style.glyphs.is_image() {
+            (across, down)
+        } else {
+            CellStyle { glyphs: Glyphs::Half, ..style }.pixels_per_cell()
+        };
+        Size::new(pixels.width.div_ceil(across as u16), pixels.height.div_ceil(down as u16))
+    };
+    let cells = options.size.or(options.pixels.map(holding)).unwrap_or(usual);
+    check_size(usize::from(cells.width) * across, usize::from(cells.height) * down, options)?;
+    let mut frame = Frame::default();
+    style.fit(&mut frame, cells);
+    Ok((frame, cells))
+}
+
+fn check_size(width: usize, height: usize, options: &Options) -> Result<(), Usage> {
+    let scale = options.settings.antialias.scale();
+    if width.max(height) <= Frame::MAX_SIDE && Grid::new(width, height, scale).scale == scale {
+        return Ok(());
+    }
+    let aa = options.settings.antialias.name();
+    Err(Usage(format!(
+        "{width}x{height} pixels with --aa {aa} are too many samples; choose a smaller size or --aa"
+    )))
+}

@@ -1,0 +1,97 @@
+//! Conversion between sRGB, in which colours are stored, and linear light, in which they add up.
+//!
+//! The curve is that of IEC 61966-2-1.
+
+use std::sync::LazyLock;
+
+use glam::{Vec3, Vec4};
+
+/// Red, green and blue as sRGB bytes.
+pub type Rgb = [u8; 3];
+
+/// Near black one byte step is 1/3294 of linear light. The table must be finer than that for
+/// every byte to survive decoding and encoding.
+const ENCODE_STEPS: usize = 1 << 14;
+
+/// Tables for both directions. Hot loops fetch them once, with [`Srgb::tables`].
+pub(crate) struct Srgb {
+    decode: [f32; 256],
+    encode: [u8; ENCODE_STEPS],
+}
+
+impl Srgb {
+    pub fn tables() -> &'static Self {
+        static TABLES: LazyLock<Srgb> = LazyLock::new(|| {
+            let mut encode = [255; ENCODE_STEPS];
+            let mut start = 0;
+            for byte in 0..255 {
+                let halfway = to_linear((f32::from(byte) + 0.5) / 255.0);
+                let end = (halfway * (ENCODE_STEPS - 1) as f32).ceil() as usize;
+                encode[start..end].fill(byte);
+                start = end;
+            }
+            let decode = std::array::from_fn(|byte| to_linear(byte as f32 / 255.0));
+            Srgb { decode, encode }
+        });
+        &TABLES
+    }
+
+    #[inline]
+    pub fn decode(&self, rgb: Rgb) -> Vec3 {
+        Vec3::from(rgb.map(|byte| self.decode[usize::from(byte)]))
+    }
+
+    /// Alpha is not a light intensity, so it has no curve.
+    #[inline]
+    pub fn decode_rgba(&self, [r, g, b, a]: [u8; 4]) -> Vec4 {
+        self.decode([r, g, b]).extend(f32::from(a) / 255.0)
+    }
+
+    #[inline]
+    pub fn encode_rgba(&self, linear: Vec4) -> [u8; 4] {
+        const TOP: f32 = (ENCODE_STEPS - 1) as f32;
+        let steps = (linear * Vec4::new(TOP, TOP, TOP, 255.0) + 0.5).to_array();
+        let byte = |step: f32| self.encode[usize::from(step as u16).min(ENCODE_STEPS - 1)];
+        [byte(steps[0]), byte(steps[1]), byte(steps[2]), steps[3] as u8]
+    }
+}
+
+/// The linear intensity of an sRGB value from 0 to 1.
+pub(crate) fn to_linear(encoded: f32) -> f32 {
+    if encoded <= 0.04045 { encoded / 12.92 } else { libm::powf((encoded + 0.055) / 1.055, 2.4) }
+}
+
+/// The linear colour of sRGB written as `0xRRGGBB`.
+pub(crate) fn hex(rgb: u32) -> Vec3 {
+    let [_, r, g, b] = rgb.to_be_bytes();
+    Srgb::tables().decode([r, g, b])
+}
+
+/// How bright a linear colour looks, by the weights of ITU-R BT.709.
+pub(crate) fn luminance(linear: Vec3) -> f32 {
+    linear.dot(Vec3::new(0.2126, 0.7152, 0.0722))
+}
+
+/// How bright an sRGB colour looks, from 0 to 255.
+pub(crate) fn luma([r, g, b]: Rgb) -> u8 {
+    ((54 * u32::from(r) + 183 * u32::from(g) + 19 * u32::from(b)) >> 8) as u8
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_byte_survives_the_round_trip() {
+        let srgb = Srgb::tables();
+        for byte in 0..=255 {
+            assert_eq!(srgb.encode_rgba(srgb.decode_rgba([byte; 4])), [byte; 4]);
+        }
+    }
+
+    #[test]
+    fn half_the_light_is_188_and_the_rest_clamps() {
+        let encoded = Srgb::tables().encode_rgba(Vec4::new(0.5, -1.0, 9.0, f32::NAN));
+        assert_eq!(encoded, [188, 0, 255, 0]);
+    }
+}

@@ -1,0 +1,35 @@
+//! The models that are built into the program. `models/generate.rs` makes their files.
+
+use super::assets::Assets;
+use super::loader::Loader;
+use super::{Model, read};
+
+macro_rules! embed {
+    ($($name:literal),*) => {
+        &[$(($name, include_bytes!(concat!("../../models/", $name)))),*]
+    };
+}
+
+const FILES: &[(&str, &[u8])] = embed!(
+    "knot.obj",
+    "knot.mtl",
+    "rocket.obj",
+    "rocket.mtl",
+    "planet.obj",
+    "planet.mtl",
+    "planet.png",
+    "cube.obj"
+);
+
+impl Model {
+    /// The names of the built-in models.
+    pub fn builtin_names() -> impl Iterator<Item = &'static str> {
+        FILES.iter().filter_map(|(file, _)| file.strip_suffix(".obj"))
+    }
+
+    /// The built-in model of this name.
+    pub fn builtin(name: &str) -> Option<Self> {
+        let (_, bytes) = FILES.iter().find(|(file, _)| file.strip_suffix(".obj") == Some(name))?;
+        read(Loader::new(name, Assets::Embedded(FILES)), bytes.to_vec()).ok()
+    }
+}

@@ -1,0 +1,204 @@
+//! Arithmetic on sixteen values at once.
+//!
+//! `fearless_simd` compiles each kernel for every instruction set and picks one at run time. The
+//! picture must not depend on that pick, so kernels keep to operations that IEEE 754 defines
+//! exactly: no fused multiply-add, no approximate reciprocal, nothing from the platform's `libm`.
+//!
+//! Functions that take lanes are `#[inline(always)]`: only code inlined into a `dispatch!` is
+//! compiled for the wider instructions.
+
+use std::ops::{Add, Mul, Sub};
+
+pub(crate) use fearless_simd::{Level, dispatch, prelude::*};
+use glam::{Mat4, Vec3};
+
+pub(crate) const LANES: usize = 16;
+
+pub(crate) type Floats<S> = fearless_simd::f32x16<S>;
+pub(crate) type Ints<S> = fearless_simd::i32x16<S>;
+
+/// Sixteen numbers in memory.
+pub(crate) type Block = [f32; LANES];
+
+/// Sixteen vectors in memory, an array for each component.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(crate) struct Block3(pub [Block; 3]);
+
+impl Block3 {
+    #[inline]
+    pub fn get(&self, lane: usize) -> Vec3 {
+        Vec3::new(self.0[0][lane], self.0[1][lane], self.0[2][lane])
+    }
+
+    #[inline]
+    pub fn set(&mut self, lane: usize, value: Vec3) {
+        self.0[0][lane] = value.x;
+        self.0[1][lane] = value.y;
+        self.0[2][lane] = value.z;
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Vectors<S> {
+        Vectors {
+            x: Floats::load_array_ref(simd, &self.0[0]),
+            y: Floats::load_array_ref(simd, &self.0[1]),
+            z: Floats::load_array_ref(simd, &self.0[2]),
+        }
+    }
+}
+
+/// Sixteen vectors in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Vectors<S: Simd> {
+    pub x: Floats<S>,
+    pub y: Floats<S>,
+    pub z: Floats<S>,
+}
+
+impl<S: Simd> Vectors<S> {
+    #[inline(always)]
+    pub fn splat(simd: S, value: Vec3) -> Self {
+        Self {
+            x: Floats::splat(simd, value.x),
+            y: Floats::splat(simd, value.y),
+            z: Floats::splat(simd, value.z),
+        }
+    }
+
+    #[inline(always)]
+    pub fn store(self) -> Block3 {
+        Block3([self.x.into(), self.y.into(), self.z.into()])
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> Floats<S> {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    /// A zero vector stays zero.
+    #[inline(always)]
+    pub fn normalize(self) -> Self {
+        let one = Floats::splat(self.x.simd, 1.0);
+        self * (one / (self.dot(self) + f32::MIN_POSITIVE).sqrt())
+    }
+
+    /// `matrix * (x, y, z, 1)`.
+    #[inline(always)]
+    pub fn transform(self, matrix: &Mat4) -> [Floats<S>; 4] {
+        let [a, b, c, d] = matrix.to_cols_array_2d();
+        [
+            self.x * a[0] + self.y * b[0] + self.z * c[0] + d[0],
+            self.x * a[1] + self.y * b[1] + self.z * c[1] + d[1],
+            self.x * a[2] + self.y * b[2] + self.z * c[2] + d[2],
+            self.x * a[3] + self.y * b[3] + self.z * c[3] + d[3],
+        ]
+    }
+}
+
+impl<S: Simd> Add for Vectors<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let (x, y, z) = (self.x + other.x, self.y + other.y, self.z + other.z);
+        Self { x, y, z }
+    }
+}
+
+impl<S: Simd> Sub for Vectors<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        let (x, y, z) = (self.x - other.x, self.y - other.y, self.z - other.z);
+        Self { x, y, z }
+    }
+}
+
+impl<S: Simd> Mul<Floats<S>> for Vectors<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: Floats<S>) -> Self {
+        let (x, y, z) = (self.x * factor, self.y * factor, self.z * factor);
+        Self { x, y, z }
+    }
+}
+
+/// Limits `x` to a range. NaN becomes `low` on every CPU, which `min` and `max` do not promise.
+#[inline(always)]
+pub(crate) fn clamp<S: Simd>(x: Floats<S>, low: f32, high: f32) -> Floats<S> {
+    let (low, high) = (Floats::splat(x.simd, low), Floats::splat(x.simd, high));
+    let x = x.simd_gt(low).select(x, low);
+    x.simd_lt(high).select(x, high)
+}
+
+/// The base-2 logarithm of positive, normal numbers.
+///
+/// Write x = m · 2^e with m between √½ and √2. With s = (m − 1) / (m + 1),
+/// ln m = 2 (s + s³/3 + s⁵/5 + …), and |s| < 0.172 makes five terms enough.
+#[inline(always)]
+pub(crate) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
+    let bits: Ints<S> = x.bitcast();
+    let exponent = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m: Floats<S> = (bits - (exponent << 23)).bitcast();
+    let s = (m - 1.0) / (m + 1.0);
+    let s2 = s * s;
+    let series = (((s2 * (1.0 / 9.0) + 1.0 / 7.0) * s2 + 0.2) * s2 + 1.0 / 3.0) * s2 + 1.0;
+    exponent.to_float::<Floats<S>>() + s * series * (2.0 * std::f32::consts::LOG2_E)
+}
+
+/// Two to the power `x`: the whole part goes into the exponent, the rest through Taylor's series.
+#[inline(always)]
+pub(crate) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
+    // Adding 1.5 · 2²³ rounds to a whole number and leaves that number in the low bits.
+    const ROUNDER: f32 = 12_582_912.0;
+    let x = clamp(x, -127.0, 128.0);
+    let rounded = x + ROUNDER;
+    let t = (x - (rounded - ROUNDER)) * std::f32::consts::LN_2;
+    let tail = ((t * (1.0 / 720.0) + 1.0 / 120.0) * t + 1.0 / 24.0) * t + 1.0 / 6.0;
+    let series = ((tail * t + 0.5) * t + 1.0) * t + 1.0;
+    let power: Floats<S> = ((rounded.bitcast::<Ints<S>>() + 127) << 23).bitcast();
+    series * power
+}
+
+/// The positions of the set bits, lowest first.
+pub(crate) fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        position
+    })
+}
+
+/// Every instruction set that this CPU has.
+#[cfg(test)]
+pub(crate) fn available_levels() -> Vec<Level> {
+    let best = Level::new();
+    let mut levels = vec![best, Level::baseline()];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
+        levels.extend(best.as_avx2().map(Level::Avx2));
+    }
+    levels.shrink_to_fit();
+    levels
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn log2_and_exp2_match_double_precision() {
+        for step in -600..600 {
+            let x = step as f32 * 0.0371;
+            let power = dispatch!(Level::new(), simd => exp2(Floats::splat(simd, x))[0]);
+            assert!((f64::from(power) / libm::exp2(x.into()) - 1.0).abs() < 4e-7);
+            let log = dispatch!(Level::new(), simd => log2(Floats::splat(simd, power))[0]);
+            let exact = libm::log2(power.into());
+            assert!((f64::from(log) - exact).abs() < 2e-7 * exact.abs().max(1.0));
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! A 3D rasterizer for the terminal.
+//!
+//! ```
+//! use rastty::{Camera, Frame, Model, Renderer, Settings};
+//!
+//! let scene = Model::builtin("rocket").unwrap().scene;
+//! let mut frame = Frame::new(160, 100);
+//! let camera = Camera::framing(&scene, frame.aspect());
+//! Renderer::new().render(&scene, &camera, &Settings::default(), &mut frame);
+//! assert_eq!(frame.coverage(80, 50), 255);
+//! ```
+//!
+//! To read how it works, start at `src/pipeline.rs`.
+
+mod app;
+mod cells;
+mod choice;
+#[doc(hidden)]
+pub mod cli;
+mod color;
+mod export;
+mod import;
+mod lanes;
+mod options;
+mod orbit;
+mod pipeline;
+mod printable;
+mod scene;
+mod terminal;
+
+pub use glam;
+
+pub use cells::{CellStyle, Colors, Glyphs};
+pub use choice::Choice;
+pub use color::Rgb;
+pub use import::{LoadError, LoadErrorKind, Model};
+pub use pipeline::{
+    Antialias, Background, Cull, Draw, Fate, Filter, Frame, LineClipper, Lines, Renderer, Settings, Shade,
+    Stage, Stats,
+};
+pub use scene::{
+    Bounds, Camera, Geometry, Instance, Material, Mesh, Projection, Scene, Texture, Topology, Up, Wrap,
+};

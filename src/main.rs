@@ -1,0 +1,5 @@
+//! The `rastty` program.
+
+fn main() -> std::process::ExitCode {
+    rastty::cli::main()
+}

@@ -1,0 +1,215 @@
+//! The table of settings.
+
+use glam::DVec2;
+
+use super::Group::{Camera, Output, Picture, Pipeline, Terminal, Time};
+use super::values::{self, cycled};
+use super::{Kind, Setting};
+use crate::cells::{Colors, Glyphs};
+use crate::choice::Choice;
+use crate::pipeline::{Antialias, Background, Cull, Draw, Filter, LineClipper, Lines, Shade};
+use crate::scene::Up;
+
+/// A setting that always has one of the values of an enum.
+macro_rules! choice {
+    ($flag:literal, $type:ty, $($field:ident).+) => {
+        Setting::new(
+            $flag,
+            Kind::Choice(values::names::<$type>),
+            |options, text| values::choice(text).map(|value| options.$($field).+ = value),
+            |options| Some(options.$($field).+.name().to_owned()),
+        )
+        .step(|options, by| options.$($field).+ = cycled(options.$($field).+, by))
+    };
+}
+
+/// A setting that the program chooses unless the user does.
+macro_rules! optional {
+    ($flag:literal, $kind:expr, $($field:ident).+, $parse:expr, $show:expr) => {
+        Setting::new(
+            $flag,
+            $kind,
+            |options, text| $parse(text).map(|value| options.$($field).+ = Some(value)),
+            |options| options.$($field).+.map($show),
+        )
+    };
+}
+
+macro_rules! optional_choice {
+    ($flag:literal, $type:ty, $($field:ident).+) => {
+        optional!($flag, Kind::Choice(values::names::<$type>), $($field).+, values::choice, |value| value.name().to_owned())
+            .step(|options, by| options.$($field).+ = Some(cycled(options.$($field).+.unwrap_or_default(), by)))
+    };
+}
+
+macro_rules! number {
+    ($flag:literal, $name:literal, $($field:ident).+, $parse:expr) => {
+        optional!($flag, Kind::Value($name), $($field).+, $parse, |value| value.to_string())
+    };
+}
+
+/// A flag without a value, which sets a field to `$given`.
+macro_rules! switch {
+    ($flag:literal, $($field:ident).+ = $given:literal) => {
+        Setting::new(
+            $flag,
+            Kind::Switch,
+            |options, _| {
+                options.$($field).+ = $given;
+                Ok(())
+            },
+            |options| (options.$($field).+ == $given).then(String::new),
+        )
+        .step(|options, _| options.$($field).+ ^= true)
+    };
+}
+
+pub(crate) const SETTINGS: &[Setting] = &[
+    choice!("draw", Draw, settings.draw)
+        .help(Picture, "Surfaces, edges or corners")
+        .menu("Draw mode")
+        .key('w')
+        .status_if(|_| true),
+    choice!("lines", Lines, settings.lines)
+        .help(Picture, "Lines by Bresenham, or anti-aliased by Xiaolin Wu")
+        .menu("Lines")
+        .key('x')
+        .status_if(|options| !matches!(options.settings.draw, Draw::Fill | Draw::Points)),
+    choice!("shade", Shade, settings.shade)
+        .help(Picture, "Where light is computed; unlit shows the base colour as it is")
+        .menu("Shading")
+        .key('m')
+        .status_if(|_| true),
+    choice!("aa", Antialias, settings.antialias)
+        .help(Picture, "Anti-aliasing; the number counts samples per pixel")
+        .menu("Anti-aliasing")
+        .key('s')
+        .status_if(|_| true),
+    Setting::path("texture", |options| &mut options.texture)
+        .help(Picture, "An image that replaces the base colour"),
+    choice!("filter", Filter, settings.filter)
+        .help(Picture, "How textures are read")
+        .menu("Texture filter")
+        .key('t')
+        .status_if(|options| options.settings.filter != Filter::default()),
+    Setting::new(
+        "background",
+        Kind::Value("RRGGBB"),
+        |options, text| values::color(text).map(|rgb| options.settings.background = Background::Flat(rgb)),
+        |options| match options.settings.background {
+            Background::Flat([r, g, b]) => Some(format!("{r:02x}{g:02x}{b:02x}")),
+            Background::Gradient(..) => None,
+        },
+    )
+    .help(Picture, "A flat background"),
+    Setting::new(
+        "light",
+        Kind::Value("RIGHT,UP"),
+        |options, text| {
+            values::numbers(text).map(|angles| {
+                options.settings.light = DVec2::from(angles).map(|angle| angle % 360.0).as_vec2()
+            })
+        },
+        |options| Some(format!("{},{}", options.settings.light.x, options.settings.light.y)),
+    )
+    .help(Picture, "Where the main light stands, in degrees from the camera"),
+    number!("point-size", "PIXELS", settings.point_size, |text| values::within(text, 1..=64))
+        .help(Picture, "The side of a point")
+        .menu("Point size")
+        .step(|options, by| {
+            let size = options.settings.point_size.unwrap_or(0).saturating_add_signed(by);
+            options.settings.point_size = (size > 0).then_some(size.min(64));
+        }),
+    choice!("cull", Cull, settings.cull)
+        .help(Pipeline, "The side of triangles to leave out; auto does so only where no hole can result")
+        .menu("Face culling")
+        .key('c')
+        .status_if(|options| options.settings.cull != Cull::Auto),
+    switch!("no-frustum-cull", settings.frustum_cull = false)
+        .help(Pipeline, "Also transform what lies outside the view")
+        .menu("Frustum culling")
+        .key('F')
+        .status_if(|options| !options.settings.frustum_cull),
+    switch!("no-occlusion-cull", settings.occlusion_cull = false)
+        .help(Pipeline, "Also fill what is hidden")
+        .menu("Occlusion culling")
+        .key('O')
+        .status_if(|options| !options.settings.occlusion_cull),
+    choice!("line-clip", LineClipper, settings.line_clipper)
+        .help(Pipeline, "How lines are cut to the view")
+        .menu("Line clipping")
+        .key('C')
+        .status_if(|options| options.settings.line_clipper != LineClipper::default()),
+    number!("threads", "N", threads, |text| values::within(text, 1..=256))
+        .help(Pipeline, "Changes the time, never the picture"),
+    optional!("eye", Kind::Value("X,Y,Z"), lens.eye, values::point, values::show_point)
+        .help(Camera, "Where the camera stands, in the file's coordinates"),
+    optional!("target", Kind::Value("X,Y,Z"), lens.target, values::point, values::show_point)
+        .help(Camera, "What it looks at; by default the middle of the model"),
+    optional_choice!("up", Up, lens.up)
+        .help(Camera, "The axis that points up: y, but z for STL without --eye")
+        .menu("Up axis")
+        .key('u'),
+    number!("fov", "DEG", lens.fov, |text| values::within(text, 0.01..=179.0))
+        .help(Camera, "The vertical field of view [default: 45]")
+        .menu("Field of view")
+        .step(|options, by| {
+            let fov = options.lens.fov.unwrap_or(crate::scene::Camera::FOV) + 5.0 * f64::from(by);
+            options.lens.fov = Some(fov.clamp(5.0, 150.0));
+        }),
+    Setting::new(
+        "ortho",
+        Kind::Value("HEIGHT"),
+        |options, text| {
+            options.lens.is_orthographic = true;
+            options.lens.height = if text == "auto" { None } else { Some(values::positive(text)?) };
+            Ok(())
+        },
+        |options| match (options.lens.is_orthographic, options.lens.height) {
+            (false, _) => Some("off".to_owned()),
+            (true, height) => Some(height.map_or("auto".to_owned(), |height| height.to_string())),
+        },
+    )
+    .help(Camera, "An orthographic view that many units high, or auto")
+    .menu("Orthographic")
+    .key('p')
+    .step(|options, _| options.lens.is_orthographic ^= true)
+    .status_if(|options| options.lens.is_orthographic),
+    number!("near", "DISTANCE", lens.near, values::number).help(Camera, "Nothing nearer is drawn"),
+    number!("far", "DISTANCE", lens.far, values::positive).help(Camera, "Nothing farther is drawn"),
+    optional_choice!("glyphs", Glyphs, glyphs)
+        .help(Terminal, "How cells show pixels")
+        .menu("Glyphs")
+        .key('g')
+        .status_if(|options| options.glyphs != Some(Glyphs::Half)),
+    optional_choice!("colors", Colors, colors)
+        .help(Terminal, "The colours to use; by default all that the terminal has")
+        .menu("Colours")
+        .key('G')
+        .status_if(|options| options.colors != Some(Colors::True)),
+    switch!("lossless", lossless = true)
+        .help(Terminal, "Send every frame exactly, even on a slow link")
+        .menu("Lossless")
+        .status_if(|options| options.lossless),
+    switch!("stats", stats = true)
+        .help(Terminal, "Show triangle counts, times and the link")
+        .menu("Statistics")
+        .key('i'),
+    number!("spin", "DEG_PER_S", spin, |text| values::within(text, -36000.0..=36000.0))
+        .help(Time, "Turn the model"),
+    number!("fps", "N", fps, |text| values::within(text, 0.1..=1000.0))
+        .help(Time, "The most frames a second [default: 30]"),
+    number!("time", "SECONDS", time, |text| values::within(text, -1e9..=1e9))
+        .help(Time, "The moment to show, or to start at"),
+    number!("frames", "N", frames, |text| values::within(text, 1..=1_000_000))
+        .help(Time, "How many frames to time, or to show before the viewer ends"),
+    optional!("size", Kind::Value("COLSxROWS"), size, |text| values::size(text, 2000), values::show_size)
+        .help(Output, "The size in cells"),
+    optional!("pixels", Kind::Value("WxH"), pixels, |text| values::size(text, 16384), values::show_size)
+        .help(Output, "The size in square pixels"),
+    Setting::path("output", |options| &mut options.output)
+        .short('o')
+        .help(Output, "Write to a .png, .ans or .txt file"),
+    Setting::path("depth-out", |options| &mut options.depth_output)
+        .help(Output, "Write each pixel's distance along the view axis to a .pfm file"),
+];

@@ -1,0 +1,233 @@
+//! Culling: discarding whole boxes of the BVH before their vertices are touched.
+//!
+//! A box goes if it is
+//! 1. outside the view frustum: all eight corners are beyond one plane;
+//! 2. back-facing: the eye is behind every triangle, as the cone of their normals shows;
+//! 3. so small that it falls between the samples;
+//! 4. occluded: farther than everything that the [depth pyramid](super::pyramid) holds there.
+//!
+//! Boxes are opened from front to back and handed on in waves. What one wave draws hides boxes
+//! from the next. Every test errs towards keeping a box.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use glam::Vec3;
+
+use super::Fate;
+use super::pyramid::SampleRect;
+use super::stats::Tally;
+use super::vertex::plane_distances;
+use super::view::{Context, CulledSide, Placement, View};
+use crate::lanes::{self, Block, Floats, Ints, LANES, Vectors, dispatch, set_bits, *};
+use crate::scene::bvh::Fan;
+
+/// A cluster that passed every test.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Survivor {
+    pub instance: u32,
+    pub cluster: u32,
+}
+
+/// A box that passed, and waits to be opened. The fields' order is the order of opening.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Waiting {
+    nearest: OrderedDepth,
+    instance: u32,
+    fan: u32,
+    primitives: u32,
+    rect: SampleRect,
+}
+
+/// A depth as an integer that sorts the same way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct OrderedDepth(i32);
+
+impl OrderedDepth {
+    /// Negative floats sort backwards by their bits. Flipping those is its own inverse.
+    fn flip(bits: i32) -> i32 {
+        if bits < 0 { bits ^ i32::MAX } else { bits }
+    }
+
+    fn new(depth: f32) -> Self {
+        Self(Self::flip(depth.to_bits() as i32))
+    }
+
+    fn get(self) -> f32 {
+        f32::from_bits(Self::flip(self.0) as u32)
+    }
+}
+
+/// A walk through the scene's BVHs.
+#[derive(Default)]
+pub(crate) struct Culler {
+    waiting: BinaryHeap<Reverse<Waiting>>,
+    /// Lines and points show even when they fall between the samples.
+    keeps_small: bool,
+}
+
+impl Culler {
+    pub fn start(&mut self, instances: impl Iterator<Item = usize>, keeps_small: bool) {
+        self.keeps_small = keeps_small;
+        self.waiting.clear();
+        self.waiting.extend(instances.map(|instance| {
+            Reverse(Waiting {
+                nearest: OrderedDepth::new(f32::NEG_INFINITY),
+                instance: instance as u32,
+                fan: 0,
+                primitives: 0,
+                rect: SampleRect::default(),
+            })
+        }));
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    /// Fills `wave` with the nearest clusters that are left, about `budget` primitives in all.
+    /// `is_hidden` tells whether a rectangle of samples is covered in front of a depth.
+    pub fn next_wave(
+        &mut self,
+        context: Context,
+        budget: usize,
+        is_hidden: impl Fn(SampleRect, f32) -> bool,
+        wave: &mut Vec<Survivor>,
+        tally: &mut Tally,
+    ) {
+        wave.clear();
+        let mut taken = 0;
+        while taken < budget
+            && let Some(Reverse(parent)) = self.waiting.pop()
+        {
+            // Waves drawn while the box waited may have hidden it.
+            if is_hidden(parent.rect, parent.nearest.get()) {
+                tally.add(Fate::Occluded, parent.primitives);
+                continue;
+            }
+            let instance = parent.instance;
+            let mesh = &context.scene.instances[instance as usize].mesh;
+            let Some(fan) = mesh.bvh.fans.get(parent.fan as usize) else {
+                continue;
+            };
+            let placement = &context.placements[instance as usize];
+            let boxes = dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view));
+
+            for lane in set_bits((1 << fan.len) - 1) {
+                let (primitives, target) = (fan.primitives[lane], fan.targets[lane]);
+                let (rect, nearest) = (boxes.rect(lane), boxes.nearest[lane]);
+                let has = |mask: u64| mask >> lane & 1 != 0;
+                if context.settings.frustum_cull && has(boxes.outside) {
+                    tally.add(Fate::OutsideFrustum, primitives);
+                } else if has(boxes.facing_away) {
+                    tally.add(Fate::BackFacing, primitives);
+                } else if !self.keeps_small && has(boxes.between_samples) {
+                    tally.add(Fate::TooSmall, primitives);
+                } else if is_hidden(rect, nearest) {
+                    tally.add(Fate::Occluded, primitives);
+                } else if fan.holds_leaves {
+                    wave.push(Survivor { instance, cluster: target });
+                    taken += primitives as usize;
+                } else {
+                    let nearest = OrderedDepth::new(nearest);
+                    self.waiting.push(Reverse(Waiting { nearest, instance, fan: target, primitives, rect }));
+                }
+            }
+        }
+    }
+}
+
+/// Sixteen boxes as the camera sees them. Masks have a bit for each.
+struct ProjectedBoxes {
+    outside: u64,
+    facing_away: u64,
+    between_samples: u64,
+    nearest: Block,
+    /// Left, top, right and bottom.
+    rects: [[i32; LANES]; 4],
+}
+
+impl ProjectedBoxes {
+    #[inline]
+    fn rect(&self, lane: usize) -> SampleRect {
+        let [left, top, right, bottom] = [0, 1, 2, 3].map(|side| self.rects[side][lane] as u16);
+        SampleRect { left, top, right, bottom }
+    }
+}
+
+#[inline(always)]
+fn project_boxes<S: Simd>(simd: S, fan: &Fan, placement: &Placement, view: &View) -> ProjectedBoxes {
+    /// Outweighs the rounding of depths, relative to their size.
+    const DEPTH_MARGIN: f32 = 8.0 * f32::EPSILON;
+    /// Outweighs the snapping of corners, in samples.
+    const SNAP_MARGIN: f32 = 1.0 / 128.0;
+    let splat = |value: f32| Floats::splat(simd, value);
+    let center = fan.centers.load(simd);
+    let half = fan.half_sizes.load(simd) + Vectors::splat(simd, Vec3::splat(placement.slack));
+
+    let mut all_beyond = [u64::MAX; 6];
+    let mut crosses_near = 0;
+    let (mut least, mut most) = ([splat(f32::MAX); 3], [splat(f32::MIN); 2]);
+    for corner in 0..8 {
+        let sign = |axis: u32| if corner >> axis & 1 == 0 { -1.0 } else { 1.0 };
+        let (x, y, z) = (half.x * sign(0), half.y * sign(1), half.z * sign(2));
+        let clip = (center + Vectors { x, y, z }).transform(&placement.model_to_clip);
+        let distances = plane_distances(clip, &view.frustum);
+        let margin = clip[3].abs() * -DEPTH_MARGIN;
+        for plane in 0..6 {
+            all_beyond[plane] &= distances[plane].simd_lt(margin).to_bitmask();
+        }
+        crosses_near |= !(distances[4].simd_gt(0.0) & clip[3].simd_gt(0.0)).to_bitmask();
+        let inverse_w = splat(1.0) / clip[3];
+        for axis in 0..3 {
+            least[axis] = least[axis].min(clip[axis] * inverse_w);
+        }
+        for axis in 0..2 {
+            most[axis] = most[axis].max(clip[axis] * inverse_w);
+        }
+    }
+
+    // A box that reaches through the near plane has no outline on the screen. It counts as
+    // nearer than everything, and so is never occluded.
+    let has_outline = fearless_simd::mask32x16::from_bitmask(simd, !crosses_near & 0xffff);
+    let nearest = least[2] - least[2].abs() * DEPTH_MARGIN;
+    let size = view.grid.size();
+    let (half_width, half_height) = (size.x / 2.0, size.y / 2.0);
+    let left = (least[0] * half_width + (half_width - 0.5 - SNAP_MARGIN)).ceil();
+    let right = (most[0] * half_width + (half_width - 0.5 + SNAP_MARGIN)).ceil();
+    let top = (most[1] * -half_height + (half_height - 0.5 - SNAP_MARGIN)).ceil();
+    let bottom = (least[1] * -half_height + (half_height - 0.5 + SNAP_MARGIN)).ceil();
+    let mut rects = [[0; LANES]; 4];
+    for (side, (edge, limit)) in
+        [(left, size.x), (top, size.y), (right, size.x), (bottom, size.y)].into_iter().enumerate()
+    {
+        let edge = has_outline.select(lanes::clamp(edge, 0.0, limit), splat(0.0));
+        rects[side] = edge.to_int::<Ints<S>>().into();
+    }
+
+    ProjectedBoxes {
+        outside: all_beyond.into_iter().fold(0, |any, beyond| any | beyond),
+        facing_away: facing_away(fan, center, half, placement),
+        between_samples: (has_outline & (left.simd_eq(right) | top.simd_eq(bottom))).to_bitmask(),
+        nearest: has_outline.select(nearest, splat(f32::NEG_INFINITY)).into(),
+        rects,
+    }
+}
+
+/// Every triangle faces away if each ray from the eye to the box is within 90° of each normal.
+/// For a ray `r` to the centre, a cone of half-angle α and a box within radius ρ, that holds when
+/// `r · axis > |r| sin α + ρ (1 + sin α)`.
+#[inline(always)]
+fn facing_away<S: Simd>(fan: &Fan, center: Vectors<S>, half: Vectors<S>, placement: &Placement) -> u64 {
+    let sign = match placement.culled_side {
+        CulledSide::Back => 1.0,
+        CulledSide::Front => -1.0,
+        CulledSide::Neither => return 0,
+    };
+    let (simd, eye) = (center.x.simd, placement.eye);
+    let ray = center * Floats::splat(simd, eye.w) - Vectors::splat(simd, eye.truncate());
+    let radius = half.dot(half).sqrt() * eye.w;
+    let sine = Floats::load_array_ref(simd, &fan.cone_sines);
+    let along_axis = ray.dot(fan.cone_axes.load(simd)) * sign;
+    along_axis.simd_gt(ray.dot(ray).sqrt() * sine + radius * (sine + 1.0)).to_bitmask()
+}

@@ -1,0 +1,79 @@
+//! The picture that the pipeline makes.
+
+use crate::color::Rgb;
+
+/// Pixels in rows from the top.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Frame {
+    width: usize,
+    height: usize,
+    /// How much wider than high a pixel is shown, if it is not square.
+    pixel_aspect: Option<f64>,
+    /// sRGB over the background, and how much of the pixel the scene covers.
+    pub(crate) pixels: Vec<[u8; 4]>,
+    /// The colour of the background half-way down.
+    pub(crate) background: Rgb,
+}
+
+impl Frame {
+    /// The greatest width and height.
+    pub const MAX_SIDE: usize = 16384;
+
+    /// A black frame of square pixels. Sizes are limited to [`Self::MAX_SIDE`].
+    pub fn new(width: usize, height: usize) -> Self {
+        let mut frame = Self::default();
+        frame.reshape(width, height, 1.0);
+        frame
+    }
+
+    /// Changes the size, and how much wider than high a pixel is shown.
+    pub fn reshape(&mut self, width: usize, height: usize, pixel_aspect: f64) {
+        (self.width, self.height) = (width.min(Self::MAX_SIDE), height.min(Self::MAX_SIDE));
+        self.pixel_aspect = (pixel_aspect != 1.0).then_some(pixel_aspect);
+        self.pixels.resize(self.width * self.height, [0; 4]);
+    }
+
+    /// Pixels in a row.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// Rows of pixels.
+    pub fn height(&self) -> usize {
+        self.height
+    }
+
+    /// How much wider than high the whole picture is shown.
+    pub fn aspect(&self) -> f64 {
+        self.width.max(1) as f64 / self.height.max(1) as f64 * self.pixel_aspect.unwrap_or(1.0)
+    }
+
+    /// The colour of a pixel, counted from the top left.
+    ///
+    /// # Panics
+    /// If the pixel lies outside the frame.
+    #[inline]
+    pub fn pixel(&self, x: usize, y: usize) -> Rgb {
+        let [r, g, b, _] = self.row(y)[x];
+        [r, g, b]
+    }
+
+    /// How much of a pixel the scene covers: 0 for background alone, up to 255.
+    ///
+    /// # Panics
+    /// If the pixel lies outside the frame.
+    #[inline]
+    pub fn coverage(&self, x: usize, y: usize) -> u8 {
+        self.row(y)[x][3]
+    }
+
+    /// All pixels as red, green and blue bytes.
+    pub fn to_rgb(&self) -> Vec<u8> {
+        self.pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, y: usize) -> &[[u8; 4]] {
+        &self.pixels[y * self.width..][..self.width]
+    }
+}

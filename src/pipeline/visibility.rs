@@ -1,0 +1,153 @@
+//! The first half of a frame: finding the nearest triangle at each sample.
+//!
+//! The scene is drawn from front to back in waves, each through cull, assemble and fill. Threads
+//! share out a wave's clusters for assembly, and bands of rows for the fill, so no two ever write
+//! the same sample.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::assemble::Assembler;
+use super::cull::{Culler, Survivor};
+use super::depth::{DepthBand, EMPTY_DEPTH, NO_TRIANGLE};
+use super::pyramid::{Pyramid, SampleRect};
+use super::stats::Stopwatch;
+use super::triangle::ScreenTriangle;
+use super::view::{Context, Grid};
+use super::{Draw, Stage, Stats};
+use crate::lanes::dispatch;
+use crate::scene::Topology;
+
+/// What is known of one band of rows.
+#[derive(Default)]
+pub(crate) struct Bin {
+    /// The current wave's triangles that reach into the band.
+    triangles: Vec<u32>,
+    /// No triangle of the frame lies outside these columns.
+    pub columns: Range<usize>,
+}
+
+/// The z-buffer and all that goes into it. It keeps its memory from frame to frame.
+#[derive(Default)]
+pub(crate) struct Visibility {
+    pub depths: Vec<f32>,
+    /// For each sample, an index into `triangles`.
+    pub nearest: Vec<u32>,
+    pub triangles: Vec<ScreenTriangle>,
+    pub bins: Vec<Bin>,
+    grid: Grid,
+    culler: Culler,
+    pyramid: Pyramid,
+    wave: Vec<Survivor>,
+    assemblers: Vec<Assembler>,
+}
+
+impl Visibility {
+    pub fn draw(&mut self, context: Context, stats: &mut Stats) {
+        /// Each wave is this much larger than the last, so there are few pyramids to build.
+        const GROWTH: usize = 3;
+        const LARGEST_WAVE: usize = 1 << 20;
+        let mut stopwatch = Stopwatch::start();
+        self.clear(context.view.grid);
+        stats.add_time(Stage::Clear, stopwatch.lap());
+
+        let shows_surfaces = !matches!(context.settings.draw, Draw::Wire | Draw::Points);
+        let is_surface =
+            |&index: &usize| context.scene.instances[index].mesh.topology() == Topology::Triangles;
+        let instances = 0..if shows_surfaces { context.scene.instances.len() } else { 0 };
+        self.culler.start(instances.filter(is_surface), false);
+
+        // A pyramid costs in proportion to the samples, so a large picture gets larger waves.
+        let mut budget = (self.grid.len() / 16).max(4096);
+        while !self.culler.is_done() {
+            self.cull(context, budget, stats);
+            stats.add_time(Stage::Cull, stopwatch.lap());
+            self.assemble(context, stats);
+            stats.add_time(Stage::Vertex, stopwatch.lap());
+            stats.fragments += self.fill();
+            stats.add_time(Stage::Fill, stopwatch.lap());
+            budget = (budget * GROWTH).min(LARGEST_WAVE);
+        }
+    }
+
+    fn clear(&mut self, grid: Grid) {
+        self.triangles.clear();
+        if grid != self.grid {
+            self.grid = grid;
+            self.depths = vec![EMPTY_DEPTH; grid.len()];
+            self.nearest = vec![NO_TRIANGLE; grid.len()];
+            self.bins.clear();
+            self.bins.resize_with(grid.height.div_ceil(grid.band_rows()), Bin::default);
+        }
+        for (row, start) in (0..grid.len()).step_by(grid.width).enumerate() {
+            let touched = self.bins[row / grid.band_rows()].columns.clone();
+            self.depths[start..][touched.clone()].fill(EMPTY_DEPTH);
+            self.nearest[start..][touched].fill(NO_TRIANGLE);
+        }
+        self.bins.iter_mut().for_each(|bin| bin.columns = 0..0);
+    }
+
+    fn cull(&mut self, context: Context, budget: usize, stats: &mut Stats) {
+        let (pyramid, depths, width) = (&mut self.pyramid, &self.depths[..], self.grid.width);
+        let tests_occlusion = context.settings.occlusion_cull && !self.triangles.is_empty();
+        if tests_occlusion {
+            dispatch!(context.lanes, _simd => pyramid.rebuild(depths, width));
+        }
+        let is_hidden =
+            |rect: SampleRect, depth: f32| tests_occlusion && pyramid.hides(depths, width, rect, depth);
+        self.culler.next_wave(context, budget, is_hidden, &mut self.wave, &mut stats.fates);
+    }
+
+    fn assemble(&mut self, context: Context, stats: &mut Stats) {
+        let share = share_size(self.wave.len(), &mut self.assemblers);
+        let shares = self.assemblers.par_iter_mut().zip(self.wave.par_chunks(share));
+        shares.for_each(|(assembler, clusters)| assembler.run(context, clusters));
+
+        let (size, band_rows) = (self.grid.size().as_ivec2(), self.grid.band_rows());
+        let first = self.triangles.len();
+        for assembler in &self.assemblers[..self.wave.len().div_ceil(share)] {
+            stats.fates.merge(&assembler.tally);
+            self.triangles.extend_from_slice(&assembler.triangles);
+        }
+        for (index, triangle) in self.triangles.iter().enumerate().skip(first) {
+            let (columns, rows) = ScreenTriangle::sample_box(triangle.corners, size);
+            let bands = rows.start as usize / band_rows..=(rows.end - 1) as usize / band_rows;
+            for bin in &mut self.bins[bands] {
+                bin.triangles.push(index as u32);
+                bin.columns = span_of(&bin.columns, columns.start as usize..columns.end as usize);
+            }
+        }
+    }
+
+    /// Returns the number of fragments.
+    fn fill(&mut self) -> u64 {
+        let (width, band_rows) = (self.grid.width, self.grid.band_rows());
+        let depths = self.depths.par_chunks_mut(width * band_rows);
+        let nearest = self.nearest.par_chunks_mut(width * band_rows);
+        let bands = (depths, nearest, &mut self.bins).into_par_iter().enumerate();
+        let fill_band = |(index, (depths, nearest, bin)): (usize, (&mut [f32], &mut [u32], &mut Bin))| {
+            let top = (index * band_rows) as i32;
+            let rows = top..top + (depths.len() / width) as i32;
+            let mut band = DepthBand { rows, width, depths, nearest };
+            bin.triangles.drain(..).map(|triangle| band.fill(&self.triangles, triangle)).sum::<u64>()
+        };
+        bands.map(fill_band).sum()
+    }
+}
+
+/// How many of a wave's clusters each worker gets. Makes sure that there are enough workers.
+pub(crate) fn share_size<W: Default>(clusters: usize, workers: &mut Vec<W>) -> usize {
+    const SMALLEST_SHARE: usize = 4;
+    let most_shares = 4 * rayon::current_num_threads();
+    if workers.len() < most_shares {
+        workers.resize_with(most_shares, W::default);
+    }
+    clusters.div_ceil(most_shares).max(SMALLEST_SHARE)
+}
+
+/// The smallest range that holds both.
+#[inline]
+fn span_of(a: &Range<usize>, b: Range<usize>) -> Range<usize> {
+    if a.is_empty() { b } else { a.start.min(b.start)..a.end.max(b.end) }
+}

@@ -1,0 +1,45 @@
+//! Keeps text from files from acting as terminal commands.
+
+/// `text` with control characters, and marks that reorder a line, written as escapes.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        let reorders = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if c.is_control() || reorders {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// The start of something found in a file, fit to quote in a message.
+pub(crate) fn excerpt(bytes: &[u8]) -> String {
+    const LONGEST: usize = 60;
+    let start = String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST)]);
+    printable(&start) + if bytes.len() > LONGEST { "..." } else { "" }
+}
+
+/// A count with its thousands grouped: `69,451`.
+pub(crate) fn grouped(count: u64) -> String {
+    match count {
+        0..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn control_codes_become_text() {
+        assert_eq!(printable("a\x1b[2J\u{9b}é\n"), "a\\u{1b}[2J\\u{9b}é\\n");
+    }
+
+    #[test]
+    fn thousands_are_grouped() {
+        assert_eq!([7, 1_002_030].map(grouped), ["7", "1,002,030"]);
+    }
+}

@@ -1,0 +1,190 @@
+//! A cluster: up to 128 neighbouring primitives with their own copy of their vertices.
+//!
+//! Clusters are the leaves of the [BVH](super::bvh). One is small enough to be culled as a whole
+//! and to be transformed within the first-level cache, and its indices fit in a byte.
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::bvh::{Cone, Leaf};
+use super::normals::direction;
+use super::{Aabb, Attribute, Geometry, Topology};
+use crate::lanes::{Block3, LANES};
+
+/// The most primitives, and the most vertices, that a cluster has.
+pub(crate) const CLUSTER_SIZE: usize = 128;
+
+/// What belongs to a primitive as a whole.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Face {
+    pub material: u16,
+    /// Bit `k`: the edge from corner `k` to the next is not an edge of the file's polygon.
+    pub diagonals: u8,
+}
+
+/// A unit vector in half the memory of three floats.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PackedNormal([i16; 3]);
+
+impl PackedNormal {
+    const ONE: f32 = i16::MAX as f32;
+
+    #[inline]
+    pub fn new(unit: Vec3) -> Self {
+        Self((unit * Self::ONE).to_array().map(|c| (c + 0.5f32.copysign(c)) as i16))
+    }
+
+    #[inline]
+    pub fn get(self) -> Vec3 {
+        Vec3::from(self.0.map(f32::from)) / Self::ONE
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Cluster {
+    /// Positions, sixteen to a block. The last block is padded with the last position.
+    pub blocks: Box<[Block3]>,
+    /// `corners[k][p]` is the vertex at corner `k` of primitive `p`. Lines and points repeat
+    /// their last corner, so that every stage can treat a primitive as three corners.
+    pub corners: [[u8; CLUSTER_SIZE]; 3],
+    pub faces: Box<[Face]>,
+    /// For each vertex, its index in the geometry.
+    pub sources: Box<[u32]>,
+    /// For each vertex, or none.
+    pub colors: Box<[Vec4]>,
+    /// For each corner of each primitive, or none.
+    pub normals: Box<[[PackedNormal; 3]]>,
+    /// For each corner of each primitive, or none.
+    pub uvs: Box<[[Vec2; 3]]>,
+    is_surface: bool,
+}
+
+impl Cluster {
+    /// Gathers `primitives`, unless they have too many vertices. `generated` stands in for the
+    /// normals that the geometry lacks.
+    pub fn gather(geometry: &Geometry, generated: &Attribute<Vec3>, primitives: &[u32]) -> Option<Self> {
+        let arity = geometry.topology.corners();
+        let corners_of = |&primitive: &u32| {
+            let corners = [0, 1, 2].map(|k| primitive as usize * arity + k.min(arity - 1));
+            corners.map(|corner| (corner, geometry.indices[corner]))
+        };
+
+        let mut vertices = LocalVertices::new();
+        let mut corners = [[0; CLUSTER_SIZE]; 3];
+        for (local, primitive) in primitives.iter().enumerate() {
+            for (k, (_, vertex)) in corners_of(primitive).into_iter().enumerate() {
+                corners[k][local] = vertices.index(vertex)?;
+            }
+        }
+        let sources = &vertices.sources[..vertices.len];
+
+        let normal = |(corner, vertex): (usize, u32)| {
+            let given = geometry.normals.at(corner, vertex).and_then(Vec3::try_normalize);
+            PackedNormal::new(given.or_else(|| generated.at(corner, vertex)).unwrap_or_default())
+        };
+        let uv = |(corner, vertex): (usize, u32)| {
+            let uv = geometry.uvs.at(corner, vertex);
+            uv.filter(|uv| uv.is_finite()).unwrap_or_default()
+        };
+        let color = |&vertex: &u32| geometry.colors.get(vertex as usize).copied().unwrap_or(Vec4::ONE);
+        let face = |&primitive: &u32| Face {
+            material: geometry.materials.get(primitive as usize).copied().unwrap_or(0),
+            diagonals: geometry.diagonals.get(primitive as usize).copied().unwrap_or(0),
+        };
+        let has_normals = !geometry.normals.values.is_empty() || !generated.values.is_empty();
+        let mut cluster = Self {
+            blocks: vec![Block3::default(); sources.len().div_ceil(LANES)].into(),
+            corners,
+            faces: primitives.iter().map(face).collect(),
+            sources: sources.into(),
+            colors: collect_if(!geometry.colors.is_empty(), sources.iter().map(color)),
+            normals: collect_if(has_normals, primitives.iter().map(|p| corners_of(p).map(normal))),
+            uvs: collect_if(
+                !geometry.uvs.values.is_empty(),
+                primitives.iter().map(|p| corners_of(p).map(uv)),
+            ),
+            is_surface: geometry.topology == Topology::Triangles,
+        };
+        cluster.set_positions(&geometry.positions);
+        Some(cluster)
+    }
+
+    /// Takes this cluster's vertices from the positions of the whole geometry.
+    pub fn set_positions(&mut self, positions: &[Vec3]) {
+        for vertex in 0..self.blocks.len() * LANES {
+            let source = self.sources[vertex.min(self.sources.len() - 1)];
+            self.blocks[vertex / LANES].set(vertex % LANES, positions[source as usize]);
+        }
+    }
+
+    /// The number of primitives.
+    pub fn len(&self) -> usize {
+        self.faces.len()
+    }
+
+    #[inline]
+    pub fn position(&self, vertex: usize) -> Vec3 {
+        self.blocks[vertex / LANES].get(vertex % LANES)
+    }
+
+    pub fn positions(&self) -> impl Iterator<Item = Vec3> {
+        (0..self.sources.len()).map(|vertex| self.position(vertex))
+    }
+
+    /// The three vertices of a primitive.
+    #[inline]
+    pub fn vertices(&self, primitive: usize) -> [usize; 3] {
+        // The remainders change nothing, and spare the callers' bounds checks.
+        [0, 1, 2].map(|k| usize::from(self.corners[k][primitive % CLUSTER_SIZE]) % CLUSTER_SIZE)
+    }
+
+    #[inline]
+    pub fn triangle(&self, primitive: usize) -> [Vec3; 3] {
+        self.vertices(primitive).map(|vertex| self.position(vertex))
+    }
+
+    /// What the BVH needs to know of this cluster.
+    pub fn leaf(&self) -> Leaf {
+        let mut normals = [Vec3::ZERO; CLUSTER_SIZE];
+        let faces = if self.is_surface { self.len() } else { 0 };
+        for (primitive, normal) in normals[..faces].iter_mut().enumerate() {
+            let [a, b, c] = self.triangle(primitive);
+            *normal = direction((b - a).cross(c - a));
+        }
+        Leaf { bounds: Aabb::around(self.positions()), cone: Cone::around(&normals[..faces]) }
+    }
+}
+
+fn collect_if<T>(wanted: bool, values: impl Iterator<Item = T>) -> Box<[T]> {
+    if wanted { values.collect() } else { Box::default() }
+}
+
+/// Gives the vertices of one cluster small numbers, through a hash table on the stack.
+struct LocalVertices {
+    slots: [u8; Self::SLOTS],
+    sources: [u32; CLUSTER_SIZE],
+    len: usize,
+}
+
+impl LocalVertices {
+    const SLOTS: usize = 1024;
+    const VACANT: u8 = u8::MAX;
+
+    fn new() -> Self {
+        Self { slots: [Self::VACANT; Self::SLOTS], sources: [0; CLUSTER_SIZE], len: 0 }
+    }
+
+    #[inline]
+    fn index(&mut self, source: u32) -> Option<u8> {
+        let mut slot = (source.wrapping_mul(0x9e37_79b1) >> 22) as usize;
+        while self.slots[slot] != Self::VACANT {
+            if self.sources[usize::from(self.slots[slot])] == source {
+                return Some(self.slots[slot]);
+            }
+            slot = (slot + 1) % Self::SLOTS;
+        }
+        *self.sources.get_mut(self.len)? = source;
+        self.slots[slot] = self.len as u8;
+        self.len += 1;
+        Some(self.slots[slot])
+    }
+}

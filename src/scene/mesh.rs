@@ -1,0 +1,105 @@
+//! A mesh as the pipeline wants it: clusters under a BVH.
+
+use glam::{DMat3, Vec3};
+use rayon::prelude::*;
+
+use super::bvh::{Bvh, Item};
+use super::cluster::{CLUSTER_SIZE, Cluster};
+use super::solid::{Enclosure, enclosure};
+use super::{Attribute, Geometry, Topology, normals, weld};
+
+/// Triangles, lines or points, ready to draw.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    topology: Topology,
+    pub(crate) clusters: Vec<Cluster>,
+    pub(crate) bvh: Bvh,
+    pub(crate) enclosure: Enclosure,
+}
+
+impl Mesh {
+    /// Builds the mesh, with normals where the geometry lacks them. Primitives with an index out
+    /// of range, or a position that is not finite, are left out.
+    pub fn new(mut geometry: Geometry) -> Self {
+        geometry.drop_unusable();
+        let (generated, enclosure) = match geometry.topology {
+            Topology::Triangles => analyse_surface(&geometry),
+            Topology::Lines | Topology::Points => Default::default(),
+        };
+
+        let item = |index: usize| {
+            let corners = geometry.primitive(index).iter();
+            let share = 1.0 / corners.len() as f32;
+            let center = corners.map(|&vertex| geometry.positions[vertex as usize] * share).sum();
+            let index = index as u32;
+            Item { center, index }
+        };
+        let mut items: Vec<Item> = (0..geometry.len()).into_par_iter().map(item).collect();
+        let (bvh, clusters) = Bvh::build(&mut items, &|items: &mut [Item]| {
+            let mut primitives = [0; CLUSTER_SIZE];
+            let primitives = primitives.get_mut(..items.len())?;
+            for (primitive, item) in primitives.iter_mut().zip(items) {
+                *primitive = item.index;
+            }
+            primitives.sort_unstable();
+            let cluster = Cluster::gather(&geometry, &generated, primitives)?;
+            let leaf = cluster.leaf();
+            Some((cluster, leaf))
+        });
+        Self { topology: geometry.topology, clusters, bvh, enclosure }
+    }
+
+    /// The kind of primitive.
+    pub fn topology(&self) -> Topology {
+        self.topology
+    }
+
+    /// The number of primitives.
+    pub fn len(&self) -> usize {
+        self.bvh.nodes.first().map_or(0, |root| root.primitives as usize)
+    }
+
+    /// Whether there are no primitives.
+    pub fn is_empty(&self) -> bool {
+        self.clusters.is_empty()
+    }
+
+    /// The area of the triangles after `transform`.
+    pub(crate) fn area(&self, transform: DMat3) -> f64 {
+        let triangles = self.clusters.iter().flat_map(|c| (0..c.len()).map(|t| c.triangle(t)));
+        let doubled = triangles.map(|triangle| {
+            let [a, b, c] = triangle.map(|p| p.as_dvec3());
+            (transform * (b - a)).cross(transform * (c - a)).length()
+        });
+        doubled.fold(0.0, |sum, area| sum + area) / 2.0
+    }
+
+    /// At most `most` points whose hull holds the mesh: its vertices, or the corners of boxes.
+    pub(crate) fn outline(&self, most: usize) -> Vec<Vec3> {
+        if self.clusters.iter().map(|cluster| cluster.sources.len()).sum::<usize>() <= most {
+            return self.clusters.iter().flat_map(Cluster::positions).collect();
+        }
+        let boxes = self.bvh.level((most / 8).max(1).ilog2() as usize);
+        boxes.iter().flat_map(|node| node.bounds.corners()).collect()
+    }
+}
+
+/// The normals that the geometry lacks, and what it encloses.
+fn analyse_surface(geometry: &Geometry) -> (Attribute<Vec3>, Enclosure) {
+    let points = if geometry.welded {
+        (0..geometry.positions.len() as u32).collect()
+    } else {
+        weld::points_of(&geometry.positions)
+    };
+    let has_normal = |(corner, &vertex): (usize, &u32)| {
+        geometry.normals.at(corner, vertex).and_then(Vec3::try_normalize).is_some()
+    };
+    let missing_normals = || {
+        if geometry.indices.iter().enumerate().all(has_normal) {
+            Attribute::default()
+        } else {
+            normals::generate(geometry, &points)
+        }
+    };
+    rayon::join(missing_normals, || enclosure(geometry, &points))
+}

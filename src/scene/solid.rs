@@ -1,0 +1,71 @@
+//! Whether triangles enclose a solid, which is when culling their backs leaves no hole.
+
+use super::Geometry;
+use super::weld::scramble;
+
+/// What a mesh's triangles enclose.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Enclosure {
+    /// Every edge is matched by one that runs the other way.
+    pub closed: bool,
+    /// The mesh is closed and each of its shells faces outwards.
+    pub outward: bool,
+    /// Negative for a mesh that is inside out; meaningless unless `closed`.
+    pub volume: f64,
+}
+
+/// `points` numbers the positions so that equal ones are one point.
+pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
+    let corners = |triangle: usize| {
+        let indices = geometry.primitive(triangle);
+        [0, 1, 2].map(|k| points[indices[k] as usize])
+    };
+    if geometry.len() == 0 || !edges_cancel((0..geometry.len()).map(corners)) {
+        return Enclosure::default();
+    }
+    let mut shells = Shells((0..points.len() as u32).collect());
+    for [a, b, c] in (0..geometry.len()).map(corners) {
+        shells.join(a, b);
+        shells.join(a, c);
+    }
+    // Each triangle and a fixed apex span a tetrahedron; the signed volumes add up to the shell's.
+    let apex = geometry.triangle(0)[0].as_dvec3();
+    let mut volumes = vec![0.0; points.len()];
+    for triangle in 0..geometry.len() {
+        let [a, b, c] = geometry.triangle(triangle).map(|p| p.as_dvec3() - apex);
+        volumes[shells.root(corners(triangle)[0]) as usize] += a.dot(b.cross(c)) / 6.0;
+    }
+    Enclosure {
+        closed: true,
+        outward: volumes.iter().all(|&volume| volume >= 0.0),
+        volume: volumes.iter().sum(),
+    }
+}
+
+/// Adds a hash for each edge and subtracts the hash of its reverse. The sum is zero when the edges
+/// pair up, and otherwise only by a chance of about 2⁻⁶⁴. It needs no table of edges.
+fn edges_cancel(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
+    let hash = |from: u32, to: u32| scramble(scramble(u64::from(from) << 32 | u64::from(to)));
+    let edges = triangles.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]);
+    let add = |sum: u64, (a, b): (u32, u32)| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a));
+    edges.fold(0, add) == 0
+}
+
+/// Connected sets of points, as a union-find forest.
+struct Shells(Vec<u32>);
+
+impl Shells {
+    fn root(&mut self, mut point: u32) -> u32 {
+        while self.0[point as usize] != point {
+            let grandparent = self.0[self.0[point as usize] as usize];
+            self.0[point as usize] = grandparent;
+            point = grandparent;
+        }
+        point
+    }
+
+    fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+}

@@ -1,0 +1,99 @@
+//! Finds vertices that lie at the same position.
+//!
+//! Files repeat a position at texture seams, and STL at every corner. Smooth normals and the test
+//! for a closed surface need to know that those are one point.
+
+use glam::Vec3;
+
+/// Numbers distinct positions in the order that they first appear.
+pub(crate) struct Welder {
+    /// An open-addressed hash table of indices into `positions`. It takes a quarter of the memory
+    /// of a `HashMap<[u32; 3], u32>`, which decides the peak for large scans.
+    slots: Vec<u32>,
+    positions: Vec<Vec3>,
+}
+
+const VACANT: u32 = u32::MAX;
+
+impl Welder {
+    pub fn with_capacity(distinct: usize) -> Self {
+        Self {
+            slots: vec![VACANT; (2 * distinct).next_power_of_two().max(16)],
+            positions: Vec::with_capacity(distinct),
+        }
+    }
+
+    /// The number of `position`, which is new if no equal position came before.
+    #[inline]
+    pub fn index(&mut self, position: Vec3) -> u32 {
+        let slot = self.find(position);
+        if self.slots[slot] != VACANT {
+            return self.slots[slot];
+        }
+        let index = self.positions.len() as u32;
+        self.slots[slot] = index;
+        self.positions.push(position);
+        if 3 * self.positions.len() > 2 * self.slots.len() {
+            self.grow();
+        }
+        index
+    }
+
+    pub fn into_positions(self) -> Vec<Vec3> {
+        self.positions
+    }
+
+    #[inline]
+    fn find(&self, position: Vec3) -> usize {
+        let key = bits(position);
+        let hash = scramble(scramble(u64::from(key[0]) << 32 | u64::from(key[1])) ^ u64::from(key[2]));
+        let mask = self.slots.len() - 1;
+        let mut slot = hash as usize & mask;
+        while self.slots[slot] != VACANT && bits(self.positions[self.slots[slot] as usize]) != key {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+
+    fn grow(&mut self) {
+        self.slots = vec![VACANT; 2 * self.slots.len()];
+        for index in 0..self.positions.len() {
+            let slot = self.find(self.positions[index]);
+            self.slots[slot] = index as u32;
+        }
+    }
+}
+
+/// Adding zero turns -0 into +0, which is the same point.
+#[inline]
+fn bits(position: Vec3) -> [u32; 3] {
+    (position + 0.0).to_array().map(f32::to_bits)
+}
+
+/// Spreads the bits of `value`: the two halves of its product with a large odd number.
+#[inline]
+pub(crate) fn scramble(value: u64) -> u64 {
+    let product = u128::from(value ^ 0x5851_f42d_4c95_7f2d) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
+}
+
+/// For each position, a number that it shares with exactly the equal positions.
+pub(super) fn points_of(positions: &[Vec3]) -> Vec<u32> {
+    let mut welder = Welder::with_capacity(positions.len());
+    positions.iter().map(|&p| welder.index(p)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_positions_share_a_number_as_the_table_grows() {
+        let mut welder = Welder::with_capacity(0);
+        for sign in [1.0, -1.0] {
+            for i in 0..1000 {
+                assert_eq!(welder.index(Vec3::new(i as f32, 0.0 * sign, 1.0)), i);
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! One whole screen, as the program wants it to look.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Rect, Size};
+use ratatui::widgets::{Clear, Widget};
+
+use crate::cells::CellStyle;
+use crate::pipeline::Frame;
+
+/// A picture that goes to the terminal as true pixels.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Image {
+    pub area: Rect,
+    pub style: CellStyle,
+    pub frame: Frame,
+}
+
+/// Cells, and which of them belong to a picture. A picture may be sent roughly; text never is.
+#[derive(Debug, Default)]
+pub(crate) struct Canvas {
+    pub buffer: Buffer,
+    pub(super) is_picture: Vec<bool>,
+    pub(super) images: Vec<Image>,
+}
+
+impl Canvas {
+    /// Makes the canvas blank, at this size.
+    pub fn reset(&mut self, size: Size) {
+        self.buffer.resize(Rect::new(0, 0, size.width, size.height));
+        self.buffer.reset();
+        self.is_picture.clear();
+        self.is_picture.resize(self.buffer.content.len(), false);
+        self.images.clear();
+    }
+
+    pub fn area(&self) -> Rect {
+        self.buffer.area
+    }
+
+    pub fn picture(&mut self, area: Rect, frame: &Frame, style: CellStyle) {
+        style.paint(frame, area, &mut self.buffer);
+        self.mark(area, true);
+        if style.glyphs.is_image() && !area.is_empty() {
+            self.images.push(Image { area, style, frame: frame.clone() });
+        }
+    }
+
+    /// Draws `widget` in place of whatever was in `area`.
+    pub fn text(&mut self, area: Rect, widget: impl Widget) {
+        let area = area.intersection(self.area());
+        self.mark(area, false);
+        Clear.render(area, &mut self.buffer);
+        widget.render(area, &mut self.buffer);
+    }
+
+    fn mark(&mut self, area: Rect, is_picture: bool) {
+        for row in area.intersection(self.area()).rows().filter(|row| !row.is_empty()) {
+            let start = self.buffer.index_of(row.x, row.y);
+            self.is_picture[start..start + usize::from(row.width)].fill(is_picture);
+        }
+    }
+
+    /// Replaces what a terminal without UTF-8 cannot show by its nearest ASCII.
+    pub fn keep_to_ascii(&mut self) {
+        for (cell, _) in
+            self.buffer.content.iter_mut().zip(&self.is_picture).filter(|(_, is_picture)| !**is_picture)
+        {
+            let plain = match cell.symbol().chars().next().unwrap_or(' ') {
+                ascii @ ..='\x7f' => ascii,
+                '─' | '–' | '−' | '·' | '░' => '-',
+                '│' => '|',
+                '┌'..='╿' => '+',
+                '▀'..='▟' => '#',
+                '←' | '‹' => '<',
+                '→' | '›' => '>',
+                '↑' => '^',
+                '↓' => 'v',
+                '×' => 'x',
+                '…' => '.',
+                '°' => ' ',
+                _ => '?',
+            };
+            cell.set_char(plain);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! True pixels, by the kitty, sixel and iTerm2 protocols.
+
+mod sixel;
+
+use std::io::Write;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use image::{ExtendedColorType, ImageEncoder};
+use ratatui::layout::Size;
+
+use super::canvas::Image;
+use super::encoder::write_position;
+use crate::cells::{CellStyle, Glyphs};
+use crate::pipeline::Frame;
+
+/// The first of the numbers by which kitty knows our images.
+const KITTY_IDS: usize = 7270;
+
+/// Draws the `index`th image of a screen in its area.
+pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8>) {
+    let Image { area, style, frame } = image;
+    let (left, top) = (usize::from(area.x), usize::from(area.y));
+    if style.glyphs == Glyphs::Sixel {
+        // xterm cuts off a sixel image at 1000 pixels, so a larger one goes in tiles.
+        let (across, down) = style.pixels_per_cell();
+        let (columns, rows) = (usize::from(area.width), usize::from(area.height));
+        let picture = sixel::Picture::new(frame, columns * across, rows * down);
+        let (tile_columns, tile_rows) = ((990 / across).max(1), (990 / down).max(1));
+        for row in (0..rows).step_by(tile_rows) {
+            for column in (0..columns).step_by(tile_columns) {
+                write_position((left + column, top + row), out);
+                let (right, bottom) = ((column + tile_columns).min(columns), (row + tile_rows).min(rows));
+                picture.write(column * across..right * across, row * down..bottom * down, out);
+            }
+        }
+        return;
+    }
+    write_position((left, top), out);
+    // Replace the last frame, leave the cursor, and lie below any cell that has a background.
+    let options = format!(",i={},p=1,C=1,z=-1073741825", KITTY_IDS + index);
+    match style.glyphs {
+        Glyphs::Kitty => kitty(frame, area.as_size(), &options, in_tmux, out),
+        _ => iterm(frame, area.as_size(), in_tmux, out),
+    }
+}
+
+/// An image of `size` cells, to be printed wherever the cursor is.
+pub(crate) fn inline(frame: &Frame, size: Size, style: CellStyle, in_tmux: bool) -> Vec<u8> {
+    let mut out = Vec::new();
+    let (width, height) = (frame.width(), frame.height());
+    match style.glyphs {
+        Glyphs::Sixel => sixel::Picture::new(frame, width, height).write(0..width, 0..height, &mut out),
+        Glyphs::Kitty => kitty(frame, size, "", in_tmux, &mut out),
+        _ => iterm(frame, size, in_tmux, &mut out),
+    }
+    out.push(b'\n');
+    out
+}
+
+pub(super) fn erase(images: &[Image], in_tmux: bool, out: &mut Vec<u8>) {
+    for (index, image) in images.iter().enumerate() {
+        match image.style.glyphs {
+            Glyphs::Kitty => send(&format!("\x1b_Ga=d,d=I,i={},q=2\x1b\\", KITTY_IDS + index), in_tmux, out),
+            _ => out.extend_from_slice(b"\x1b[2J"),
+        }
+    }
+}
+
+fn kitty(frame: &Frame, size: Size, options: &str, in_tmux: bool, out: &mut Vec<u8>) {
+    /// The protocol takes at most 4096 characters of base64 at a time.
+    const CHUNK: usize = 4096 / 4 * 3;
+    let png = png(frame);
+    let mut keys = format!("a=T,f=100,c={},r={}{options},", size.width, size.height);
+    for (index, chunk) in png.chunks(CHUNK).enumerate() {
+        let more = u8::from((index + 1) * CHUNK < png.len());
+        send(&format!("\x1b_G{keys}q=2,m={more};{}\x1b\\", BASE64_STANDARD.encode(chunk)), in_tmux, out);
+        keys.clear();
+    }
+}
+
+fn iterm(frame: &Frame, Size { width, height }: Size, in_tmux: bool, out: &mut Vec<u8>) {
+    let png = png(frame);
+    let arguments =
+        format!("inline=1;size={};width={width};height={height};preserveAspectRatio=0", png.len());
+    send(&format!("\x1b]1337;File={arguments}:{}\x07", BASE64_STANDARD.encode(png)), in_tmux, out);
+}
+
+/// tmux hands a sequence on if it comes wrapped, with its escapes doubled.
+fn send(sequence: &str, in_tmux: bool, out: &mut Vec<u8>) {
+    // Writing to memory cannot fail.
+    let _ = match in_tmux {
+        true => write!(out, "\x1bPtmux;{}\x1b\\", sequence.replace('\x1b', "\x1b\x1b")),
+        false => out.write_all(sequence.as_bytes()),
+    };
+}
+
+/// A frame as a PNG file; no bytes if it has no pixels.
+pub(crate) fn png(frame: &Frame) -> Vec<u8> {
+    let mut png = Vec::new();
+    let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Level(2), FilterType::Paeth);
+    let (width, height) = (frame.width() as u32, frame.height() as u32);
+    let written = encoder.write_image(&frame.to_rgb(), width, height, ExtendedColorType::Rgb8);
+    written.map_or(Vec::new(), |()| png)
+}
