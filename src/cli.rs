@@ -45,12 +45,9 @@ pub fn main() -> ExitCode {
 fn run(invocation: Invocation) -> Result<ExitCode> {
     let (options, environment) = (&invocation.options, Environment::of_process());
     options.check().map_err(|cause| Usage(cause.to_owned()))?;
-    if let Some(threads) = options.threads {
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads as usize)
-            .build_global()
-            .context("cannot start threads")?;
-    }
+    // With this thread as one of the pool's, a frame needs no hand-over.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0) as usize);
+    pool.use_current_thread().build_global().context("cannot start threads")?;
     let is_interactive = io::stdout().is_terminal() && !environment.is_dumb();
     let writes_files = options.output.is_some() || options.depth_output.is_some();
     match invocation.command {

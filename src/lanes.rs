@@ -66,9 +66,31 @@ impl<S: Simd> Vectors<S> {
         }
     }
 
+    /// From sixteen rows of four numbers. Also returns their fourth column.
     #[inline(always)]
-    pub fn store(self) -> Block3 {
-        Block3([self.x.into(), self.y.into(), self.z.into()])
+    pub fn from_rows(simd: S, rows: &[[f32; 4]; LANES]) -> (Self, Floats<S>) {
+        let values = rows.as_flattened();
+        let (a, b) =
+            Floats::from_slice(simd, &values[..16]).deinterleave(Floats::from_slice(simd, &values[16..32]));
+        let (c, d) =
+            Floats::from_slice(simd, &values[32..48]).deinterleave(Floats::from_slice(simd, &values[48..]));
+        let ((x, z), (y, w)) = (a.deinterleave(c), b.deinterleave(d));
+        (Self { x, y, z }, w)
+    }
+
+    /// As sixteen rows of four numbers, the last of them zero.
+    #[inline(always)]
+    pub fn to_rows(self) -> [[f32; 4]; LANES] {
+        let ((a, c), (b, d)) =
+            (self.x.interleave(self.z), self.y.interleave(Floats::splat(self.x.simd, 0.0)));
+        let ((first, second), (third, fourth)) = (a.interleave(b), c.interleave(d));
+        let mut rows = [[0.0; 4]; LANES];
+        for (values, quarter) in
+            rows.as_flattened_mut().chunks_exact_mut(LANES).zip([first, second, third, fourth])
+        {
+            quarter.store_slice(values);
+        }
+        rows
     }
 
     #[inline(always)]
@@ -176,14 +198,11 @@ pub(crate) fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
 #[cfg(test)]
 pub(crate) fn available_levels() -> Vec<Level> {
     let best = Level::new();
-    let mut levels = vec![best, Level::baseline()];
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    {
-        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
-        levels.extend(best.as_avx2().map(Level::Avx2));
-    }
-    levels.shrink_to_fit();
-    levels
+    let between = [best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    let between = [None; 0];
+    [best, Level::baseline()].into_iter().chain(between.into_iter().flatten()).collect()
 }
 
 #[cfg(test)]

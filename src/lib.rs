@@ -27,6 +27,8 @@ mod pipeline;
 mod printable;
 mod scene;
 mod terminal;
+#[cfg(test)]
+mod testing;
 
 pub use glam;
 

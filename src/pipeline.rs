@@ -4,7 +4,7 @@
 //! |---|---|---|---|
 //! | Cull | `cull`, `pyramid` | the BVH | clusters that may be visible |
 //! | Transform | `view`, `vertex` | model space | clip space and the sample grid |
-//! | Assemble | `assemble`, `clip` | vertices | triangles that may cover a sample |
+//! | Assemble | `assemble`, `clip`, `small` | vertices | triangles that may cover a sample |
 //! | Fill | `scanline`, `depth` | triangles | the nearest triangle at each sample |
 //! | Lines | `strokes`, `line_clip`, `bresenham`, `wu` | edges and points | a layer over the triangles |
 //! | Shade | `interpolate`, `filter`, `lighting`, `shade` | visible samples | linear colours |
@@ -15,6 +15,7 @@
 mod assemble;
 pub(crate) mod bresenham;
 pub(crate) mod clip;
+mod crew;
 mod cull;
 mod depth;
 mod filter;
@@ -29,6 +30,7 @@ mod resolve;
 pub(crate) mod scanline;
 mod settings;
 mod shade;
+mod small;
 mod stats;
 mod stroke_layer;
 mod strokes;

@@ -24,6 +24,7 @@ impl Viewer {
             Event::Mouse(mouse) => self.point(*mouse),
             _ => {}
         }
+        self.reframe();
     }
 
     pub fn has_quit(&self) -> bool {
@@ -115,7 +116,6 @@ impl Viewer {
         unless_changed(&mut after.colors, before.colors, self.options.colors);
         unless_changed(&mut after.lens.up, before.lens.up, self.options.lens.up);
         self.options = after;
-        self.reframe();
     }
 
     fn point(&mut self, mouse: MouseEvent) {

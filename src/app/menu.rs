@@ -7,6 +7,8 @@ use super::panel::{Anchor, Panel, Theme};
 use crate::options::{Options, SETTINGS, Setting};
 use crate::terminal::Canvas;
 
+pub(super) const WIDTH: u16 = 42;
+
 pub(super) fn rows() -> impl Iterator<Item = &'static Setting> {
     SETTINGS.iter().filter(|setting| !setting.label.is_empty())
 }

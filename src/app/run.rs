@@ -171,6 +171,8 @@ impl Driver {
             self.session.write(bytes);
         }
         self.frames = self.frames.saturating_add(1);
+        // Lets a test see that a panic leaves the terminal in order.
+        debug_assert!(std::env::var("RASTTY_PANIC_AT_FRAME") != Ok(self.frames.to_string()));
     }
 
     fn redraw(&mut self, now: Instant, interval: Duration) {

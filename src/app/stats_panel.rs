@@ -13,10 +13,12 @@ use crate::pipeline::{Fate, Stage};
 use crate::printable::grouped;
 use crate::terminal::Canvas;
 
+pub(super) const WIDTH: u16 = 32;
+
 pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
     let (stats, delivery) = (&viewer.stats, viewer.delivery);
     let row = |label: &str, value: String, style: Style| {
-        Line::styled(format!("{label}{value:>width$}", width = 28 - label.len()), style)
+        Line::styled(format!("{label}{value:>width$}", width = usize::from(WIDTH - 4) - label.len()), style)
     };
     let total = |label: &str, value: String| row(label, value, theme.text);
     let part = |label: &str, value: String| row(&format!(" {label}"), value, theme.faint);

@@ -1,1 +1,190 @@
+//! Whole screens after scripts of keys.
 
+use std::time::Duration;
+
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use insta::assert_snapshot;
+use proptest::prelude::*;
+use ratatui::layout::Size;
+
+use super::{Source, Subject, Viewer};
+use crate::options::Options;
+use crate::terminal::{Canvas, Capabilities, Environment};
+use crate::testing::{cases, grid};
+use crate::{Colors, Glyphs, Stats};
+
+fn viewer(model: &'static str, size: (u16, u16)) -> Viewer {
+    let options = Options { colors: Some(Colors::None), ..Options::default() };
+    let subject = Subject::load(&Source::Builtin(model), &options).unwrap();
+    Viewer::new(subject, options, Capabilities::default(), size.into())
+}
+
+/// Types `keys`, with arrows for the arrow keys, and lets the motion end.
+pub(super) fn press(viewer: &mut Viewer, keys: &str) {
+    for key in keys.chars() {
+        let code = match key {
+            '←' => KeyCode::Left,
+            '→' => KeyCode::Right,
+            '↑' => KeyCode::Up,
+            '↓' => KeyCode::Down,
+            '\t' => KeyCode::Tab,
+            '\n' => KeyCode::Enter,
+            '\x1b' => KeyCode::Esc,
+            _ => KeyCode::Char(key),
+        };
+        viewer.handle(&Event::Key(KeyEvent::from(code)));
+        viewer.advance(Duration::from_secs(1));
+    }
+}
+
+pub(super) fn text_of(canvas: &Canvas) -> String {
+    let Size { width, height } = canvas.area().as_size();
+    grid(width.into(), height.into(), |x, y| {
+        canvas.buffer[(x as u16, y as u16)].symbol().chars().next().unwrap()
+    })
+}
+
+pub(super) fn screen(viewer: &mut Viewer) -> String {
+    let mut canvas = Canvas::default();
+    viewer.draw(&mut canvas);
+    text_of(&canvas)
+}
+
+fn after(model: &'static str, keys: &str) -> String {
+    let mut viewer = viewer(model, (80, 24));
+    press(&mut viewer, keys);
+    screen(&mut viewer)
+}
+
+#[test]
+fn the_first_screen() {
+    assert_snapshot!(after("knot", ""));
+}
+
+#[test]
+fn turned_zoomed_and_panned() {
+    assert_snapshot!(after("rocket", "→→↓++HH"));
+}
+
+#[test]
+fn hidden_lines_in_braille() {
+    assert_snapshot!(after("cube", "wwxgggg?\x1b"));
+}
+
+#[test]
+fn the_help() {
+    assert_snapshot!(after("cube", "?"));
+}
+
+#[test]
+fn the_menu_changes_a_setting() {
+    assert_snapshot!(after("cube", "\t↓↓←"));
+}
+
+#[test]
+fn the_statistics() {
+    let (mut viewer, mut canvas) = (viewer("knot", (80, 24)), Canvas::default());
+    viewer.draw(&mut canvas);
+    // Times differ from run to run.
+    let Stats { fates, samples, shader_runs, .. } = viewer.stats;
+    viewer.stats = Stats::default();
+    (viewer.stats.fates, viewer.stats.samples, viewer.stats.shader_runs) = (fates, samples, shader_runs);
+    super::stats_panel::draw(
+        &viewer,
+        &mut canvas,
+        viewer.picture_area(),
+        super::panel::Theme::new(Colors::None),
+    );
+    assert_snapshot!(text_of(&canvas));
+}
+
+#[test]
+fn reset_and_whole_cycles_come_back_to_the_start() {
+    for keys in ["←↑+fL3r", "hl", "wwwww\x1b", "mmmm\x1b", "pp\x1b", "??", "\t\t"] {
+        assert_eq!(after("rocket", keys), after("rocket", ""), "{keys}");
+    }
+}
+
+#[test]
+fn s_steps_through_supersampling() {
+    let mut viewer = viewer("cube", (80, 24));
+    let names = [(); 3].map(|()| {
+        press(&mut viewer, "s");
+        crate::Choice::name(viewer.options.settings.antialias)
+    });
+    assert_eq!(names, ["ssaa16", "none", "ssaa4"]);
+}
+
+#[test]
+fn standard_views_look_along_the_axes() {
+    let directions = [[0, 0, 1], [1, 0, 0], [0, 1, 0], [0, 0, -1], [-1, 0, 0], [0, -1, 0]];
+    let mut viewer = viewer("cube", (80, 24));
+    for (key, direction) in ["1", "2", "3", "4", "5", "6"].into_iter().zip(directions) {
+        press(&mut viewer, key);
+        let camera = viewer.orbit.camera();
+        assert!((camera.eye - camera.target).normalize().abs_diff_eq(direction.map(f64::from).into(), 1e-3));
+    }
+}
+
+#[test]
+fn motion_is_eased_and_comes_to_rest() {
+    let mut viewer = viewer("cube", (80, 24));
+    viewer.handle(&Event::Key(KeyCode::Left.into()));
+    let mut steps = Vec::new();
+    while viewer.is_moving() {
+        let before = viewer.orbit.camera().eye;
+        viewer.advance(Duration::from_millis(33));
+        steps.push(before.distance(viewer.orbit.camera().eye));
+    }
+    assert!((5..15).contains(&steps.len()) && steps[0] > steps[1] && steps[1] > steps[2], "{steps:?}");
+}
+
+#[test]
+fn a_drag_takes_the_model_along_with_the_pointer() {
+    let drag = |button, modifiers| {
+        let mut viewer = viewer("cube", (80, 25));
+        press(&mut viewer, "1");
+        for (kind, column) in [(MouseEventKind::Down(button), 20), (MouseEventKind::Drag(button), 44)] {
+            viewer.handle(&Event::Mouse(MouseEvent { kind, column, row: 9, modifiers }));
+        }
+        viewer.advance(Duration::from_secs(1));
+        (viewer.orbit.camera(), viewer.options.settings.light.x)
+    };
+    // 24 columns are half the picture's height.
+    let (turned, _) = drag(MouseButton::Left, KeyModifiers::NONE);
+    assert!(turned.eye.normalize().abs_diff_eq(glam::DVec3::NEG_X, 1e-6));
+    let (panned, _) = drag(MouseButton::Right, KeyModifiers::NONE);
+    assert!((panned.target.x + panned.projection.half_height(panned.eye.z)).abs() < 1e-6);
+    assert_eq!(drag(MouseButton::Left, KeyModifiers::CONTROL).1, 45.0);
+}
+
+#[test]
+fn g_offers_only_what_the_terminal_has() {
+    let mut viewer = viewer("cube", (80, 24));
+    press(&mut viewer, "ggggg");
+    assert_eq!(viewer.style().glyphs, Glyphs::Half);
+}
+
+#[test]
+fn without_utf8_every_screen_is_ascii() {
+    let mut viewer = viewer("cube", (80, 24));
+    viewer.capabilities = Capabilities::new(Environment([("LANG".into(), "C".into())].into()));
+    for keys in ["i", "?", "\t", "\t]", "g"] {
+        press(&mut viewer, keys);
+        assert!(screen(&mut viewer).is_ascii());
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(60))]
+
+    #[test]
+    fn any_keys_at_any_size_fill_the_screen(keys in "[ -~←→↑↓\t\n]{0,30}", width in 1u16..70, height in 1u16..26) {
+        let mut viewer = viewer("cube", (80, 24));
+        viewer.resize(Size::new(width, height));
+        for key in keys.chars() {
+            press(&mut viewer, &key.to_string());
+            prop_assert_eq!(screen(&mut viewer).chars().count(), usize::from((width + 1) * height));
+        }
+    }
+}

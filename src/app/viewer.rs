@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use ratatui::layout::{Position, Rect, Size};
+use ratatui::widgets::Block;
 
 use super::panel::Theme;
 use super::{Subject, help, menu, stats_panel, status};
 use crate::cells::{CellStyle, Colors};
-use crate::options::Options;
+use crate::options::{Lens, Options};
 use crate::orbit::Orbit;
 use crate::pipeline::{Background, Frame, Renderer, Settings, Stats};
 use crate::terminal::{Canvas, Capabilities, Link};
@@ -44,6 +45,8 @@ pub(crate) struct Viewer {
     pub(super) size: Size,
     pub(super) stats: Stats,
     pub(super) has_quit: bool,
+    /// The lens and the aspect that the camera was fitted to.
+    framed_for: (Lens, f64),
     renderer: Renderer,
     frame: Frame,
 }
@@ -67,6 +70,7 @@ impl Viewer {
             size,
             stats: Stats::default(),
             has_quit: false,
+            framed_for: Default::default(),
             renderer: Renderer::new(),
             frame: Frame::default(),
         };
@@ -84,7 +88,10 @@ impl Viewer {
     /// Fits the camera to the options and to the shape of the picture.
     pub(super) fn reframe(&mut self) {
         let aspect = self.style().aspect(self.picture_area().as_size());
-        self.orbit.set_home(self.subject.camera(&self.options, aspect));
+        if self.framed_for != (self.options.lens.clone(), aspect) {
+            self.framed_for = (self.options.lens.clone(), aspect);
+            self.orbit.set_home(self.subject.camera(&self.options, aspect));
+        }
     }
 
     pub fn style(&self) -> CellStyle {
@@ -119,15 +126,32 @@ impl Viewer {
     }
 
     /// All but the status line, which the smallest terminals go without.
-    pub(super) fn picture_area(&self) -> Rect {
+    pub(super) fn main_area(&self) -> Rect {
         Rect::new(0, 0, self.size.width, self.size.height - u16::from(self.size.height >= 3))
+    }
+
+    /// The picture makes way for panels at its sides, where they would cover the model and there
+    /// is room to do so.
+    pub(super) fn picture_area(&self) -> Rect {
+        const NARROWEST: u16 = 30;
+        let area = self.main_area();
+        let left = if matches!(self.overlay, Some(Overlay::Menu { .. })) { menu::WIDTH } else { 0 };
+        let right = if self.options.stats { stats_panel::WIDTH } else { 0 };
+        let would_cover = area.width < 2 * (left.max(right) + area.height);
+        match area.width.checked_sub(left + right) {
+            Some(width @ NARROWEST..) if would_cover => Rect { x: left, width, ..area },
+            _ => area,
+        }
     }
 
     pub fn draw(&mut self, canvas: &mut Canvas) {
         canvas.reset(self.size);
-        let (style, area) = (self.style(), self.picture_area());
+        let (style, area) = (self.style(), self.main_area());
         let theme = Theme::new(style.colors);
-        self.draw_picture(canvas, area, style);
+        if self.picture_area() != area {
+            canvas.text(area, Block::new().style(theme.text));
+        }
+        self.draw_picture(canvas, self.picture_area(), style);
         status::draw(self, canvas, Rect { y: area.bottom(), height: 1, ..area }, theme);
         if self.options.stats {
             stats_panel::draw(self, canvas, area, theme);

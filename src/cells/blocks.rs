@@ -101,11 +101,17 @@ impl Patch<'_> {
     }
 
     fn monochrome(&self, glyphs: &[char]) -> Cell {
+        // Dither would break up thin lines and outlines.
+        let is_outline = self.pixels.iter().any(|pixel| pixel[3] < 224);
         let is_lit = |&index: &usize| {
             let pixel = self.pixels[index];
             // Dots look brighter than the grey that they stand for, hence the square.
             let brightness = f32::from(luma(rgb(pixel))) / 255.0;
-            pixel[3] > 0 && 0.06 + 1.2 * brightness * brightness > self.threshold(index)
+            if is_outline {
+                pixel[3] >= 96
+            } else {
+                0.06 + 1.2 * brightness * brightness > self.threshold(index)
+            }
         };
         let pattern: usize = (0..self.pixels.len()).filter(is_lit).map(|index| 1 << index).sum();
         let glyph = if pattern == 0 { ' ' } else { glyphs[pattern] };

@@ -8,7 +8,7 @@ use glam::Vec3;
 use ratatui::style::Color;
 
 use super::Colors;
-use crate::color::Rgb;
+use crate::color::{Rgb, luma};
 
 /// The levels of the colour cube at indices 16 to 231.
 const CUBE: [u8; 6] = [0, 95, 135, 175, 215, 255];
@@ -66,6 +66,7 @@ pub(crate) fn nearest(rgb: Rgb, colors: Colors) -> Color {
 /// as close as can be.
 pub(crate) fn dithered(rgb: Rgb, colors: Colors, threshold: f32) -> Color {
     let vector = |rgb: Rgb| Vec3::from(rgb.map(f32::from));
+    let rgb = without_faint_tint(rgb, colors);
     let first = nearest_index(rgb, colors);
     let (start, miss) = (vector(rgb_of(first)), vector(rgb) - vector(rgb_of(first)));
     let beyond =
@@ -76,6 +77,17 @@ pub(crate) fn dithered(rgb: Rgb, colors: Colors, threshold: f32) -> Color {
     // Both sides of the half-way point must agree on which thresholds get which colour.
     let threshold = if first < second { threshold } else { 1.0 - threshold };
     Color::Indexed(if share > threshold { second } else { first })
+}
+
+/// A palette has fine steps of grey but coarse steps of hue, so a faint tint would come out as
+/// pink and green blotches. Such colours are shown as grey.
+fn without_faint_tint(rgb: Rgb, colors: Colors) -> Rgb {
+    let faint = if colors == Colors::Ansi16 { 48.0 } else { 36.0 };
+    let color = Vec3::from(rgb.map(f32::from));
+    let tint = color.max_element() - color.min_element();
+    // A dark colour is all tint, however small the numbers.
+    let kept = ((tint - faint) / 16.0).max(tint / color.max_element().max(1.0) * 5.0 - 2.0).clamp(0.0, 1.0);
+    (Vec3::splat(luma(rgb).into()).lerp(color, kept) + 0.5).to_array().map(|channel| channel as u8)
 }
 
 /// Bayer's 4 × 4 matrix, between 0 and 1.

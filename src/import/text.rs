@@ -124,10 +124,10 @@ impl<'a> Words<'a> {
     }
 }
 
-/// Control codes, and the bytes of a no-break space or of a byte-order mark, count as blanks.
+/// Padding, DOS's end of file, and the bytes of a no-break space or of a byte-order mark, count as blanks.
 #[inline]
 fn is_blank(byte: u8) -> bool {
-    byte <= b' ' || matches!(byte, 0xc2 | 0xa0 | 0xef | 0xbb | 0xbf)
+    matches!(byte, b' ' | b'\t'..=b'\r' | 0 | 0x1a | 0xc2 | 0xa0 | 0xef | 0xbb | 0xbf)
 }
 
 impl<'a> Iterator for Words<'a> {

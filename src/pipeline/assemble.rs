@@ -5,15 +5,16 @@
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
-use super::Fate;
 use super::clip::clip_triangle;
 use super::cull::Survivor;
 use super::scanline::{doubled_area, first_sample};
 use super::stats::Tally;
-use super::triangle::{ScreenTriangle, Source};
+use super::triangle::{SampleRect, ScreenTriangle, Source};
 use super::vertex::Vertices;
 use super::view::{Context, Placement};
-use crate::lanes::{dispatch, set_bits};
+use super::{Fate, small};
+use crate::lanes::{LANES, dispatch, set_bits};
+use crate::scene::cluster::Cluster;
 
 /// One thread's share of a wave.
 #[derive(Default)]
@@ -25,48 +26,55 @@ pub(crate) struct Assembler {
     polygon: Box<Vertices>,
 }
 
+/// What the triangles of one cluster have in common.
+#[derive(Clone, Copy)]
+struct Origin<'a> {
+    context: Context<'a>,
+    cluster: &'a Cluster,
+    placement: &'a Placement,
+    survivor: Survivor,
+    size: IVec2,
+}
+
 impl Assembler {
     pub fn run(&mut self, context: Context, clusters: &[Survivor]) {
         self.triangles.clear();
         self.tally = Tally::default();
+        let size = context.view.grid.size().as_ivec2();
         for &survivor in clusters {
-            self.add_cluster(context, survivor);
+            let (cluster, placement) = context.cluster(survivor.instance, survivor.cluster as usize);
+            let origin = Origin { context, cluster, placement, survivor, size };
+            let vertices = &mut *self.vertices;
+            dispatch!(context.lanes, simd => vertices.transform(simd, cluster, &placement.model_to_clip, context.view));
+            if vertices.is_compact {
+                self.add_in_lanes(origin);
+            } else {
+                (0..cluster.len()).for_each(|primitive| self.add(origin, primitive));
+            }
         }
     }
 
-    fn add_cluster(&mut self, context: Context, survivor: Survivor) {
-        let mesh = &context.scene.instances[survivor.instance as usize].mesh;
-        let cluster = &mesh.clusters[survivor.cluster as usize];
-        let placement = &context.placements[survivor.instance as usize];
-        let vertices = &mut *self.vertices;
-        let may_cover = dispatch!(context.lanes, simd => {
-            vertices.transform(simd, cluster, &placement.model_to_clip, context.view);
-            vertices.may_cover(simd, cluster)
-        });
-        self.tally.add(Fate::TooSmall, cluster.len() as u32 - may_cover.count_ones());
-
-        let size = context.view.grid.size().as_ivec2();
-        for primitive in set_bits(may_cover) {
-            let source = Source::new(survivor.instance, survivor.cluster, primitive);
-            let corners = cluster.vertices(primitive);
-            let [a, b, c] = corners.map(|vertex| self.vertices.outcode(vertex));
-            let fate = if a | b | c == 0 {
-                let target = Target { placement, size, source };
-                target.submit(&self.vertices, corners, None, &mut self.triangles)
-            } else if a & b & c != 0 {
-                Fate::ClippedAway
-            } else {
-                self.add_clipped(context, Target { placement, size, source }, corners, a | b | c)
-            };
-            self.tally.add(fate, 1u32);
-        }
+    /// The way of every triangle that may be large.
+    #[inline]
+    fn add(&mut self, origin: Origin, primitive: usize) {
+        let corners = origin.cluster.vertices(primitive);
+        let [a, b, c] = corners.map(|vertex| self.vertices.outcode(vertex));
+        let fate = if a | b | c == 0 {
+            origin.submit(origin.triangle(&self.vertices, corners, primitive), &mut self.triangles)
+        } else if a & b & c != 0 {
+            Fate::ClippedAway
+        } else {
+            self.add_clipped(origin, primitive, a | b | c)
+        };
+        self.tally.add(fate, 1u32);
     }
 
     /// Cuts a triangle and submits what is left as a fan of triangles.
     #[cold]
-    fn add_clipped(&mut self, context: Context, target: Target, corners: [usize; 3], planes: u8) -> Fate {
-        let clip = corners.map(|vertex| self.vertices.clip(vertex).as_dvec4());
-        let polygon = clip_triangle(clip, &context.view.guard_band, planes);
+    fn add_clipped(&mut self, origin: Origin, primitive: usize, planes: u8) -> Fate {
+        let Context { view, lanes, .. } = origin.context;
+        let clip = origin.cluster.vertices(primitive).map(|vertex| self.vertices.clip(vertex).as_dvec4());
+        let polygon = clip_triangle(clip, &view.guard_band, planes);
         let polygon = polygon.corners();
         if !polygon.iter().all(|corner| corner.clip.is_finite() && corner.clip.w > 0.0) {
             return Fate::ClippedAway;
@@ -76,13 +84,15 @@ impl Assembler {
         for (vertex, corner) in polygon.iter().enumerate() {
             projected.set_clip(vertex, corner.clip.as_vec4());
         }
-        dispatch!(context.lanes, simd => projected.project(simd, 1, context.view));
+        dispatch!(lanes, simd => projected.project(simd, 1, view));
 
         let mut fate = Fate::ClippedAway;
         for last in 2..polygon.len() {
             let corners = [0, last - 1, last];
-            let piece = corners.map(|vertex| polygon[vertex].weights.yz().as_vec2());
-            match target.submit(projected, corners, Some(piece), &mut self.triangles) {
+            let piece: [Vec2; 3] = corners.map(|vertex| polygon[vertex].weights.yz().as_vec2());
+            let triangle =
+                ScreenTriangle { piece: Some(piece), ..origin.triangle(projected, corners, primitive) };
+            match origin.submit(triangle, &mut self.triangles) {
                 Fate::Drawn => fate = Fate::Clipped,
                 Fate::BackFacing if fate != Fate::Clipped => fate = Fate::BackFacing,
                 _ => {}
@@ -90,47 +100,83 @@ impl Assembler {
         }
         fate
     }
+
+    /// The same decisions for a cluster that is small on the screen, sixteen triangles at a time.
+    fn add_in_lanes(&mut self, origin: Origin) {
+        let (cluster, vertices, lanes) = (origin.cluster, &*self.vertices, origin.context.lanes);
+        let may_cover = dispatch!(lanes, simd => vertices.may_cover(simd, cluster));
+        self.tally.add(Fate::TooSmall, cluster.len() as u32 - may_cover.count_ones());
+
+        let (mut candidates, mut primitives, mut corners) =
+            (set_bits(may_cover), [0; LANES], [[[0; LANES]; 2]; 3]);
+        let mut left = may_cover.count_ones() as usize;
+        while left > 0 {
+            let count = left.min(LANES);
+            left -= count;
+            for (lane, primitive) in (0..count).zip(&mut candidates) {
+                primitives[lane] = primitive;
+                for (corner, vertex) in corners.iter_mut().zip(cluster.vertices(primitive)) {
+                    [corner[0][lane], corner[1][lane]] = vertices.screen(vertex).to_array();
+                }
+            }
+            let verdicts = dispatch!(lanes, simd => small::judge(simd, &corners));
+
+            let present = (1 << count) - 1;
+            let culled_if = |counter_clockwise: bool, mask: u64| {
+                if origin.placement.culls(counter_clockwise) { mask } else { 0 }
+            };
+            let culled = present
+                & (culled_if(true, verdicts.counter_clockwise) | culled_if(false, verdicts.clockwise));
+            let kept =
+                present & (verdicts.clockwise | verdicts.counter_clockwise) & !culled & !verdicts.missing;
+            self.tally.add(Fate::BackFacing, culled.count_ones());
+            self.tally.add(Fate::TooSmall, (present & !culled & !kept).count_ones());
+            for lane in set_bits(kept.into()) {
+                let mut triangle =
+                    origin.triangle(vertices, cluster.vertices(primitives[lane]), primitives[lane]);
+                // The bits count from the corner of the whole box, which the grid's edge may cut.
+                triangle.covered = if vertices.is_on_screen { verdicts.covered[lane] as u8 } else { 0 };
+                self.tally.add(origin.keep(triangle, &mut self.triangles), 1u32);
+            }
+        }
+    }
 }
 
-/// What the pieces of one triangle have in common.
-#[derive(Clone, Copy)]
-struct Target<'a> {
-    placement: &'a Placement,
-    size: IVec2,
-    source: Source,
-}
-
-impl Target<'_> {
-    /// Adds a triangle to `triangles` if it shows a wanted side and its box holds a sample.
+impl Origin<'_> {
     #[inline(always)]
-    fn submit(
-        &self,
-        vertices: &Vertices,
-        indices: [usize; 3],
-        piece: Option<[Vec2; 3]>,
-        triangles: &mut Vec<ScreenTriangle>,
-    ) -> Fate {
-        let corners @ [a, b, c] = indices.map(|vertex| vertices.screen(vertex));
-        let area = doubled_area(a, b, c);
-        if area == 0 {
-            return Fate::TooSmall;
+    fn triangle(&self, vertices: &Vertices, [a, b, c]: [usize; 3], primitive: usize) -> ScreenTriangle {
+        let corners = [vertices.screen(a), vertices.screen(b), vertices.screen(c)];
+        ScreenTriangle {
+            corners,
+            depths: Vec3::new(vertices.depth(a), vertices.depth(b), vertices.depth(c)),
+            inverse_ws: Vec3::new(vertices.inverse_w(a), vertices.inverse_w(b), vertices.inverse_w(c)),
+            rect: SampleRect::around(corners, self.size),
+            covered: 0,
+            piece: None,
+            source: Source::new(self.survivor.instance, self.survivor.cluster, primitive),
         }
-        if self.placement.culls(area < 0) {
-            return Fate::BackFacing;
+    }
+
+    /// Keeps a triangle if it shows a side that is wanted.
+    #[inline(always)]
+    fn submit(&self, triangle: ScreenTriangle, triangles: &mut Vec<ScreenTriangle>) -> Fate {
+        let [a, b, c] = triangle.corners;
+        match doubled_area(a, b, c) {
+            0 => Fate::TooSmall,
+            area if self.placement.culls(area < 0) => Fate::BackFacing,
+            _ => self.keep(triangle, triangles),
         }
-        let (columns, rows) = ScreenTriangle::sample_box(corners, self.size);
-        if columns.is_empty() || rows.is_empty() {
-            let cell = a.map(first_sample);
+    }
+
+    /// Keeps a triangle if its box holds a sample.
+    #[inline(always)]
+    fn keep(&self, triangle: ScreenTriangle, triangles: &mut Vec<ScreenTriangle>) -> Fate {
+        if triangle.rect.is_empty() {
+            let cell = triangle.corners[0].map(first_sample);
             let on_screen = cell.cmpge(IVec2::ZERO).all() && cell.cmple(self.size).all();
             return if on_screen { Fate::TooSmall } else { Fate::ClippedAway };
         }
-        triangles.push(ScreenTriangle {
-            corners,
-            depths: Vec3::from(indices.map(|vertex| vertices.depth(vertex))),
-            inverse_ws: Vec3::from(indices.map(|vertex| vertices.inverse_w(vertex))),
-            piece,
-            source: self.source,
-        });
+        triangles.push(triangle);
         Fate::Drawn
     }
 }

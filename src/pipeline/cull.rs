@@ -15,8 +15,8 @@ use std::collections::BinaryHeap;
 use glam::Vec3;
 
 use super::Fate;
-use super::pyramid::SampleRect;
 use super::stats::Tally;
+use super::triangle::SampleRect;
 use super::vertex::plane_distances;
 use super::view::{Context, CulledSide, Placement, View};
 use crate::lanes::{self, Block, Floats, Ints, LANES, Vectors, dispatch, set_bits, *};

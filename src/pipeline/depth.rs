@@ -9,6 +9,7 @@ use glam::{DVec2, IVec2};
 
 use super::scanline::{HALF, SUBPIXELS, doubled_area, scan};
 use super::triangle::ScreenTriangle;
+use crate::lanes::set_bits;
 
 /// The depth of a sample that nothing covers. Less is nearer.
 pub(crate) const EMPTY_DEPTH: f32 = f32::INFINITY;
@@ -63,8 +64,8 @@ impl DepthBand<'_> {
     pub fn fill(&mut self, triangles: &[ScreenTriangle], index: u32) -> u64 {
         let triangle = &triangles[index as usize];
         let plane = DepthPlane::new(triangle);
-        let mut covered = 0;
-        scan(triangle.corners, self.rows.clone(), self.width as i32, |row, columns| {
+        let (rows, mut covered) = (self.rows.clone(), 0);
+        let mut fill_span = |row: i32, columns: Range<i32>| {
             let start = (row - self.rows.start) as usize * self.width + columns.start as usize;
             let depths = &mut self.depths[start..][..columns.len()];
             let owners = &mut self.nearest[start..][..columns.len()];
@@ -76,7 +77,17 @@ impl DepthBand<'_> {
                     (*stored, *owner) = (depth, index);
                 }
             }
-        });
+        };
+        if triangle.covered == 0 {
+            scan(triangle.corners, rows.clone(), self.width as i32, &mut fill_span);
+        }
+        for sample in set_bits(triangle.covered.into()).map(|sample| sample as i32) {
+            let (column, row) =
+                (i32::from(triangle.rect.left) + sample % 2, i32::from(triangle.rect.top) + sample / 2);
+            if rows.contains(&row) {
+                fill_span(row, column..column + 1);
+            }
+        }
         covered
     }
 }

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use glam::{IVec2, Vec2, Vec3, Vec3A, Vec4};
+use glam::{IVec2, Vec2, Vec3A, Vec4};
 
 use super::Filter;
 use super::filter::{Footprint, sample};
@@ -17,12 +17,14 @@ use crate::scene::{Material, Topology};
 /// A point of a primitive that needs a colour.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Fragment {
+    pub weights: Vec3A,
     pub source: Source,
-    pub weights: Vec3,
     /// Its place on the screen, in fixed point.
     pub at: IVec2,
     /// An index into the frame's triangles; out of range for lines and points.
     pub triangle: u32,
+    /// Where its colour goes.
+    pub slot: u32,
 }
 
 /// The corners of one primitive, in view space.
@@ -40,15 +42,23 @@ pub(crate) struct Corners<'a> {
 
 /// `values` in the proportions of `weights`.
 #[inline]
-pub(crate) fn mix<T>([a, b, c]: [T; 3], weights: Vec3) -> T
+pub(crate) fn mix<T>([a, b, c]: [T; 3], weights: Vec3A) -> T
 where
     T: std::ops::Mul<f32, Output = T> + std::ops::Add<Output = T>,
 {
     a * weights.x + b * weights.y + c * weights.z
 }
 
+/// 1 if two vectors point to the same side, and otherwise −1.
+#[inline]
+fn side(a: Vec3A, b: Vec3A) -> f32 {
+    // glam's own dot product adds in another order on other CPUs.
+    let products = a * b;
+    1f32.copysign(products.x + products.y + products.z)
+}
+
 impl<'a> Corners<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn fetch(context: Context<'a>, source: Source) -> Self {
         static PLAIN: LazyLock<Material> = LazyLock::new(Material::default);
         let instance = &context.scene.instances[source.instance as usize];
@@ -57,20 +67,22 @@ impl<'a> Corners<'a> {
         let material = instance.first_material + usize::from(cluster.faces[primitive].material);
         let vertices = cluster.vertices(primitive);
 
-        let model @ [a, b, c] = vertices.map(|vertex| Vec3A::from(cluster.position(vertex)));
-        let positions = model.map(|p| placement.model_to_view.transform_point3a(p));
+        let corner = |k: usize| Vec3A::from(cluster.position(vertices[k]));
+        let (a, b, c) = (corner(0), corner(1), corner(2));
+        let to_view = |p: Vec3A| placement.model_to_view.transform_point3a(p);
+        let positions = [to_view(a), to_view(b), to_view(c)];
+        let to_eye = if context.view.is_perspective { -positions[0] } else { Vec3A::Z };
         let face_normal = placement.normal_to_view * (b - a).cross(c - a);
-        let to_eye = if context.view.is_perspective { -Vec3::from(positions[0]) } else { Vec3::Z };
-        let face_normal = face_normal * 1f32.copysign(Vec3::from(face_normal).dot(to_eye));
+        let face_normal = face_normal * side(face_normal, to_eye);
 
         // Both sides of a surface are lit, and files do not always agree with their own winding.
         // So normals are turned to the side that the eye sees.
         let is_triangle = instance.mesh.topology() == Topology::Triangles;
         let normals = cluster.normals.get(primitive).map(|packed| {
-            let normals = packed.map(|normal| placement.normal_to_view * Vec3A::from(normal.get()));
-            let seen_side = if is_triangle { face_normal.into() } else { to_eye };
-            let sign = 1f32.copysign(Vec3::from(normals[0] + normals[1] + normals[2]).dot(seen_side));
-            normals.map(|normal| normal * sign)
+            let normal = |k: usize| placement.normal_to_view * packed[k].get();
+            let (a, b, c) = (normal(0), normal(1), normal(2));
+            let sign = side(a + b + c, if is_triangle { face_normal } else { to_eye });
+            [a * sign, b * sign, c * sign]
         });
         Self {
             topology: instance.mesh.topology(),
@@ -84,7 +96,7 @@ impl<'a> Corners<'a> {
     }
 
     /// The material's colour, times the vertices' and the texture's.
-    #[inline]
+    #[inline(always)]
     pub fn base_color(&self, fragment: &Fragment, triangles: &[ScreenTriangle], filter: Filter) -> Vec4 {
         let mut color = self.material.color;
         if let Some(colors) = self.colors {
@@ -98,7 +110,7 @@ impl<'a> Corners<'a> {
 
     /// Where a fragment lies in the texture, and how far the next samples across and down do.
     fn footprint(&self, fragment: &Fragment, triangles: &[ScreenTriangle]) -> Footprint {
-        let uv_at = |weights: Vec3| self.material.uv_transform.transform_point2(mix(self.uvs, weights));
+        let uv_at = |weights: Vec3A| self.material.uv_transform.transform_point2(mix(self.uvs, weights));
         let uv = uv_at(fragment.weights);
         let steps = triangles.get(fragment.triangle as usize).map_or([Vec2::ZERO; 2], |triangle| {
             IVec2::AXES.map(|axis| uv_at(triangle.weights(fragment.at + axis * SUBPIXELS)) - uv)

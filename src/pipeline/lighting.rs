@@ -7,7 +7,7 @@
 use glam::{Vec2, Vec3, Vec3A};
 
 use super::view::Context;
-use crate::lanes::{self, Block, Block3, Floats, LANES, Vectors, dispatch, *};
+use crate::lanes::{self, LANES, Vectors, dispatch, *};
 use crate::scene::Up;
 
 /// A light so far away that it shines the same way everywhere.
@@ -51,12 +51,13 @@ impl Rig {
 
 /// Sixteen points of surfaces, and the light that they send to the eye.
 #[derive(Clone, Default)]
+#[repr(align(64))]
 struct PointBlock {
-    positions: Block3,
-    normals: Block3,
-    diffuse: Block3,
-    specular: Block3,
-    shininess: Block,
+    /// With the shininess as the fourth component.
+    positions: [[f32; 4]; LANES],
+    normals: [[f32; 4]; LANES],
+    diffuse: [[f32; 4]; LANES],
+    specular: [[f32; 4]; LANES],
 }
 
 /// Points that wait to be lit together.
@@ -71,19 +72,20 @@ impl LightQueue {
         self.len = 0;
     }
 
-    /// Adds a point and returns its index.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
     #[inline]
-    pub fn push(&mut self, position: Vec3A, normal: Vec3A, shininess: f32) -> usize {
+    pub fn push(&mut self, position: Vec3A, normal: Vec3A, shininess: f32) {
         let (block, lane) = (self.len / LANES, self.len % LANES);
         if block == self.blocks.len() {
             self.blocks.push(PointBlock::default());
         }
         let block = &mut self.blocks[block];
-        block.positions.set(lane, position.into());
-        block.normals.set(lane, normal.into());
-        block.shininess[lane] = shininess;
+        block.positions[lane] = position.extend(shininess).into();
+        block.normals[lane] = normal.extend(0.0).into();
         self.len += 1;
-        self.len - 1
     }
 
     pub fn light(&mut self, rig: &Rig, level: Level) {
@@ -97,17 +99,17 @@ impl LightQueue {
     #[inline]
     pub fn result(&self, index: usize) -> (Vec3A, Vec3A) {
         let (block, lane) = (&self.blocks[index / LANES], index % LANES);
-        (block.diffuse.get(lane).into(), block.specular.get(lane).into())
+        (Vec3A::from_vec4(block.diffuse[lane].into()), Vec3A::from_vec4(block.specular[lane].into()))
     }
 }
 
 #[inline(always)]
 fn light_block<S: Simd>(simd: S, block: &mut PointBlock, rig: &Rig) {
-    let normal = block.normals.load(simd).normalize();
-    let shininess = Floats::load_array_ref(simd, &block.shininess);
+    let (position, shininess) = Vectors::from_rows(simd, &block.positions);
+    let normal = Vectors::from_rows(simd, &block.normals).0.normalize();
     let zero = Vectors::splat(simd, Vec3::ZERO);
     let to_eye = match rig.is_perspective {
-        true => (zero - block.positions.load(simd)).normalize(),
+        true => (zero - position).normalize(),
         false => Vectors::splat(simd, Vec3::Z),
     };
 
@@ -125,5 +127,5 @@ fn light_block<S: Simd>(simd: S, block: &mut PointBlock, rig: &Rig) {
         // Fading the highlight where the light grazes avoids a hard line there.
         specular = specular + color * (highlight * lanes::clamp(lambert * 4.0, 0.0, 1.0));
     }
-    (block.diffuse, block.specular) = (diffuse.store(), specular.store());
+    (block.diffuse, block.specular) = (diffuse.to_rows(), specular.to_rows());
 }

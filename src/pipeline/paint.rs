@@ -94,8 +94,6 @@ struct Painter {
     samples: SampleColors,
     shader: Shader,
     fragments: Vec<Fragment>,
-    /// For each fragment, its index in `samples`.
-    slots: Vec<u32>,
     colors: Vec<Vec4>,
     cost: Cost,
 }
@@ -109,13 +107,15 @@ impl Painter {
                 if index != NO_TRIANGLE {
                     let (triangle, at) =
                         (&inputs.triangles[index as usize], center(columns.start + offset, row));
+                    let slot = ((row - rows.start) * columns.len() + offset) as u32;
                     let fragment = Fragment {
-                        source: triangle.source,
                         weights: triangle.weights(at),
+                        source: triangle.source,
                         at,
                         triangle: index,
+                        slot,
                     };
-                    self.enqueue(inputs, fragment, (row - rows.start) * columns.len() + offset, store);
+                    self.enqueue(inputs, fragment, store);
                 }
             }
         }
@@ -132,24 +132,23 @@ impl Painter {
         for (slot, mark) in marks[rows.start * width..rows.end * width].iter().enumerate() {
             if mark.coverage > 0.0 {
                 let at = center(slot % width, rows.start + slot / width);
-                let fragment =
-                    Fragment { source: mark.source, weights: mark.weights, at, triangle: NO_TRIANGLE };
-                self.enqueue(inputs, fragment, slot, blend);
+                let fragment = Fragment {
+                    source: mark.source,
+                    weights: mark.weights.into(),
+                    at,
+                    triangle: NO_TRIANGLE,
+                    slot: slot as u32,
+                };
+                self.enqueue(inputs, fragment, blend);
             }
         }
         self.flush(inputs, blend);
     }
 
     #[inline]
-    fn enqueue(
-        &mut self,
-        inputs: Inputs,
-        fragment: Fragment,
-        slot: usize,
-        write: impl Fn(&mut Vec4, &Fragment, Vec4),
-    ) {
+    fn enqueue(&mut self, inputs: Inputs, fragment: Fragment, write: impl Fn(&mut Vec4, &Fragment, Vec4)) {
         self.fragments.push(fragment);
-        self.slots.push(slot as u32);
+
         if self.fragments.len() == BATCH {
             self.flush(inputs, write);
         }
@@ -159,10 +158,10 @@ impl Painter {
     fn flush(&mut self, inputs: Inputs, write: impl Fn(&mut Vec4, &Fragment, Vec4)) {
         self.shader.shade(inputs, &self.fragments, &mut self.colors);
         self.cost.shader_runs += self.fragments.len() as u64;
-        for ((fragment, slot), &color) in self.fragments.drain(..).zip(self.slots.drain(..)).zip(&self.colors)
-        {
-            write(&mut self.samples.colors[slot as usize], &fragment, color);
+        for (fragment, &color) in self.fragments.iter().zip(&self.colors) {
+            write(&mut self.samples.colors[fragment.slot as usize], fragment, color);
         }
+        self.fragments.clear();
     }
 }
 

@@ -5,14 +5,7 @@
 //! box that is farther than the bound is hidden (Greene, Kass and Miller, "Hierarchical z-buffer
 //! visibility", 1993).
 
-/// The samples from (`left`, `top`) up to, not including, (`right`, `bottom`).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct SampleRect {
-    pub left: u16,
-    pub top: u16,
-    pub right: u16,
-    pub bottom: u16,
-}
+use super::triangle::SampleRect;
 
 #[derive(Default)]
 struct Level {
@@ -45,7 +38,7 @@ impl Pyramid {
     #[inline]
     pub fn hides(&self, z_buffer: &[f32], width: usize, rect: SampleRect, depth: f32) -> bool {
         let [left, top, right, bottom] = [rect.left, rect.top, rect.right, rect.bottom].map(usize::from);
-        if left >= right || top >= bottom {
+        if rect.is_empty() {
             return false;
         }
         let longest = (right - left).max(bottom - top);

@@ -2,6 +2,7 @@
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::crew::with_threads_awake;
 use super::depth::EMPTY_DEPTH;
 use super::paint::Painters;
 use super::stats::Stopwatch;
@@ -52,7 +53,7 @@ impl Renderer {
         frame: &mut Frame,
     ) -> Stats {
         let (buffers, lanes) = (&mut self.buffers, self.lanes);
-        let mut draw = || buffers.draw(scene, camera, settings, lanes, frame);
+        let mut draw = || with_threads_awake(|| buffers.draw(scene, camera, settings, lanes, frame));
         // The whole frame runs inside the pool, so that threads are woken once and not per stage.
         match &self.pool {
             Some(pool) => pool.install(draw),

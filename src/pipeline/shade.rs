@@ -4,7 +4,7 @@
 //! it. Flat lights the middle of each triangle. Gouraud lights the corners and blends the results,
 //! and so misses a highlight between them. Phong blends the normals and lights every fragment.
 
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec3A, Vec4};
 
 use super::interpolate::{Corners, Fragment, mix};
 use super::lighting::{LightQueue, Rig};
@@ -12,23 +12,27 @@ use super::triangle::ScreenTriangle;
 use super::view::Context;
 use super::{Draw, Shade};
 use crate::color::luminance;
-use crate::scene::Topology;
+use crate::scene::{Material, Topology};
 
-/// Where a fragment finds its light in the queue.
+/// Where the fragments of one primitive find their light in the queue.
 #[derive(Clone, Copy)]
 enum Lit {
     No,
-    At(usize),
-    /// Between three consecutive points.
-    Between(usize),
+    /// All at this point.
+    Once(usize),
+    /// Between three points from this one on.
+    AtCorners(usize),
+    /// Each at its own, from this one on.
+    Each(usize),
 }
 
-/// A fragment that waits for its light.
+/// Consecutive fragments of one primitive that wait for their light.
 #[derive(Clone, Copy)]
 struct Pending {
     specular: Vec3A,
     emissive: Vec3A,
     lit: Lit,
+    count: usize,
 }
 
 /// The built-in shader, with the memory that one thread needs for it.
@@ -56,46 +60,59 @@ impl Shader {
         // Neighbours mostly lie in the same triangle, whose corners are then fetched once.
         for run in fragments.chunk_by(|a, b| a.source == b.source) {
             let corners = Corners::fetch(inputs.context, run[0].source);
-            let (material, positions) = (corners.material, corners.positions);
-            let mut push =
-                |position: Vec3A, normal: Vec3A| self.queue.push(position, normal, material.shininess);
-            let shared = match (settings.shade, corners.normals) {
-                (Shade::Unlit, _) | (_, None) => Some(Lit::No),
-                (Shade::Flat, _) if corners.topology == Topology::Triangles => {
-                    let normal = Vec3::from(corners.face_normal).as_dvec3().normalize_or_zero();
-                    Some(Lit::At(push(mix(positions, Vec3::splat(1.0 / 3.0)), normal.as_vec3a())))
-                }
-                (Shade::Gouraud, Some(normals)) => {
-                    Some(Lit::Between([0, 1, 2].map(|k| push(positions[k], normals[k]))[0]))
-                }
-                _ => None,
-            };
-            let normals = corners.normals.unwrap_or_default();
-            for fragment in run {
-                let weights = fragment.weights;
-                colors.push(corners.base_color(fragment, inputs.triangles, settings.filter));
-                self.pending.push(Pending {
-                    specular: material.specular.into(),
-                    emissive: material.emissive.into(),
-                    lit: shared
-                        .unwrap_or_else(|| Lit::At(push(mix(positions, weights), mix(normals, weights)))),
-                });
-            }
+            colors.extend(
+                run.iter().map(|fragment| corners.base_color(fragment, inputs.triangles, settings.filter)),
+            );
+            let lit = self.enqueue(&corners, run, settings.shade);
+            let Material { specular, emissive, .. } = *corners.material;
+            self.pending.push(Pending {
+                specular: specular.into(),
+                emissive: emissive.into(),
+                lit,
+                count: run.len(),
+            });
         }
 
         self.queue.light(inputs.rig, inputs.context.lanes);
-        for ((color, pending), fragment) in colors.iter_mut().zip(&self.pending).zip(fragments) {
-            let (diffuse, specular) = match pending.lit {
-                Lit::No => continue,
-                Lit::At(index) => self.queue.result(index),
-                Lit::Between(first) => {
-                    let corners = [0, 1, 2].map(|k| self.queue.result(first + k));
-                    let weights = fragment.weights;
-                    (mix(corners.map(|c| c.0), weights), mix(corners.map(|c| c.1), weights))
-                }
-            };
-            let lit = Vec3A::from_vec4(*color) * diffuse + pending.specular * specular + pending.emissive;
-            *color = lit.extend(color.w);
+        let mut waiting = colors.iter_mut().zip(fragments);
+        for pending in &self.pending {
+            for (offset, (color, fragment)) in (0..pending.count).zip(&mut waiting) {
+                let (diffuse, specular) = match pending.lit {
+                    Lit::No => continue,
+                    Lit::Once(index) => self.queue.result(index),
+                    Lit::Each(first) => self.queue.result(first + offset),
+                    Lit::AtCorners(first) => {
+                        let [a, b, c] = [0, 1, 2].map(|k| self.queue.result(first + k));
+                        (mix([a.0, b.0, c.0], fragment.weights), mix([a.1, b.1, c.1], fragment.weights))
+                    }
+                };
+                let lit = Vec3A::from_vec4(*color) * diffuse + pending.specular * specular + pending.emissive;
+                *color = lit.extend(color.w);
+            }
+        }
+    }
+
+    /// Queues the points at which a primitive is lit.
+    #[inline(always)]
+    fn enqueue(&mut self, corners: &Corners, fragments: &[Fragment], shade: Shade) -> Lit {
+        let (first, positions) = (self.queue.len(), corners.positions);
+        let mut push =
+            |position: Vec3A, normal: Vec3A| self.queue.push(position, normal, corners.material.shininess);
+        match (shade, corners.normals) {
+            (Shade::Unlit, _) | (_, None) => Lit::No,
+            (Shade::Flat, _) if corners.topology == Topology::Triangles => {
+                let normal = corners.face_normal.as_dvec3().normalize_or_zero();
+                push(mix(positions, Vec3A::splat(1.0 / 3.0)), normal.as_vec3a());
+                Lit::Once(first)
+            }
+            (Shade::Gouraud, Some(normals)) => {
+                (0..3).for_each(|k| push(positions[k], normals[k]));
+                Lit::AtCorners(first)
+            }
+            (_, Some(normals)) => {
+                fragments.iter().for_each(|at| push(mix(positions, at.weights), mix(normals, at.weights)));
+                Lit::Each(first)
+            }
         }
     }
 }

@@ -1,1 +1,6 @@
+//! Tests of the whole pipeline.
 
+mod coverage;
+mod culling;
+mod lines;
+mod shading;

@@ -1,8 +1,6 @@
 //! A triangle on the screen, as the fill and the shader need it.
 
-use std::ops::Range;
-
-use glam::{IVec2, Vec2, Vec3};
+use glam::{IVec2, Vec2, Vec3, Vec3A};
 
 use super::scanline::{doubled_area, first_sample};
 use crate::scene::cluster::CLUSTER_SIZE;
@@ -34,6 +32,30 @@ impl Source {
     }
 }
 
+/// The samples from (`left`, `top`) up to, not including, (`right`, `bottom`).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SampleRect {
+    pub left: u16,
+    pub top: u16,
+    pub right: u16,
+    pub bottom: u16,
+}
+
+impl SampleRect {
+    /// The samples in a triangle's box, within a grid's size.
+    #[inline]
+    pub fn around([a, b, c]: [IVec2; 3], size: IVec2) -> Self {
+        let sample = |point: IVec2| point.map(first_sample).max(IVec2::ZERO).min(size);
+        let (from, to) = (sample(a.min(b).min(c)), sample(a.max(b).max(c)));
+        Self { left: from.x as u16, top: from.y as u16, right: to.x as u16, bottom: to.y as u16 }
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.left >= self.right || self.top >= self.bottom
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ScreenTriangle {
     /// In fixed point.
@@ -42,20 +64,16 @@ pub(crate) struct ScreenTriangle {
     pub depths: Vec3,
     /// 1/w at each corner.
     pub inverse_ws: Vec3,
+    pub rect: SampleRect,
+    /// Which of the 2 × 2 samples at the corner of `rect` it covers, if it is that
+    /// [small](super::small); otherwise 0.
+    pub covered: u8,
     /// For a piece of a clipped triangle: the last two weights of each corner in the whole one.
     pub piece: Option<[Vec2; 3]>,
     pub source: Source,
 }
 
 impl ScreenTriangle {
-    /// The columns and the rows of the samples in the triangle's box, within a grid's size.
-    #[inline]
-    pub fn sample_box(corners: [IVec2; 3], size: IVec2) -> (Range<i32>, Range<i32>) {
-        let [a, b, c] = corners;
-        let [from, to] = [a.min(b).min(c), a.max(b).max(c)].map(|p| p.map(first_sample));
-        (from.x.max(0)..to.x.min(size.x), from.y.max(0)..to.y.min(size.y))
-    }
-
     /// How much each corner of the source triangle counts at a point of the screen.
     ///
     /// On the screen, a corner's share is the area that the point spans with the opposite edge.
@@ -63,16 +81,17 @@ impl ScreenTriangle {
     /// along the surface. What does vary linearly across the screen is any attribute over w.
     /// Dividing each area by its corner's w, and normalising, gives the shares on the surface.
     #[inline]
-    pub fn weights(&self, point: IVec2) -> Vec3 {
+    pub fn weights(&self, point: IVec2) -> Vec3A {
         let [a, b, c] = self.corners;
-        let areas = [doubled_area(b, c, point), doubled_area(c, a, point), doubled_area(a, b, point)];
-        let shares = Vec3::from(areas.map(|area| area as f32)) * self.inverse_ws;
-        let weights = shares * shares.element_sum().recip();
+        let share = |from: IVec2, to: IVec2, inverse_w: f32| doubled_area(from, to, point) as f32 * inverse_w;
+        let (x, y, z) =
+            (share(b, c, self.inverse_ws.x), share(c, a, self.inverse_ws.y), share(a, b, self.inverse_ws.z));
+        let weights = Vec3A::new(x, y, z) / (x + y + z);
         match self.piece {
             None => weights,
             Some([a, b, c]) => {
                 let rest = a * weights.x + b * weights.y + c * weights.z;
-                Vec3::new(1.0 - rest.x - rest.y, rest.x, rest.y)
+                Vec3A::new(1.0 - rest.x - rest.y, rest.x, rest.y)
             }
         }
     }

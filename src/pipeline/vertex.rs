@@ -8,6 +8,7 @@ use glam::{IVec2, Mat4, Vec4};
 
 use super::clip::{ClipVolume, PLANES};
 use super::scanline::{HALF, SUBPIXEL_BITS, SUBPIXELS};
+use super::small::WIDEST_CLUSTER;
 use super::view::View;
 use crate::lanes::{self, Block, Floats, Ints, LANES, *};
 use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
@@ -25,8 +26,9 @@ pub(crate) struct Vertices {
     outcodes: [[i32; LANES]; BLOCKS],
     /// The low byte of the first column, and row, of samples at or after each vertex.
     cells: [[[u8; LANES]; BLOCKS]; 2],
-    /// Nothing needs clipping, and the cluster is small enough for a byte to tell cells apart.
-    cells_are_valid: bool,
+    /// Nothing needs clipping, and the cluster spans fewer than [`WIDEST_CLUSTER`] samples.
+    pub is_compact: bool,
+    pub is_on_screen: bool,
 }
 
 impl Vertices {
@@ -84,12 +86,13 @@ impl Vertices {
                 }
             }
         }
-        self.cells_are_valid = any_outcode.simd_eq(0).all_true()
-            && most[0].reduce_max() - least[0].reduce_min() < 256
-            && most[1].reduce_max() - least[1].reduce_min() < 256;
+        let least = IVec2::new(least[0].reduce_min(), least[1].reduce_min());
+        let most = IVec2::new(most[0].reduce_max(), most[1].reduce_max());
+        self.is_compact = any_outcode.simd_eq(0).all_true() && (most - least).max_element() < WIDEST_CLUSTER;
+        self.is_on_screen = least.min_element() >= 0 && most.cmple(view.grid.size().as_ivec2()).all();
     }
 
-    /// A bit for each of the cluster's triangles that may cover a sample.
+    /// A bit for each of a compact cluster's triangles that may cover a sample.
     ///
     /// A triangle whose corners all lie between the same two columns, or rows, covers none. In a
     /// terminal that is most triangles of a real model, so this tests 64 at a time: one byte
@@ -97,9 +100,7 @@ impl Vertices {
     #[inline(always)]
     pub fn may_cover<S: Simd>(&self, simd: S, cluster: &Cluster) -> u128 {
         let all = u128::MAX >> (CLUSTER_SIZE - cluster.len());
-        if !self.cells_are_valid {
-            return all;
-        }
+
         let mut between_samples = 0;
         for first in (0..cluster.len()).step_by(64) {
             let a = u8x64::from_slice(simd, &cluster.corners[0][first..first + 64]);

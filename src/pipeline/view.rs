@@ -17,6 +17,7 @@ use glam::{DAffine3, DMat4, DVec3, DVec4, Mat3A, Mat4, Vec2, Vec4};
 use super::clip::ClipVolume;
 use super::scanline::SUBPIXELS;
 use super::{Cull, Draw, Settings};
+use crate::scene::cluster::Cluster;
 use crate::scene::{Camera, Instance, Projection, Scene};
 
 /// The samples of a frame: `scale` × `scale` for each pixel.
@@ -67,7 +68,7 @@ pub(crate) struct View {
     /// that squared lengths would leave the range of `f32`.
     pub unit: f64,
     pub near: f64,
-    pub far: f64,
+
     /// The least and greatest distance of the scene along the view axis.
     pub scene_distances: [f64; 2],
     /// The frustum.
@@ -115,7 +116,6 @@ impl View {
             is_perspective,
             unit,
             near,
-            far,
             scene_distances: [least.max(0.0) / unit, most / unit],
             frustum,
             guard_band: ClipVolume { sides: 2.0 * reach / grid.size(), ..frustum },
@@ -241,4 +241,12 @@ pub(crate) struct Context<'a> {
     /// One for each of the scene's instances.
     pub placements: &'a [Placement],
     pub lanes: crate::lanes::Level,
+}
+
+impl<'a> Context<'a> {
+    /// A cluster of an instance, and how the instance is seen.
+    #[inline]
+    pub fn cluster(&self, instance: u32, cluster: usize) -> (&'a Cluster, &'a Placement) {
+        (&self.scene.instances[instance as usize].mesh.clusters[cluster], &self.placements[instance as usize])
+    }
 }

@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use super::assemble::Assembler;
 use super::cull::{Culler, Survivor};
 use super::depth::{DepthBand, EMPTY_DEPTH, NO_TRIANGLE};
-use super::pyramid::{Pyramid, SampleRect};
+use super::pyramid::Pyramid;
 use super::stats::Stopwatch;
-use super::triangle::ScreenTriangle;
+use super::triangle::{SampleRect, ScreenTriangle};
 use super::view::{Context, Grid};
 use super::{Draw, Stage, Stats};
 use crate::lanes::dispatch;
@@ -104,18 +104,19 @@ impl Visibility {
         let shares = self.assemblers.par_iter_mut().zip(self.wave.par_chunks(share));
         shares.for_each(|(assembler, clusters)| assembler.run(context, clusters));
 
-        let (size, band_rows) = (self.grid.size().as_ivec2(), self.grid.band_rows());
+        let band_shift = self.grid.band_rows().ilog2();
         let first = self.triangles.len();
         for assembler in &self.assemblers[..self.wave.len().div_ceil(share)] {
             stats.fates.merge(&assembler.tally);
             self.triangles.extend_from_slice(&assembler.triangles);
         }
         for (index, triangle) in self.triangles.iter().enumerate().skip(first) {
-            let (columns, rows) = ScreenTriangle::sample_box(triangle.corners, size);
-            let bands = rows.start as usize / band_rows..=(rows.end - 1) as usize / band_rows;
-            for bin in &mut self.bins[bands] {
+            let SampleRect { left, top, right, bottom } = triangle.rect;
+            for bin in
+                &mut self.bins[usize::from(top >> band_shift)..=usize::from((bottom - 1) >> band_shift)]
+            {
                 bin.triangles.push(index as u32);
-                bin.columns = span_of(&bin.columns, columns.start as usize..columns.end as usize);
+                bin.columns = span_of(&bin.columns, left.into()..right.into());
             }
         }
     }

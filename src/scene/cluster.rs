@@ -3,7 +3,7 @@
 //! Clusters are the leaves of the [BVH](super::bvh). One is small enough to be culled as a whole
 //! and to be transformed within the first-level cache, and its indices fit in a byte.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec3A, Vec4};
 
 use super::bvh::{Cone, Leaf};
 use super::normals::direction;
@@ -34,8 +34,8 @@ impl PackedNormal {
     }
 
     #[inline]
-    pub fn get(self) -> Vec3 {
-        Vec3::from(self.0.map(f32::from)) / Self::ONE
+    pub fn get(self) -> Vec3A {
+        Vec3A::new(self.0[0].into(), self.0[1].into(), self.0[2].into()) * Self::ONE.recip()
     }
 }
 

@@ -45,6 +45,6 @@ impl Material {
 impl Default for Material {
     /// Pale clay, which stands out on a dark background and leaves room for highlights.
     fn default() -> Self {
-        Self::colored(color::hex(0xe6d2b5))
+        Self::colored(color::hex(0xe8ddcc))
     }
 }

@@ -13,6 +13,8 @@ pub(crate) struct Image {
     pub area: Rect,
     pub style: CellStyle,
     pub frame: Frame,
+    /// The areas of text that lie over it.
+    pub holes: Vec<Rect>,
 }
 
 /// Cells, and which of them belong to a picture. A picture may be sent roughly; text never is.
@@ -41,7 +43,7 @@ impl Canvas {
         style.paint(frame, area, &mut self.buffer);
         self.mark(area, true);
         if style.glyphs.is_image() && !area.is_empty() {
-            self.images.push(Image { area, style, frame: frame.clone() });
+            self.images.push(Image { area, style, frame: frame.clone(), holes: Vec::new() });
         }
     }
 
@@ -49,6 +51,9 @@ impl Canvas {
     pub fn text(&mut self, area: Rect, widget: impl Widget) {
         let area = area.intersection(self.area());
         self.mark(area, false);
+        for image in self.images.iter_mut().filter(|image| image.area.intersects(area)) {
+            image.holes.push(area.intersection(image.area));
+        }
         Clear.render(area, &mut self.buffer);
         widget.render(area, &mut self.buffer);
     }

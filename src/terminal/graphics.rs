@@ -19,7 +19,7 @@ const KITTY_IDS: usize = 7270;
 
 /// Draws the `index`th image of a screen in its area.
 pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8>) {
-    let Image { area, style, frame } = image;
+    let Image { area, style, frame, .. } = image;
     let (left, top) = (usize::from(area.x), usize::from(area.y));
     if style.glyphs == Glyphs::Sixel {
         // xterm cuts off a sixel image at 1000 pixels, so a larger one goes in tiles.
@@ -37,10 +37,10 @@ pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8
         return;
     }
     write_position((left, top), out);
-    // Replace the last frame, leave the cursor, and lie below any cell that has a background.
-    let options = format!(",i={},p=1,C=1,z=-1073741825", KITTY_IDS + index);
+    // Replace the last frame, and leave the cursor where it is.
+    let options = format!(",i={},p=1,C=1", KITTY_IDS + index);
     match style.glyphs {
-        Glyphs::Kitty => kitty(frame, area.as_size(), &options, in_tmux, out),
+        Glyphs::Kitty => kitty(&png_with_holes(image), area.as_size(), &options, in_tmux, out),
         _ => iterm(frame, area.as_size(), in_tmux, out),
     }
 }
@@ -51,7 +51,7 @@ pub(crate) fn inline(frame: &Frame, size: Size, style: CellStyle, in_tmux: bool)
     let (width, height) = (frame.width(), frame.height());
     match style.glyphs {
         Glyphs::Sixel => sixel::Picture::new(frame, width, height).write(0..width, 0..height, &mut out),
-        Glyphs::Kitty => kitty(frame, size, "", in_tmux, &mut out),
+        Glyphs::Kitty => kitty(&png(frame), size, "", in_tmux, &mut out),
         _ => iterm(frame, size, in_tmux, &mut out),
     }
     out.push(b'\n');
@@ -67,10 +67,9 @@ pub(super) fn erase(images: &[Image], in_tmux: bool, out: &mut Vec<u8>) {
     }
 }
 
-fn kitty(frame: &Frame, size: Size, options: &str, in_tmux: bool, out: &mut Vec<u8>) {
+fn kitty(png: &[u8], size: Size, options: &str, in_tmux: bool, out: &mut Vec<u8>) {
     /// The protocol takes at most 4096 characters of base64 at a time.
     const CHUNK: usize = 4096 / 4 * 3;
-    let png = png(frame);
     let mut keys = format!("a=T,f=100,c={},r={}{options},", size.width, size.height);
     for (index, chunk) in png.chunks(CHUNK).enumerate() {
         let more = u8::from((index + 1) * CHUNK < png.len());
@@ -97,9 +96,25 @@ fn send(sequence: &str, in_tmux: bool, out: &mut Vec<u8>) {
 
 /// A frame as a PNG file; no bytes if it has no pixels.
 pub(crate) fn png(frame: &Frame) -> Vec<u8> {
+    encode_png(&frame.to_rgb(), frame, ExtendedColorType::Rgb8)
+}
+
+/// kitty draws an image over the cells, so it must be clear where a panel is.
+fn png_with_holes(Image { area, frame, holes, .. }: &Image) -> Vec<u8> {
+    let mut pixels: Vec<[u8; 4]> = frame.pixels.iter().map(|&[r, g, b, _]| [r, g, b, u8::MAX]).collect();
+    let x = |column: u16| usize::from(column - area.x) * frame.width() / usize::from(area.width);
+    let y = |row: u16| usize::from(row - area.y) * frame.height() / usize::from(area.height);
+    for hole in holes {
+        for row in y(hole.top())..y(hole.bottom()) {
+            pixels[row * frame.width()..][x(hole.left())..x(hole.right())].fill([0; 4]);
+        }
+    }
+    encode_png(pixels.as_flattened(), frame, ExtendedColorType::Rgba8)
+}
+
+fn encode_png(bytes: &[u8], frame: &Frame, layout: ExtendedColorType) -> Vec<u8> {
     let mut png = Vec::new();
     let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Level(2), FilterType::Paeth);
-    let (width, height) = (frame.width() as u32, frame.height() as u32);
-    let written = encoder.write_image(&frame.to_rgb(), width, height, ExtendedColorType::Rgb8);
+    let written = encoder.write_image(bytes, frame.width() as u32, frame.height() as u32, layout);
     written.map_or(Vec::new(), |()| png)
 }

@@ -30,11 +30,10 @@ impl InputParser {
                 }
                 continue;
             }
-            // Ctrl-C must work even in the middle of a broken sequence. Two escapes are the key.
-            if byte == 3
-                || byte == 0x1b && self.unfinished == [0x1b]
-                || self.unfinished.len() > LONGEST_SEQUENCE
-            {
+            // A control code ends any sequence, so Ctrl-C works even in a broken one.
+            // An escape within a sequence is the start of its terminator.
+            let interrupts = byte < b' ' && !(byte == 0x1b && matches!(self.unfinished[..], [0x1b, _, ..]));
+            if interrupts || self.unfinished.len() > LONGEST_SEQUENCE {
                 self.abandon();
             }
             self.unfinished.push(byte);
@@ -53,6 +52,8 @@ impl InputParser {
     /// Whether the bytes so far end within a sequence, or with the Escape key.
     pub fn is_waiting(&self) -> bool {
         !self.unfinished.is_empty()
+            || self.decoder.prefix.is_some()
+            || self.decoder.old_mouse_report.is_some()
     }
 
     /// Nothing more came, so a lone escape was the key.
@@ -149,6 +150,8 @@ impl Perform for Decoder {
             b'\r' | b'\n' => self.key(KeyCode::Enter, KeyModifiers::NONE),
             b'\t' => self.key(KeyCode::Tab, KeyModifiers::NONE),
             8 | 0x7f => self.key(KeyCode::Backspace, KeyModifiers::NONE),
+            // The bell ends some replies.
+            7 => {}
             1..=26 => self.key(KeyCode::Char(char::from(b'a' + byte - 1)), KeyModifiers::CONTROL),
             _ => {}
         }
@@ -189,9 +192,5 @@ impl Perform for Decoder {
                 probe::string_reply(&intermediates, is_valid, action, &String::from_utf8_lossy(&text));
             self.messages.extend(reply.map(Message::Reply));
         }
-    }
-
-    fn osc_dispatch(&mut self, _: &[&[u8]], ends_with_bell: bool) {
-        self.is_complete = ends_with_bell;
     }
 }

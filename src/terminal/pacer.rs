@@ -94,9 +94,9 @@ impl Pacer {
     }
 
     /// The bytes that a frame may take. A slow link gives up some frames and some exactness, since
-    /// giving up only one of them looks worse: 18 frames a second at a megabit, 9 at a quarter.
+    /// giving up only one of them looks worse: 20 frames a second at a megabit, 10 at a quarter.
     pub fn budget(&self, most_fps: f64) -> usize {
-        let fps = (18.0 * (self.rate() / 125_000.0).sqrt()).max(2.0).min(most_fps);
+        let fps = (20.0 * (self.rate() / 125_000.0).sqrt()).max(2.0).min(most_fps);
         ((self.rate() * LOAD / fps) as usize).max(256)
     }
 
@@ -182,7 +182,7 @@ impl Pacer {
     }
 
     pub fn hear_reply(&mut self, now: Instant) {
-        const PINGS_KEPT: usize = 4;
+        const PINGS_KEPT: usize = 16;
         const MEMORY: f64 = 0.8;
         let Some(flight) = self.flights.pop_front() else { return };
         let previous = self.last_reply.replace(now).unwrap_or(self.started);
@@ -198,9 +198,10 @@ impl Pacer {
         if let Some(round_trip) = round_trip.filter(|_| is_telling) {
             let taken = now.saturating_duration_since((flight.sent + round_trip).max(previous));
             let (bytes, seconds) = self.carried;
-            // One long stall says little about the rate afterwards.
-            let seconds = seconds.min(0.5) * MEMORY + taken.as_secs_f64().max(1e-4);
-            self.carried = (bytes * MEMORY + flight.bytes as f64, seconds);
+            // One long stall must not outweigh the frames after it.
+            let kept = MEMORY.min(0.5 / seconds);
+            self.carried =
+                (bytes * kept + flight.bytes as f64, seconds * kept + taken.as_secs_f64().max(1e-4));
         }
     }
 }

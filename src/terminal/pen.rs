@@ -137,12 +137,15 @@ impl Pen {
     /// The block, foreground and background that show two halves with the fewest changes.
     #[inline]
     fn choose_block(&self, [upper, lower]: [Color; 2], tolerance: u8) -> (char, Color, Color) {
+        const FAINT_SEAM: u8 = 24;
         let (front, back) = (self.foreground, self.background);
         let serves = |color: Color| [upper, lower].map(|half| distance(color, half) <= tolerance);
         let fresh = |color: Color| shortest(color, tolerance);
         match (serves(front), serves(back)) {
             (_, [true, true]) => (' ', front, back),
-            ([true, true], _) => ('█', front, back),
+            // In many fonts a line of the background shows above or below a full block.
+            ([true, true], _) if distance(front, back) <= FAINT_SEAM => ('█', front, back),
+            ([true, true], _) => (' ', front, front),
             ([true, _], [_, true]) => ('▀', front, back),
             ([_, true], [true, _]) => ('▄', front, back),
             ([true, _], _) => ('▀', front, fresh(lower)),
@@ -194,9 +197,17 @@ fn reuse(current: Color, wanted: Color, tolerance: u8) -> Color {
 /// An index into the palette is half as long as three channels.
 #[inline]
 fn shortest(color: Color, tolerance: u8) -> Color {
+    /// The eye forgives a wrong brightness, but a wrong hue shows as pink and green blotches.
+    const FAINT_TINT: i16 = 10;
     let Color::Rgb(r, g, b) = color else { return color };
-    let indexed = Color::Indexed(palette::nearest_256([r, g, b]));
-    if distance(indexed, color) <= tolerance { indexed } else { color }
+    let index = palette::nearest_256([r, g, b]);
+    let [dr, dg, db] = [0, 1, 2].map(|k| i16::from(palette::rgb_of(index)[k]) - i16::from([r, g, b][k]));
+    let tint = dr.max(dg).max(db) - dr.min(dg).min(db);
+    if tint <= FAINT_TINT && distance(Color::Indexed(index), color) <= tolerance {
+        Color::Indexed(index)
+    } else {
+        color
+    }
 }
 
 #[inline]

@@ -6,10 +6,10 @@ use super::encoder::{Encoder, Plan};
 use super::graphics;
 use crate::cells::Glyphs;
 
-/// A difference of 3 in 255 cannot be seen in a moving picture.
-const INVISIBLE: u8 = 3;
+/// A difference of 4 in 255 cannot be seen in a moving picture.
+const INVISIBLE: u8 = 4;
 /// Beyond this a picture falls apart, and it is better to send fewer frames.
-const COARSEST: u8 = 48;
+const COARSEST: u8 = 60;
 
 /// What one frame may cost, and how exact it should be.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +83,7 @@ impl Screen {
                 // The picture stands roughly. Each frame now makes a further part of it exact.
                 encoder.plan(0, limit, plan);
             } else {
-                let tolerances = [2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 24, 28, 34, 40];
+                let tolerances = [2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 24, 28, 34, 40, 48];
                 let first_fit = tolerances.partition_point(|&tolerance| {
                     tolerance <= finest || !encoder.plan(tolerance, limit, plan)
                 });
@@ -101,8 +101,8 @@ impl Screen {
         for (index, image) in images.iter().enumerate() {
             if has_holes || self.images.get(index) != Some(image) {
                 graphics::place(image, index, self.in_tmux, out);
-                let is_under_text = image.style.glyphs == Glyphs::Kitty;
-                self.encoder.forget_text(if is_under_text { Default::default() } else { image.area });
+                let spares_text = image.style.glyphs == Glyphs::Kitty;
+                self.encoder.forget_text(if spares_text { Default::default() } else { image.area });
             }
         }
         self.write_exactly(out);

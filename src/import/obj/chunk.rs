@@ -48,13 +48,14 @@ pub(super) fn read(text: &[u8], before: Counts, census: &Census) -> Chunk {
         let mut add_element = |topology: Topology| {
             let so_far = [0, 1, 2].map(|kind| before.vertices[kind] + vertices.counts[kind]);
             chunk.add_element(topology, words.clone(), so_far, census.total.vertices, line);
+            ("", Ok(()))
         };
         let (kind, outcome) = match (vertex_kind(first), text::keyword(first, &mut buffer)) {
             (Some(0), _) => ("vertices", vertices.add_position(words, &census.recentering)),
             (Some(kind), _) => ("attributes", vertices.add_attribute(kind, words)),
-            (_, b"f" | b"fo") => ("", Ok(add_element(Topology::Triangles))),
-            (_, b"l") => ("", Ok(add_element(Topology::Lines))),
-            (_, b"p") => ("", Ok(add_element(Topology::Points))),
+            (_, b"f" | b"fo") => add_element(Topology::Triangles),
+            (_, b"l") => add_element(Topology::Lines),
+            (_, b"p") => add_element(Topology::Points),
             (_, keyword) => ("statements", chunk.add_other(keyword, words, line, &statement)),
         };
         if let Err(cause) = outcome {

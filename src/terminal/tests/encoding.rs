@@ -1,0 +1,239 @@
+//! The encoder's bytes, replayed through an independent terminal emulator.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use proptest::prelude::*;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Rect, Size};
+use ratatui::style::{Color, Stylize};
+use ratatui::text::Line;
+
+use crate::cells::palette::rgb_of;
+use crate::terminal::{Canvas, Demand, Screen, graphics, lines_of};
+use crate::testing::*;
+use crate::*;
+
+const SIZE: Size = Size::new(60, 20);
+const ROOMY: Demand = Demand { bytes: usize::MAX, is_moving: true, is_lossless: false };
+
+fn knot_frame(degrees: f64, style: CellStyle, size: Size) -> Frame {
+    let (scene, mut frame) = (builtin("knot"), Frame::default());
+    style.fit(&mut frame, size);
+    let camera = Camera::framing(&scene, frame.aspect()).turned(degrees.to_radians());
+    Renderer::new().render(&scene, &camera, &Settings::default(), &mut frame);
+    frame
+}
+
+fn knot(degrees: f64, style: CellStyle) -> Canvas {
+    let mut canvas = Canvas::default();
+    canvas.reset(SIZE);
+    canvas.picture(canvas.area(), &knot_frame(degrees, style, SIZE), style);
+    canvas
+}
+
+/// What a cell looks like: a glyph and two colours, with all half-blocks written as `▀`.
+fn look(glyph: &str, foreground: Color, background: Color) -> (String, [Color; 2]) {
+    let (glyph, colors) = match glyph {
+        _ if foreground == Color::Reset && !matches!(glyph, " " | "") => (glyph, [foreground, background]),
+        "▄" => ("▀", [background, foreground]),
+        "█" => ("▀", [foreground; 2]),
+        " " | "" => ("▀", [background; 2]),
+        _ => (glyph, [foreground, background]),
+    };
+    (glyph.to_owned(), colors)
+}
+
+/// The greatest difference in a channel between the emulator's screen and `wanted`.
+fn worst_error(terminal: &vt100::Parser, wanted: &Buffer) -> u8 {
+    let color = |color| match color {
+        vt100::Color::Default => Color::Reset,
+        vt100::Color::Idx(index) => Color::Indexed(index),
+        vt100::Color::Rgb(r, g, b) => Color::Rgb(r, g, b),
+    };
+    let difference = |a: Color, b: Color| match [a, b].map(|c| {
+        if let Color::Indexed(i) = c {
+            Color::from_u32(u32::from_be_bytes([0, rgb_of(i)[0], rgb_of(i)[1], rgb_of(i)[2]]))
+        } else {
+            c
+        }
+    }) {
+        _ if a == b => 0,
+        [Color::Rgb(r, g, b), Color::Rgb(s, h, c)] => {
+            r.abs_diff(s).max(g.abs_diff(h)).max(b.abs_diff(c)).max(1)
+        }
+        _ => 255,
+    };
+    let error = |at: ratatui::layout::Position| {
+        let (shown, wanted) = (terminal.screen().cell(at.y, at.x).unwrap(), &wanted[at]);
+        if shown.is_wide_continuation() {
+            return 0;
+        }
+        let (a, b) = (
+            look(shown.contents(), color(shown.fgcolor()), color(shown.bgcolor())),
+            look(wanted.symbol(), wanted.fg, wanted.bg),
+        );
+        if a.0 == b.0 { difference(a.1[0], b.1[0]).max(difference(a.1[1], b.1[1])) } else { 255 }
+    };
+    wanted.area.positions().map(error).max().unwrap()
+}
+
+fn terminal() -> vt100::Parser {
+    vt100::Parser::new(SIZE.height.try_into().unwrap(), SIZE.width.try_into().unwrap(), 0)
+}
+
+#[test]
+fn lossless_frames_are_exact_in_every_style() {
+    for &(glyphs, _) in Glyphs::ALL.iter().filter(|(glyphs, _)| !glyphs.is_image()) {
+        for &(colors, _) in Colors::ALL {
+            let (mut screen, mut terminal) = (Screen::default(), terminal());
+            for degrees in [0.0, 3.0, 40.0] {
+                let canvas = knot(degrees, CellStyle { glyphs, colors, ..CellStyle::default() });
+                terminal.process(&screen.update(&canvas, Demand { bytes: 100, is_lossless: true, ..ROOMY }));
+                assert_eq!(worst_error(&terminal, &canvas.buffer), 0, "{glyphs:?} {colors:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn errors_stay_within_the_tolerance_and_go_when_motion_stops() {
+    for budget in [usize::MAX, 2500, 300] {
+        let (mut screen, mut terminal) = (Screen::default(), terminal());
+        let mut canvas = Canvas::default();
+        for degrees in 0..12 {
+            canvas = knot(degrees.into(), CellStyle::default());
+            let bytes = screen.update(&canvas, Demand { bytes: budget, ..ROOMY });
+            terminal.process(&bytes);
+            assert!(worst_error(&terminal, &canvas.buffer) <= screen.tolerance);
+            assert!(bytes.starts_with(b"\x1b[?2026h") && bytes.ends_with(b"\x1b[?2026l"));
+            assert!(bytes.len() <= budget.saturating_add(64) || screen.tolerance == 60);
+            assert!(budget < usize::MAX || screen.tolerance == 4);
+        }
+        let still = Demand { bytes: budget, is_moving: false, ..ROOMY };
+        for _ in 0..100 {
+            terminal.process(&screen.update(&canvas, still));
+        }
+        assert_eq!((worst_error(&terminal, &canvas.buffer), screen.is_exact()), (0, true));
+        assert_eq!(screen.update(&canvas, still), b"");
+    }
+}
+
+#[test]
+fn the_invisible_tolerance_saves_a_third_of_the_bytes() {
+    let total = |is_lossless: bool| -> usize {
+        let mut screen = Screen::default();
+        (0..8)
+            .map(|step| {
+                screen
+                    .update(
+                        &knot(f64::from(step) / 2.0, CellStyle::default()),
+                        Demand { is_lossless, ..ROOMY },
+                    )
+                    .len()
+            })
+            .sum()
+    };
+    assert!(3 * total(false) < 2 * total(true), "{} of {}", total(false), total(true));
+}
+
+#[test]
+fn colours_that_are_set_are_not_sent_again() {
+    let (red, blue) = ([255, 0, 0, 255], [0, 0, 255, 255]);
+    let mut frame = Frame::new(4, 2);
+    frame.pixels = vec![red, blue, blue, [1, 2, 3, 255], blue, red, blue, blue];
+    let mut canvas = Canvas::default();
+    canvas.reset(Size::new(4, 1));
+    canvas.picture(canvas.area(), &frame, CellStyle::default());
+    assert_eq!(
+        String::from_utf8(lines_of(&canvas)).unwrap(),
+        "\x1b[38;2;255;0;0;48;2;0;0;255m▀▄ \x1b[38;2;1;2;3m▀\x1b[0m\n"
+    );
+}
+
+proptest! {
+    #![proptest_config(cases(40))]
+
+    #[test]
+    fn text_is_exact_however_rough_the_picture(labels in prop::collection::vec((0u16..60, 0u16..20, "[a-c 模型é]{1,9}"), 12)) {
+        let (mut screen, mut terminal) = (Screen::default(), terminal());
+        let (style, mut frame) = (CellStyle::default(), Frame::new(60, 40));
+        frame.pixels.fill([255, 0, 0, 255]);
+        for (x, y, label) in labels {
+            let mut canvas = Canvas::default();
+            canvas.reset(SIZE);
+            canvas.picture(canvas.area(), &frame, style);
+            let line = Line::from(label).fg(Color::Indexed(250)).bg(Color::Indexed(233)).bold();
+            canvas.text(Rect::new(x, y, line.width() as u16, 1), line);
+            terminal.process(&screen.update(&canvas, Demand { bytes: 1, ..ROOMY }));
+            // Red is sent as index 196, which counts as a difference of 1.
+            prop_assert!(worst_error(&terminal, &canvas.buffer) <= 1);
+        }
+    }
+}
+
+fn inline(glyphs: Glyphs) -> (Frame, String) {
+    let (style, size) = (CellStyle { glyphs, ..CellStyle::default() }, Size::new(16, 7));
+    let frame = knot_frame(0.0, style, size);
+    let text = String::from_utf8(graphics::inline(&frame, size, style, false)).unwrap();
+    (frame, text)
+}
+
+fn decode_png(base64: &str) -> Vec<u8> {
+    image::load_from_memory(&BASE64_STANDARD.decode(base64).unwrap()).unwrap().into_rgb8().into_raw()
+}
+
+#[test]
+fn kitty_and_iterm_images_hold_the_exact_pixels() {
+    let (frame, text) = inline(Glyphs::Kitty);
+    let chunks: Vec<(&str, &str)> =
+        text.trim_end().split_terminator("\x1b\\").map(|chunk| chunk.split_once(';').unwrap()).collect();
+    assert_eq!(chunks[0].0, "\x1b_Ga=T,f=100,c=16,r=7,q=2,m=1");
+    assert!(chunks.last().unwrap().0.ends_with("m=0") && chunks.iter().all(|chunk| chunk.1.len() <= 4096));
+    assert_eq!(decode_png(&chunks.iter().map(|chunk| chunk.1).collect::<String>()), frame.to_rgb());
+
+    let (frame, text) = inline(Glyphs::Iterm);
+    let (head, data) = text.strip_suffix("\x07\n").unwrap().split_once(':').unwrap();
+    assert!(head.starts_with("\x1b]1337;File=inline=1;") && head.contains("width=16;height=7"));
+    assert_eq!(decode_png(data), frame.to_rgb());
+}
+
+#[test]
+fn sixels_decode_to_the_picture() {
+    let (frame, text) = inline(Glyphs::Sixel);
+    let mut rest = text.strip_prefix("\x1bP0;1;0q\"1;1;160;140").unwrap().strip_suffix("\x1b\\\n").unwrap();
+    let (mut palette, mut pixels) = ([[0; 3]; 256], vec![[999; 3]; 160 * 140]);
+    let (mut color, mut x, mut top, mut repeat) = (0, 0, 0, 1);
+    while let Some(command) = rest.bytes().next() {
+        let end = 1 + rest[1..].bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b';')).count();
+        let numbers: Vec<usize> = rest[1..end].split(';').flat_map(str::parse).collect();
+        match (command, &numbers[..]) {
+            (b'#', &[index, 2, r, g, b]) => palette[index] = [r, g, b].map(|percent| percent * 255 / 100),
+            (b'#', &[index]) => color = index,
+            (b'!', &[count]) => repeat = count,
+            (b'$', _) => x = 0,
+            (b'-', _) => (x, top) = (0, top + 6),
+            _ => {
+                for row in (0..6).filter(|row| (command - b'?') >> row & 1 != 0) {
+                    pixels[(top + row) * 160 + x..][..repeat].fill(palette[color]);
+                }
+                (x, repeat) = (x + repeat, 1);
+            }
+        }
+        rest = &rest[end..];
+    }
+    let errors =
+        pixels.as_flattened().iter().zip(frame.to_rgb()).map(|(shown, exact)| shown.abs_diff(exact.into()));
+    assert!(errors.clone().max().unwrap() < 60 && errors.sum::<usize>() < 3 * 3 * pixels.len());
+}
+
+#[test]
+fn a_still_image_is_sent_once_and_taken_away_when_it_goes() {
+    let (mut screen, canvas) =
+        (Screen::default(), knot(0.0, CellStyle { glyphs: Glyphs::Kitty, ..CellStyle::default() }));
+    assert!(String::from_utf8(screen.update(&canvas, ROOMY)).unwrap().contains("\x1b_Ga=T"));
+    assert_eq!(screen.update(&canvas, ROOMY), b"");
+    assert!(
+        String::from_utf8(screen.update(&knot(0.0, CellStyle::default()), ROOMY))
+            .unwrap()
+            .contains("\x1b_Ga=d")
+    );
+}

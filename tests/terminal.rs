@@ -1,0 +1,197 @@
+//! The viewer in a real pseudo-terminal.
+#![cfg(unix)]
+
+#[path = "support/pty.rs"]
+mod pty;
+
+use std::process::Command;
+use std::time::Duration;
+
+use pty::{RASTTY, Terminal};
+
+fn viewer(arguments: &[&str]) -> Terminal {
+    let mut terminal = Terminal::run(&[&[RASTTY], arguments].concat());
+    terminal.wait_for("? help");
+    assert!(!terminal.is_restored());
+    terminal
+}
+
+/// The upper and the lower colour of each cell above the status line.
+fn halves(screen: &vt100::Screen) -> Vec<[vt100::Color; 2]> {
+    let cells = (0..23).flat_map(|row| (0..80).map(move |column| screen.cell(row, column).unwrap()));
+    let halves = cells.map(|cell| match cell.contents() {
+        "▀" => [cell.fgcolor(), cell.bgcolor()],
+        "▄" => [cell.bgcolor(), cell.fgcolor()],
+        "█" => [cell.fgcolor(); 2],
+        _ => [cell.bgcolor(); 2],
+    });
+    halves.collect()
+}
+
+#[test]
+fn after_keys_it_settles_on_the_exact_picture_and_falls_silent() {
+    let rendered = Command::new(RASTTY)
+        .args(["render", "rocket", "--size", "80x23", "--shade", "flat"])
+        .env_clear()
+        .output();
+    let mut expected = pty::emulator();
+    expected.process(String::from_utf8(rendered.unwrap().stdout).unwrap().replace('\n', "\r\n").as_bytes());
+
+    let mut terminal = viewer(&["rocket"]);
+    terminal.press("\x1b[C+mm");
+    terminal.wait_for("Shading: flat");
+    terminal.press("r");
+    terminal.wait_until(|terminal| halves(terminal.emulator.screen()) == halves(expected.screen()));
+    terminal.wait_until(|terminal| !terminal.pump(Duration::from_millis(1500)));
+    terminal.press("q");
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+}
+
+#[test]
+fn ctrl_c_and_signals_restore_the_terminal() {
+    let mut terminal = viewer(&[]);
+    terminal.press("\x03");
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+    for (signal, status) in [("INT", 130), ("TERM", 143), ("HUP", 129), ("QUIT", 131)] {
+        let mut terminal = viewer(&[]);
+        terminal.signal(signal);
+        assert_eq!((terminal.finish(), terminal.is_restored()), (status, true), "{signal}");
+    }
+}
+
+#[test]
+fn an_error_is_readable_on_a_restored_terminal() {
+    let mut terminal = Terminal::run(&[RASTTY, "missing.obj"]);
+    assert_eq!((terminal.finish(), terminal.is_restored()), (1, true));
+    assert!(terminal.text().contains("missing.obj: No such file"), "{}", terminal.text());
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_panic_is_readable_on_a_restored_terminal() {
+    let mut terminal = Terminal::run(&["RASTTY_PANIC_AT_FRAME=3", RASTTY]);
+    assert_eq!((terminal.finish(), terminal.is_restored()), (101, true));
+    assert!(terminal.text().contains("this is a bug"), "{}", terminal.text());
+}
+
+#[test]
+fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_back() {
+    let script = format!("set -m; '{RASTTY}'; echo stopped; read line; fg >/dev/null; echo ended $?");
+    let mut terminal = Terminal::run(&["bash", "-c", &script]);
+    terminal.wait_for("? help");
+    terminal.press("\x1a");
+    terminal.wait_for("stopped");
+    assert!(terminal.is_restored());
+    terminal.press("\n");
+    terminal.wait_for("? help");
+    terminal.press("q");
+    terminal.wait_for("ended 0");
+    assert!(terminal.is_restored());
+}
+
+#[test]
+fn ctrl_z_without_a_shell_does_not_hang() {
+    let mut terminal = viewer(&["cube"]);
+    terminal.press("\x1a");
+    terminal.wait_until(|terminal| {
+        terminal.bytes.windows(8).filter(|bytes| bytes == b"\x1b[?1049h").count() == 2
+    });
+    terminal.press("q");
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+}
+
+#[test]
+fn no_reply_is_left_for_the_shell() {
+    let script = format!("'{RASTTY}' --frames 20; echo over; read line; echo \"got <$line>\"");
+    let mut terminal = Terminal::run(&["sh", "-c", &script]);
+    terminal.wait_for("over");
+    terminal.press("\n");
+    terminal.wait_for("got <");
+    terminal.finish();
+    assert!(terminal.text().contains("got <>"), "{}", terminal.text());
+}
+
+#[test]
+fn it_ends_when_the_connection_drops_even_if_hangups_are_ignored() {
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+    use std::io::Read;
+    for model in ["cube", "--spin=30"] {
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut command = CommandBuilder::new("sh");
+        command.args(["-c", &format!("trap '' HUP; TERM=xterm '{RASTTY}' {model}; exit $?")]);
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 1000]).unwrap();
+        drop(pair);
+        let status = (0..6000).find_map(|_| {
+            std::thread::sleep(Duration::from_millis(10));
+            child.try_wait().unwrap()
+        });
+        assert_eq!(status.map(|status| status.exit_code()), Some(129));
+    }
+}
+
+#[test]
+fn a_terminal_that_answers_nothing_still_works() {
+    let mut terminal = Terminal::run(&[RASTTY]);
+    terminal.reply = b"";
+    terminal.wait_for("? help");
+    terminal.press("i");
+    terminal.wait_for("no reply");
+    terminal.press("q");
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+}
+
+#[test]
+fn truecolor_is_found_without_colorterm() {
+    let uses_rgb =
+        |terminal: &mut Terminal| matches!(halves(terminal.emulator.screen())[0][0], vt100::Color::Rgb(..));
+    let mut terminal = Terminal::run(&["COLORTERM=", RASTTY]);
+    terminal.wait_for("colors 256");
+    assert!(!uses_rgb(&mut terminal));
+    terminal.reply = b"\x1bP1$r0;48:2::1:2:3m\x1b\\\x1b[?62c";
+    terminal.wait_until(uses_rgb);
+}
+
+#[test]
+fn it_survives_a_storm_of_resizes() {
+    let mut terminal = viewer(&["--stats"]);
+    let sizes = (0..200).map(|step| (1 + step * 37 % 130, 1 + step * 11 % 50));
+    for (columns, rows) in sizes.chain([(1, 1), (1000, 300), (1, 300), (1000, 1)]) {
+        terminal.resize(columns, rows);
+        terminal.pump(Duration::from_millis(2));
+    }
+    terminal.resize(100, 30);
+    terminal
+        .wait_until(|terminal| terminal.emulator.screen().rows(0, 100).nth(29).unwrap().ends_with("? help "));
+    terminal.press("q");
+    assert_eq!(terminal.finish(), 0);
+}
+
+#[test]
+fn a_model_can_come_down_a_pipe_while_keys_come_from_the_terminal() {
+    let script = format!("printf 'v 0 0 0\\nv 1 0 0\\nv 0 1 0\\nf 1 2 3' | '{RASTTY}' -");
+    let mut terminal = Terminal::run(&["sh", "-c", &script]);
+    terminal.wait_for("stdin  1 triangle");
+    terminal.press("q");
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+}
+
+#[test]
+fn a_dumb_terminal_gets_one_plain_picture() {
+    let mut terminal = Terminal::run(&["TERM=dumb", RASTTY]);
+    assert_eq!(terminal.finish(), 0);
+    assert!(terminal.bytes.is_ascii() && !terminal.bytes.contains(&0x1b) && terminal.bytes.contains(&b'#'));
+}
+
+#[test]
+fn the_doctor_gives_its_reasons() {
+    let mut terminal = Terminal::run(&[RASTTY, "doctor"]);
+    terminal.resize(80, 50);
+    terminal.reply = b"\x1bP>|test 1\x1b\\\x1b[6;18;9t\x1b[?62;4c";
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+    for finding in
+        ["test 1 (TERM=xterm-256color)", "true    COLORTERM=truecolor", "9x18", "sixel pixels  yes", "octant"]
+    {
+        assert!(terminal.text().contains(finding), "{finding}:\n{}", terminal.text());
+    }
+}
