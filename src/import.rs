@@ -2,28 +2,39 @@
 
 mod assets;
 mod builtin;
+mod colors;
 mod error;
+mod format;
+mod gltf;
 mod images;
 mod limits;
 mod loader;
 mod mtl;
 mod number;
 mod obj;
+mod ply;
 mod polygon;
+mod progress;
 mod recenter;
+mod stl;
 mod text;
 
-use std::path::Path;
+#[cfg(test)]
+mod tests;
+
+use std::path::{Path, PathBuf};
 
 use assets::Assets;
 pub(crate) use error::io_cause;
 pub use error::{LoadError, LoadErrorKind};
+pub(crate) use format::has_model_extension;
 use loader::Loader;
+pub(crate) use progress::Progress;
 
 use crate::scene::{Scene, Texture};
 
-/// A scene as it was read from a file.
-#[derive(Clone, Debug)]
+/// A scene as it was read from an OBJ, STL, PLY or glTF file.
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Model {
     /// What there is to draw.
@@ -32,18 +43,24 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// How many distinct images were loaded.
     pub textures: usize,
+    /// The other files that were read: materials, textures and buffers.
+    pub files: Vec<PathBuf>,
 }
 
 impl Model {
-    /// Reads a model file, and the materials and textures that it names.
+    /// Reads a model file, and the materials and textures that it names. The format is told by the
+    /// content, and the file may be compressed with gzip.
     ///
     /// # Errors
     /// If the file cannot be read, or holds nothing that can be drawn.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
-        let path = path.as_ref();
-        let loader = Loader::new(&path.to_string_lossy(), Assets::beside(path));
+        Self::open_watched(path.as_ref(), &Progress::default())
+    }
+
+    pub(crate) fn open_watched(path: &Path, progress: &Progress) -> Result<Self, LoadError> {
+        let loader = Loader::new(&path.to_string_lossy(), Assets::beside(path), progress);
         let bytes = loader.read(path)?;
-        read(loader, bytes)
+        format::read(loader, bytes)
     }
 
     /// Reads a model from memory. `name` appears in messages. No other file is read.
@@ -51,30 +68,25 @@ impl Model {
     /// # Errors
     /// If the bytes hold nothing that can be drawn.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self, LoadError> {
-        read(Loader::new(name, Assets::Embedded(&[])), bytes.into())
+        format::read(Loader::new(name, Assets::Embedded(&[]), &Progress::default()), bytes.into())
     }
 
     /// Reads a model from standard input. Files that it names are looked for in the current folder.
-    pub(crate) fn from_stdin() -> Result<Self, LoadError> {
-        let loader = Loader::new("<stdin>", Assets::beside(Path::new("")));
+    pub(crate) fn from_stdin(progress: &Progress) -> Result<Self, LoadError> {
+        let loader = Loader::new("<stdin>", Assets::beside(Path::new("")), progress);
         let bytes = loader.read_all(std::io::stdin().lock(), 0)?;
-        read(loader, bytes)
+        format::read(loader, bytes)
     }
 }
 
-fn read(mut loader: Loader, bytes: Vec<u8>) -> Result<Model, LoadError> {
-    let scene = obj::read(&mut loader, text::decode(bytes))?;
-    loader.finish(scene)
-}
-
 impl Texture {
-    /// Reads a PNG, JPEG, TGA or BMP image.
+    /// Reads a PNG, JPEG, TGA, BMP or Radiance HDR image.
     ///
     /// # Errors
     /// If the file cannot be read or decoded, or is too large.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
-        let path = path.as_ref();
-        let loader = Loader::new(&path.to_string_lossy(), Assets::Embedded(&[]));
+        let (path, progress) = (path.as_ref(), Progress::default());
+        let loader = Loader::new(&path.to_string_lossy(), Assets::Embedded(&[]), &progress);
         let decoded = images::decode(&loader.read(path)?, path);
         decoded.map_err(|cause| loader.error(LoadErrorKind::Malformed, cause))
     }

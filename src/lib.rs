@@ -41,5 +41,6 @@ pub use pipeline::{
     Stage, Stats,
 };
 pub use scene::{
-    Bounds, Camera, Geometry, Instance, Material, Mesh, Projection, Scene, Texture, Topology, Up, Wrap,
+    Alpha, Bounds, Camera, Clip, Geometry, Instance, Material, Mesh, Projection, Scene, Texture, Topology,
+    Up, Wrap,
 };

@@ -1,5 +1,6 @@
 //! What is drawn: meshes placed in the world, their materials, and the camera that looks at them.
 
+pub(crate) mod animation;
 mod bounds;
 pub(crate) mod bvh;
 mod camera;
@@ -16,12 +17,13 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
+pub use animation::Clip;
 pub(crate) use bounds::Aabb;
 pub use bounds::Bounds;
 pub use camera::{Camera, Projection, Up};
 pub(crate) use geometry::{Attribute, BY_ANGLE, FLAT, MISSING};
 pub use geometry::{Geometry, Topology};
-pub use material::Material;
+pub use material::{Alpha, Material};
 pub use mesh::Mesh;
 pub(crate) use texture::Level as TextureLevel;
 pub use texture::{Texture, Wrap};
@@ -49,6 +51,7 @@ pub struct Scene {
     pub materials: Vec<Material>,
     /// The axis that points up.
     pub up: Up,
+    pub(crate) animation: Option<Arc<animation::Animation>>,
 }
 
 impl Scene {
@@ -56,6 +59,18 @@ impl Scene {
     pub fn add(&mut self, mesh: impl Into<Arc<Mesh>>, transform: DAffine3, material: Material) {
         self.instances.push(Instance { mesh: mesh.into(), transform, first_material: self.materials.len() });
         self.materials.push(material);
+    }
+
+    /// The scene's animations.
+    pub fn clips(&self) -> &[Clip] {
+        self.animation.as_ref().map_or(&[], |animation| &animation.clips)
+    }
+
+    /// Poses the scene as clip number `clip` has it after `seconds`, or at rest if there is no such clip.
+    pub fn animate(&mut self, clip: usize, seconds: f64) {
+        if let Some(animation) = &self.animation {
+            animation.apply(&mut self.instances, animation.clips.get(clip).map(|clip| (clip, seconds)));
+        }
     }
 
     /// How many triangles, lines or points the instances have together.

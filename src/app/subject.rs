@@ -49,7 +49,7 @@ impl Source {
                 }
                 error
             }),
-            Self::Stdin => Model::from_stdin(),
+            Self::Stdin => Model::from_stdin(&Default::default()),
             Self::Builtin(name) => Model::builtin(name).map_or_else(|| Model::open(name), Ok),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::assets::Assets;
 use super::loader::Loader;
-use super::{Model, read};
+use super::{Model, Progress, obj};
 
 macro_rules! embed {
     ($($name:literal),*) => {
@@ -30,6 +30,8 @@ impl Model {
     /// The built-in model of this name.
     pub fn builtin(name: &str) -> Option<Self> {
         let (_, bytes) = FILES.iter().find(|(file, _)| file.strip_suffix(".obj") == Some(name))?;
-        read(Loader::new(name, Assets::Embedded(FILES)), bytes.to_vec()).ok()
+        let progress = Progress::default();
+        let mut loader = Loader::new(name, Assets::Embedded(FILES), &progress);
+        obj::read(&mut loader, bytes.to_vec()).and_then(|scene| loader.finish(scene)).ok()
     }
 }

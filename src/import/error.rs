@@ -14,6 +14,10 @@ pub enum LoadErrorKind {
     Empty,
     /// The file is beyond a limit.
     TooLarge,
+    /// The file is of another format, or needs a feature that is lacking.
+    Unsupported,
+    /// The load was called off.
+    Cancelled,
 }
 
 /// A file could not be read. Its message names the file, the line and the cause, and is safe to
@@ -30,6 +34,25 @@ pub struct LoadError {
     pub line: Option<usize>,
     /// What was wrong.
     pub cause: String,
+}
+
+impl LoadError {
+    pub(super) fn at(self, line: Option<usize>) -> Self {
+        Self { line, ..self }
+    }
+}
+
+/// A fault that ends the reading of a file, from code that does not know the file's name.
+#[derive(Debug)]
+pub(super) struct Malformed {
+    pub line: Option<usize>,
+    pub cause: String,
+}
+
+impl Malformed {
+    pub fn at(line: usize, cause: impl Into<String>) -> Self {
+        Self { line: Some(line), cause: cause.into() }
+    }
 }
 
 /// `file:line`, as editors understand it.

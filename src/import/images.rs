@@ -10,7 +10,7 @@ use crate::scene::Texture;
 
 /// Goes by content first, since files get renamed, and then by extension, since TGA has no mark.
 pub(super) fn decode(bytes: &[u8], path: &Path) -> Result<Texture, String> {
-    const KNOWN: &str = "not a PNG, JPEG, TGA or BMP image";
+    const KNOWN: &str = "not a PNG, JPEG, TGA, BMP or HDR image";
     let format = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path));
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format.map_err(|_| KNOWN)?);
     let mut limits = Limits::default();

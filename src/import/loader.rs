@@ -1,5 +1,6 @@
 //! What the readers of all formats share while one file is loaded.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::Read;
@@ -9,7 +10,8 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::assets::Assets;
-use super::error::{io_cause, place};
+use super::error::{Malformed, io_cause, place};
+use super::progress::{Phase, Progress};
 use super::{LoadError, LoadErrorKind, Model, images, limits};
 use crate::printable::{grouped, printable};
 use crate::scene::{Geometry, Instance, Mesh, Scene, Texture, Topology};
@@ -56,19 +58,23 @@ impl Faults {
     }
 }
 
-pub(super) struct Loader {
+pub(super) struct Loader<'a> {
+    pub progress: &'a Progress,
     pub name: String,
     pub assets: Assets,
     /// Faults in the geometry. The first is the error if nothing is left to draw.
     pub faults: Faults,
     pub warnings: Vec<String>,
+    files: Vec<PathBuf>,
     /// By the file that they came from; `None` for one that could not be decoded.
     textures: HashMap<PathBuf, Option<Arc<Texture>>>,
 }
 
-impl Loader {
-    pub fn new(name: &str, assets: Assets) -> Self {
+impl<'a> Loader<'a> {
+    pub fn new(name: &str, assets: Assets, progress: &'a Progress) -> Self {
         Self {
+            progress,
+            files: Vec::new(),
             name: name.to_owned(),
             assets,
             faults: Faults::default(),
@@ -81,12 +87,35 @@ impl Loader {
         LoadError { kind, file: self.name.clone(), line: None, cause: cause.into() }
     }
 
+    pub fn malformed(&self, fault: Malformed) -> LoadError {
+        self.error(LoadErrorKind::Malformed, fault.cause).at(fault.line)
+    }
+
+    /// Fails if the load has been called off.
+    pub fn go_on(&self) -> Result<(), LoadError> {
+        if self.progress.is_cancelled() {
+            Err(self.error(LoadErrorKind::Cancelled, "cancelled"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// In a loop over items of about `bytes` each: reports progress at every `interval`th.
+    #[inline]
+    pub fn report_every(&self, number: usize, interval: usize, bytes: usize) -> Result<(), LoadError> {
+        if !number.is_multiple_of(interval) {
+            return Ok(());
+        }
+        self.progress.add(interval * bytes);
+        self.go_on()
+    }
+
     pub fn warn(&mut self, line: Option<usize>, cause: &str) {
         self.warn_in(&self.name.clone(), line, cause);
     }
 
     /// Warns of a fault in a file that the model names.
-    pub fn warn_in(&mut self, file: &str, line: Option<usize>, cause: &str) {
+    fn warn_in(&mut self, file: &str, line: Option<usize>, cause: &str) {
         const MOST_WARNINGS: usize = 100;
         let warning = format!("{}: {}", place(file, line), printable(cause));
         if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
@@ -105,7 +134,7 @@ impl Loader {
         self.read_all(file, size)
     }
 
-    pub fn read_all(&self, reader: impl Read, expected_size: u64) -> Result<Vec<u8>, LoadError> {
+    pub fn read_all(&self, mut reader: impl Read, expected_size: u64) -> Result<Vec<u8>, LoadError> {
         let too_large = || {
             let cause = format!("larger than the limit of {} GiB", limits::FILE_BYTES >> 30);
             self.error(LoadErrorKind::TooLarge, cause)
@@ -114,11 +143,20 @@ impl Loader {
         if expected_size > limits::FILE_BYTES {
             return Err(too_large());
         }
-        let reserved = bytes.try_reserve_exact(expected_size as usize).map_err(std::io::Error::from);
-        let read = reserved.and_then(|()| reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes));
-        match read.map_err(|error| self.io_error(&error))? as u64 {
-            size if size > limits::FILE_BYTES => Err(too_large()),
-            _ => Ok(bytes),
+        bytes.try_reserve_exact(expected_size as usize).map_err(|error| self.io_error(&error.into()))?;
+        self.progress.begin(Phase::Reading, expected_size as usize);
+        loop {
+            match reader
+                .by_ref()
+                .take(1 << 24)
+                .read_to_end(&mut bytes)
+                .map_err(|error| self.io_error(&error))?
+            {
+                0 => return Ok(bytes),
+                _ if bytes.len() as u64 > limits::FILE_BYTES => return Err(too_large()),
+                count => self.progress.add(count),
+            }
+            self.go_on()?;
         }
     }
 
@@ -132,14 +170,41 @@ impl Loader {
         Err(self.error(LoadErrorKind::TooLarge, cause))
     }
 
-    /// The texture in a file that [`Assets::find`] found, or why there is none.
-    pub fn texture(&mut self, path: &Path) -> Result<Option<Arc<Texture>>, String> {
+    /// Reads a file that [`Assets::find`] found.
+    pub fn read_asset(&mut self, path: &Path) -> Result<Cow<'static, [u8]>, String> {
+        if matches!(self.assets, Assets::Folder(_)) {
+            self.files.push(path.to_owned());
+        }
+        self.assets.read(path)
+    }
+
+    /// The texture in the file at `path` or, if they are given, in `bytes`. Each is decoded once,
+    /// and says once why it cannot be.
+    pub fn texture(&mut self, path: &Path, bytes: Option<&[u8]>) -> Result<Option<Arc<Texture>>, String> {
         if let Some(known) = self.textures.get(path) {
             return Ok(known.clone());
         }
-        let decoded = self.assets.read(path).and_then(|bytes| images::decode(&bytes, path)).map(Arc::new);
+        let bytes = bytes.map_or_else(|| self.read_asset(path), |bytes| Ok(bytes.into()));
+        let decoded = bytes.and_then(|bytes| images::decode(&bytes, path)).map(Arc::new);
         self.textures.insert(path.to_owned(), decoded.clone().ok());
         decoded.map(Some)
+    }
+
+    /// The texture that a line of the model, or of the file `named_in`, names. Warns if there is none.
+    pub fn named_texture(
+        &mut self,
+        name: &str,
+        named_in: Option<&Path>,
+        line: Option<usize>,
+    ) -> Option<Arc<Texture>> {
+        let find = |name: &str| self.assets.find(name, named_in);
+        let path =
+            find(name).or_else(|| find(super::text::bare_name(name))).ok_or_else(|| "not found".to_owned());
+        path.and_then(|path| self.texture(&path, None)).unwrap_or_else(|cause| {
+            let file = named_in.map_or(self.name.clone(), file_name);
+            self.warn_in(&file, line, &format!("texture `{name}`: {cause}"));
+            None
+        })
     }
 
     /// Builds a mesh from `geometry`, unless nothing of it can be drawn.
@@ -155,7 +220,10 @@ impl Loader {
             let count = grouped(dropped as u64);
             self.warn(None, &format!("{kind} left out for a missing or invalid vertex: {count}"));
         }
-        Ok((geometry.len() > 0).then(|| Arc::new(Mesh::new(geometry))))
+        self.go_on()?;
+        let progress = self.progress;
+        progress.begin(Phase::Building, geometry.len());
+        Ok((geometry.len() > 0).then(|| Arc::new(Mesh::build(geometry, &|done| progress.add(done)))))
     }
 
     /// Adds `geometry` to `scene`, with the scene's materials as they are numbered.
@@ -186,6 +254,11 @@ impl Loader {
             scene,
             warnings: self.faults.warnings(&self.name).chain(self.warnings.iter().cloned()).collect(),
             textures: self.textures.values().flatten().count(),
+            files: self.files,
         })
     }
+}
+
+pub(super) fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -7,12 +7,12 @@ use std::path::Path;
 
 use glam::{Affine2, Vec2, Vec3};
 
-use super::loader::{Faults, Loader};
+use super::loader::{Faults, Loader, file_name};
 use super::number::float;
-use super::text::{self, Lines, Words, bare_name};
+use super::text::{self, Lines, Words};
 use crate::color::to_linear;
 use crate::printable::excerpt;
-use crate::scene::{Material, Wrap};
+use crate::scene::{Alpha, Material, Wrap};
 
 /// A material as a library describes it. Its texture is loaded only if it is used.
 pub(super) struct Entry {
@@ -31,7 +31,7 @@ struct MapOptions {
 
 /// The materials in the library at `path`.
 pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Entry>, String> {
-    let text = text::decode(loader.assets.read(path)?.into_owned());
+    let text = text::decode(loader.read_asset(path)?.into_owned());
     let mut faults = Faults::default();
     let (normal_form, maps) = normalise(&text, &mut faults);
     loader.warnings.extend(faults.warnings(&file_name(path)));
@@ -39,10 +39,6 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Entry>, Strin
         tobj::load_mtl_buf(&mut normal_form.as_bytes()).map_err(|error| error.to_string())?;
     let entry = |(described, map)| Entry { described, map, library: path.to_owned() };
     Ok(materials.into_iter().zip(maps).map(entry).collect())
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn normalise(text: &[u8], faults: &mut Faults) -> (String, Vec<MapOptions>) {
@@ -73,6 +69,7 @@ fn normalise(text: &[u8], faults: &mut Faults) -> (String, Vec<MapOptions>) {
             (b"kd" | b"ks" | b"ke", [grey], _) => writeln!(out, "{spelled} {grey} {grey} {grey}"),
             (b"ns" | b"d" | b"tr", [value, ..], _) => writeln!(out, "{spelled} {value}"),
             (b"illum", [model, ..], _) => writeln!(out, "illum {}", *model as u8),
+            (b"map_d", ..) => writeln!(out, "map_d alpha"),
             (b"map_kd", _, Some(map)) => {
                 *map = map_options(&mut words, lines.number);
                 match text::name(words.rest).trim() {
@@ -131,16 +128,7 @@ impl Entry {
         let mut material =
             Material { uv_transform: self.map.transform, wrap: [self.map.wrap; 2], ..Material::default() };
         if let Some(name) = &described.diffuse_texture {
-            let find = |name: &str| loader.assets.find(name, Some(&self.library));
-            let path = find(name).or_else(|| find(bare_name(name))).ok_or_else(|| "not found".to_owned());
-            match path.and_then(|path| loader.texture(&path)) {
-                Ok(texture) => material.texture = texture,
-                Err(cause) => loader.warn_in(
-                    &file_name(&self.library),
-                    Some(self.map.line),
-                    &format!("texture `{name}`: {cause}"),
-                ),
-            }
+            material.texture = loader.named_texture(name, Some(&self.library), Some(self.map.line));
         }
         // Exporters write a black `Kd`, or none, to mean that the texture gives the colour.
         let is_mapped = described.diffuse_texture.is_some();
@@ -150,6 +138,12 @@ impl Entry {
             None => material.color.truncate(),
         };
         material.color = color.extend(self.opacity());
+        material.alpha = match described.dissolve_texture {
+            _ if material.color.w < 1.0 => Alpha::Blend,
+            // Leaves and fences name their colour texture again, for its alpha.
+            Some(_) => Alpha::Test,
+            None => Alpha::Opaque,
+        };
         material.emissive = described.emissive.map_or(Vec3::ZERO, linear);
         material.shininess =
             described.shininess.map_or(material.shininess, |value| narrow(value).clamp(1.0, 1000.0));

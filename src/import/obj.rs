@@ -34,8 +34,13 @@ pub(super) fn read_in_chunks(
 ) -> Result<Scene, LoadError> {
     let census = census::take(&text, chunk_bytes);
     loader.allow_primitives(census.total.vertices.into_iter().max().unwrap_or(0) as u64)?;
-    let read_chunk = |&(text, before): &(&[u8], census::Counts)| chunk::read(text, before, &census);
+    let progress = loader.progress;
+    let read_chunk = |&(text, before): &(&[u8], census::Counts)| {
+        progress.add(text.len());
+        if progress.is_cancelled() { Default::default() } else { chunk::read(text, before, &census) }
+    };
     let mut chunks: Vec<chunk::Chunk> = census.chunks.par_iter().map(read_chunk).collect();
+    loader.go_on()?;
     let transform = census.recentering.transform();
     drop(text);
 

@@ -31,6 +31,12 @@ impl Recentering {
         }
     }
 
+    /// Decides from a sample of all the vertices.
+    pub fn for_all(positions: impl ExactSizeIterator<Item = DVec3>) -> Self {
+        let step = positions.len() / 512 + 1;
+        Self::for_samples(&positions.step_by(step).collect::<Vec<_>>())
+    }
+
     #[inline]
     pub fn apply(&self, position: DVec3) -> Vec3 {
         ((position - self.origin) / self.unit).as_vec3()

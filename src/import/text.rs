@@ -42,6 +42,12 @@ fn utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
+/// Whether decoded bytes hold codes that no text has, but for padding at its end.
+pub(super) fn is_binary(text: &[u8]) -> bool {
+    let end = text.iter().rposition(|&byte| byte > b' ').unwrap_or(0);
+    text[..end].contains(&0) || end == 0 && text.contains(&0)
+}
+
 /// A name from a file. What is not UTF-8 is read as Windows-1252, which loses no byte, so that
 /// other code pages can be tried when a file of that name is looked for.
 pub(super) fn name(bytes: &[u8]) -> Cow<'_, str> {

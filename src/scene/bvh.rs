@@ -104,6 +104,14 @@ impl Bvh {
         (bvh, leaves)
     }
 
+    /// Fits the boxes to leaves that have moved.
+    pub fn refit(&mut self, leaves: &[Leaf]) {
+        for node in self.nodes.iter_mut().filter(|node| node.children.is_none()) {
+            Leaf { bounds: node.bounds, cone: node.cone } = leaves[node.first_leaf as usize];
+        }
+        self.fit_branches();
+    }
+
     pub fn bounds(&self) -> Aabb {
         self.nodes.first().map_or(Aabb::EMPTY, |root| root.bounds)
     }
@@ -240,8 +248,6 @@ fn split(items: &mut [Item]) -> usize {
         items.select_nth_unstable_by(cut, |a, b| {
             a.center[axis].total_cmp(&b.center[axis]).then(a.index.cmp(&b.index))
         });
-        // The selection leaves each half in an order that may change between Rust versions, but
-        // which items are in it does not, and leaves sort theirs.
     }
     cut
 }

@@ -116,6 +116,22 @@ impl Cluster {
         }
     }
 
+    /// Takes normals in the same way. Where one is zero, the face's own stands in.
+    pub fn set_normals(&mut self, normals: &[Vec3]) {
+        for primitive in 0..self.normals.len() {
+            self.normals[primitive] = self.vertices(primitive).map(|vertex| {
+                let given =
+                    Some(normals[self.sources[vertex] as usize]).filter(|&normal| normal != Vec3::ZERO);
+                PackedNormal::new(given.unwrap_or_else(|| self.face_normal(primitive)))
+            });
+        }
+    }
+
+    fn face_normal(&self, primitive: usize) -> Vec3 {
+        let [a, b, c] = self.triangle(primitive);
+        direction((b - a).cross(c - a))
+    }
+
     /// The number of primitives.
     pub fn len(&self) -> usize {
         self.faces.len()
@@ -147,8 +163,7 @@ impl Cluster {
         let mut normals = [Vec3::ZERO; CLUSTER_SIZE];
         let faces = if self.is_surface { self.len() } else { 0 };
         for (primitive, normal) in normals[..faces].iter_mut().enumerate() {
-            let [a, b, c] = self.triangle(primitive);
-            *normal = direction((b - a).cross(c - a));
+            *normal = self.face_normal(primitive);
         }
         Leaf { bounds: Aabb::around(self.positions()), cone: Cone::around(&normals[..faces]) }
     }

@@ -15,12 +15,19 @@ pub struct Mesh {
     pub(crate) clusters: Vec<Cluster>,
     pub(crate) bvh: Bvh,
     pub(crate) enclosure: Enclosure,
+    /// How many materials it refers to.
+    pub(crate) materials: usize,
 }
 
 impl Mesh {
     /// Builds the mesh, with normals where the geometry lacks them. Primitives with an index out
     /// of range, or a position that is not finite, are left out.
-    pub fn new(mut geometry: Geometry) -> Self {
+    pub fn new(geometry: Geometry) -> Self {
+        Self::build(geometry, &|_| {})
+    }
+
+    /// Tells `report` of the primitives as they are dealt with.
+    pub(crate) fn build(mut geometry: Geometry, report: &(dyn Fn(usize) + Sync)) -> Self {
         geometry.drop_unusable();
         let (generated, enclosure) = match geometry.topology {
             Topology::Triangles => analyse_surface(&geometry),
@@ -44,9 +51,29 @@ impl Mesh {
             primitives.sort_unstable();
             let cluster = Cluster::gather(&geometry, &generated, primitives)?;
             let leaf = cluster.leaf();
+            report(cluster.len());
             Some((cluster, leaf))
         });
-        Self { topology: geometry.topology, clusters, bvh, enclosure }
+        let materials = usize::from(geometry.materials.iter().copied().max().unwrap_or(0)) + 1;
+        Self { topology: geometry.topology, clusters, bvh, enclosure, materials }
+    }
+
+    /// Moves the vertices, by their indices in the geometry. A zero normal stands for the face's.
+    /// The tree keeps its shape and only its boxes follow, which is much quicker than building it.
+    pub(crate) fn deform(&mut self, positions: &[Vec3], normals: &[Vec3]) {
+        let deform = |cluster: &mut Cluster| {
+            cluster.set_positions(positions);
+            cluster.set_normals(normals);
+            cluster.leaf()
+        };
+        self.bvh.refit(&self.clusters.par_iter_mut().with_min_len(16).map(deform).collect::<Vec<_>>());
+        if self.enclosure.closed {
+            let triangles =
+                self.clusters.iter().flat_map(|c| (0..c.len()).map(|t| c.triangle(t).map(|p| p.as_dvec3())));
+            self.enclosure.volume = triangles.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
+        }
+        // It may now pass through itself.
+        self.enclosure.outward = false;
     }
 
     /// The kind of primitive.

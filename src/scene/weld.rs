@@ -39,6 +39,10 @@ impl Welder {
         index
     }
 
+    pub fn into_positions(self) -> Vec<Vec3> {
+        self.positions
+    }
+
     #[inline]
     fn find(&self, position: Vec3) -> usize {
         let key = bits(position);

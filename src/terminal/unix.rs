@@ -42,7 +42,6 @@ pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
     std::thread::spawn(move || {
         signals.forever().try_for_each(|signal| {
             to_session.send(Incoming::Message(match signal {
-                SIGHUP => Message::Hangup,
                 SIGTSTP => Message::Suspend { whole_job: false },
                 SIGCONT => Message::Resumed,
                 SIGWINCH => Message::Resized,

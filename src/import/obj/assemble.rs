@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::chunk::Chunk;
 use super::materials::Style;
 use super::vertices::VertexData;
-use crate::color::to_linear;
+use crate::import::colors;
 use crate::import::polygon::Triangulator;
 use crate::scene::{Attribute, Geometry, Topology};
 
@@ -80,21 +80,8 @@ fn join_vertices(chunks: &mut [Chunk]) -> VertexData {
         positions: join(chunks, |chunk| &mut chunk.vertices.positions),
         uvs: join(chunks, |chunk| &mut chunk.vertices.uvs),
         normals: join(chunks, |chunk| &mut chunk.vertices.normals),
-        colors: linear_colors(join(chunks, |chunk| &mut chunk.vertices.colors)),
+        colors: colors::linear(join(chunks, |chunk| &mut chunk.vertices.colors)),
     }
-}
-
-/// Decodes sRGB colours that run from 0 to 1 or, if any is well above 1, to 255. NaN is white.
-pub(in crate::import) fn linear_colors(mut colors: Vec<Vec4>) -> Vec<Vec4> {
-    let counts_bytes = |channels: std::ops::Range<usize>| {
-        colors.iter().any(|color| color.to_array()[channels.clone()].iter().any(|&value| value >= 2.0))
-    };
-    let [full, opaque] = [0..3, 3..4].map(|channels| if counts_bytes(channels) { 255.0 } else { 1.0 });
-    colors.par_iter_mut().for_each(|color| {
-        let share = |value: f32, full: f32| if value.is_nan() { 1.0 } else { (value / full).clamp(0.0, 1.0) };
-        *color = color.truncate().map(|value| to_linear(share(value, full))).extend(share(color.w, opaque));
-    });
-    colors
 }
 
 /// Scanners write vertices and nothing else.

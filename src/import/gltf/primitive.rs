@@ -1,0 +1,121 @@
+//! One primitive of a glTF mesh.
+
+use std::ops::Range;
+
+use glam::{DAffine3, DVec3, DVec4, Vec2, Vec3};
+
+use super::buffers::Buffers;
+use super::material::uv_set;
+use super::schema::{Attributes, Primitive};
+use crate::import::recenter::Recentering;
+use crate::scene::animation::{Deformer, Influence, MorphTarget};
+use crate::scene::{Geometry, Topology};
+
+pub(super) struct Part {
+    pub geometry: Geometry,
+    /// From the geometry's coordinates to the node's.
+    pub placement: DAffine3,
+    /// If it has joints or morph targets.
+    pub deformer: Option<Deformer>,
+}
+
+pub(super) fn read(buffers: &Buffers, primitive: &Primitive) -> Result<Part, String> {
+    let positions = *primitive.attributes.get("POSITION").ok_or("it has no positions")?;
+    let count = buffers.count(positions)?;
+    let (mut indices, range) = match primitive.indices {
+        Some(accessor) => {
+            // Primitives often share one large list of vertices, of which each uses a stretch.
+            let indices = buffers.all(accessor, |[index]| index as u32)?;
+            let valid = || indices.iter().map(|&index| index as usize).filter(|&index| index < count);
+            let range = valid().min().unwrap_or(0)..valid().max().map_or(0, |last| last + 1);
+            (indices, range)
+        }
+        None => (Vec::new(), 0..count),
+    };
+    let vertices = Vertices { buffers, attributes: &primitive.attributes, range: range.clone() };
+    let exact = buffers.read(positions, range.clone(), DVec3::from)?;
+    match primitive.indices {
+        Some(_) => indices.iter_mut().for_each(|index| *index = index.wrapping_sub(range.start as u32)),
+        None => indices.extend(0..exact.len() as u32),
+    }
+    let (topology, indices) = unroll(primitive.mode.unwrap_or(4), indices)?;
+
+    let (influences, normals) = (vertices.influences()?, vertices.vectors("NORMAL")?);
+    let target = |attributes| {
+        let target = Vertices { attributes, range: range.clone(), buffers };
+        Ok(MorphTarget { positions: target.vectors("POSITION")?, normals: target.vectors("NORMAL")? })
+    };
+    let targets = primitive.targets.iter().map(target).collect::<Result<Vec<_>, String>>()?;
+    let deforms = !influences.is_empty() || !targets.is_empty();
+    let recentering = if deforms { Recentering::NONE } else { Recentering::for_all(exact.iter().copied()) };
+    let positions: Vec<Vec3> = exact.into_iter().map(|position| recentering.apply(position)).collect();
+    let deformer = deforms.then(|| Deformer {
+        positions: positions.clone(),
+        normals: normals.clone(),
+        influences,
+        targets,
+    });
+
+    let uv_set = primitive.material.and_then(|index| buffers.document.materials.get(index)).map_or(0, uv_set);
+    let geometry = Geometry::new(topology, positions, indices)
+        .with_normals(normals)
+        .with_uvs(vertices.get(&format!("TEXCOORD_{uv_set}"), |[u, v]| Vec2::new(u as f32, 1.0 - v as f32))?)
+        .with_colors(vertices.get("COLOR_0", |color| DVec4::from(color).as_vec4())?);
+    Ok(Part { geometry, placement: recentering.transform(), deformer })
+}
+
+/// Turns strips, loops and fans into plain lists.
+fn unroll(mode: u32, indices: Vec<u32>) -> Result<(Topology, Vec<u32>), String> {
+    let pairs = || indices.windows(2).flatten().copied();
+    let closing = indices.last().into_iter().chain(indices.first()).copied();
+    let in_strip = |(step, &[a, b, c]): (usize, &[u32; 3])| if step % 2 == 0 { [a, b, c] } else { [a, c, b] };
+    Ok(match mode {
+        0 => (Topology::Points, indices),
+        1 => (Topology::Lines, indices),
+        2 => (Topology::Lines, pairs().chain(closing).collect()),
+        3 => (Topology::Lines, pairs().collect()),
+        4 => (Topology::Triangles, indices),
+        5 => (Topology::Triangles, indices.array_windows().enumerate().flat_map(in_strip).collect()),
+        6 => (
+            Topology::Triangles,
+            indices.windows(2).skip(1).flat_map(|edge| [indices[0], edge[0], edge[1]]).collect(),
+        ),
+        _ => return Err(format!("{mode} is not a mode")),
+    })
+}
+
+/// The stretch of some attributes that a primitive uses.
+struct Vertices<'a> {
+    buffers: &'a Buffers<'a>,
+    attributes: &'a Attributes,
+    range: Range<usize>,
+}
+
+impl Vertices<'_> {
+    /// Empty if there is no such attribute.
+    fn get<T, const N: usize>(&self, name: &str, make: impl Fn([f64; N]) -> T) -> Result<Vec<T>, String> {
+        self.attributes
+            .get(name)
+            .map_or(Ok(Vec::new()), |&accessor| self.buffers.read(accessor, self.range.clone(), make))
+    }
+
+    fn vectors(&self, name: &str) -> Result<Vec<Vec3>, String> {
+        self.get(name, |vector| DVec3::from(vector).as_vec3())
+    }
+
+    /// For each set of four joints, an influence for each vertex.
+    fn influences(&self) -> Result<Vec<Vec<Influence>>, String> {
+        let set = |set: usize| {
+            let joints =
+                self.get(&format!("JOINTS_{set}"), |joints: [f64; 4]| joints.map(|joint| joint as u16))?;
+            let weights =
+                self.get(&format!("WEIGHTS_{set}"), |weights: [f64; 4]| weights.map(|weight| weight as f32))?;
+            Ok(joints
+                .into_iter()
+                .zip(weights)
+                .map(|(joints, weights)| Influence { joints, weights })
+                .collect())
+        };
+        (0..).take_while(|set| self.attributes.contains_key(&format!("JOINTS_{set}"))).map(set).collect()
+    }
+}

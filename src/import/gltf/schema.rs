@@ -1,0 +1,183 @@
+//! The parts of glTF's JSON that are used, with the specification's names.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+
+/// Declares structs whose fields are all optional in the file.
+macro_rules! objects {
+    ($($name:ident { $($(#[$attribute:meta])* $field:ident: $type:ty,)* })*) => {$(
+        #[derive(Clone, Debug, Default, Deserialize)]
+        #[serde(default, rename_all = "camelCase")]
+        pub(super) struct $name {
+            $($(#[$attribute])* pub $field: $type,)*
+        }
+    )*};
+}
+
+/// Accessors by the name of their attribute.
+pub(super) type Attributes = HashMap<String, usize>;
+
+objects! {
+    Needs {
+        asset: Asset,
+        extensions_required: Vec<String>,
+    }
+    Asset {
+        version: serde_json::Value,
+    }
+    Document {
+        scene: usize,
+        scenes: Vec<Scene>,
+        nodes: Vec<Node>,
+        meshes: Vec<Mesh>,
+        skins: Vec<Skin>,
+        animations: Vec<Animation>,
+        materials: Vec<Material>,
+        textures: Vec<Texture>,
+        samplers: Vec<Sampler>,
+        images: Vec<Image>,
+        accessors: Vec<Accessor>,
+        buffer_views: Vec<BufferView>,
+        buffers: Vec<Buffer>,
+    }
+    Scene {
+        nodes: Vec<usize>,
+    }
+    Node {
+        children: Vec<usize>,
+        mesh: Option<usize>,
+        skin: Option<usize>,
+        weights: Option<Vec<f32>>,
+        matrix: Option<[f64; 16]>,
+        translation: Option<[f64; 3]>,
+        rotation: Option<[f64; 4]>,
+        scale: Option<[f64; 3]>,
+        extensions: NodeExtensions,
+    }
+    NodeExtensions {
+        #[serde(rename = "EXT_mesh_gpu_instancing")]
+        instancing: Instancing,
+    }
+    Instancing {
+        attributes: Attributes,
+    }
+    Mesh {
+        primitives: Vec<Primitive>,
+        weights: Vec<f32>,
+    }
+    Primitive {
+        attributes: Attributes,
+        indices: Option<usize>,
+        material: Option<usize>,
+        mode: Option<u32>,
+        targets: Vec<Attributes>,
+    }
+    Skin {
+        inverse_bind_matrices: Option<usize>,
+        joints: Vec<usize>,
+    }
+    Animation {
+        name: Option<String>,
+        channels: Vec<Channel>,
+        samplers: Vec<AnimationSampler>,
+    }
+    Channel {
+        sampler: usize,
+        target: Target,
+    }
+    Target {
+        node: Option<usize>,
+        path: String,
+    }
+    AnimationSampler {
+        input: usize,
+        output: usize,
+        interpolation: String,
+    }
+    Material {
+        pbr_metallic_roughness: MetallicRoughness,
+        emissive_factor: [f32; 3],
+        emissive_texture: Option<TextureUse>,
+        alpha_mode: String,
+        alpha_cutoff: Option<f32>,
+        double_sided: bool,
+        extensions: MaterialExtensions,
+    }
+    MetallicRoughness {
+        base_color_factor: Option<[f32; 4]>,
+        base_color_texture: Option<TextureUse>,
+        roughness_factor: Option<f32>,
+    }
+    MaterialExtensions {
+        #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
+        specular_glossiness: Option<SpecularGlossiness>,
+        #[serde(rename = "KHR_materials_unlit")]
+        unlit: Option<serde_json::Value>,
+        #[serde(rename = "KHR_materials_emissive_strength")]
+        emissive: EmissiveStrength,
+    }
+    SpecularGlossiness {
+        diffuse_factor: Option<[f32; 4]>,
+        diffuse_texture: Option<TextureUse>,
+        glossiness_factor: Option<f32>,
+    }
+    EmissiveStrength {
+        emissive_strength: Option<f32>,
+    }
+    TextureUse {
+        index: usize,
+        tex_coord: usize,
+        extensions: TextureExtensions,
+    }
+    TextureExtensions {
+        #[serde(rename = "KHR_texture_transform")]
+        transform: TextureTransform,
+    }
+    TextureTransform {
+        offset: [f32; 2],
+        rotation: f32,
+        scale: Option<[f32; 2]>,
+        tex_coord: Option<usize>,
+    }
+    Texture {
+        sampler: Option<usize>,
+        source: Option<usize>,
+    }
+    Sampler {
+        wrap_s: u32,
+        wrap_t: u32,
+    }
+    Image {
+        uri: Option<String>,
+        buffer_view: Option<usize>,
+    }
+    Accessor {
+        buffer_view: Option<usize>,
+        byte_offset: usize,
+        component_type: u32,
+        normalized: bool,
+        count: usize,
+        r#type: String,
+        sparse: Option<Sparse>,
+    }
+    Sparse {
+        count: usize,
+        indices: SparsePart,
+        values: SparsePart,
+    }
+    SparsePart {
+        buffer_view: usize,
+        byte_offset: usize,
+        component_type: u32,
+    }
+    BufferView {
+        buffer: usize,
+        byte_offset: usize,
+        byte_length: usize,
+        byte_stride: usize,
+    }
+    Buffer {
+        uri: Option<String>,
+    }
+}
