@@ -4,21 +4,29 @@
 //! terminal. Only [`run`] has one.
 
 mod controls;
+pub(crate) mod demos;
 mod facts;
 mod help;
 mod keys;
+mod loading;
 mod menu;
+mod notes;
 mod panel;
+mod playlist;
 mod run;
+mod source;
 mod stats_panel;
 mod status;
 mod subject;
 mod viewer;
+mod viewport;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use facts::Facts;
 pub(crate) use run::{Ending, run};
-pub(crate) use subject::{Source, Subject};
-pub(crate) use viewer::{Viewer, settings_for};
+pub(crate) use source::Source;
+pub(crate) use subject::Subject;
+pub(crate) use viewer::Viewer;
+pub(crate) use viewport::settings_for;

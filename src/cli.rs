@@ -9,7 +9,7 @@ mod render;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use crate::app::{self, Ending, Source, Subject, Viewer};
 use crate::import::io_cause;
@@ -42,7 +42,14 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn run(invocation: Invocation) -> Result<ExitCode> {
+fn run(mut invocation: Invocation) -> Result<ExitCode> {
+    let expand = |source: &Source| source.expanded().with_context(|| source.argument());
+    invocation.sources = invocation.sources.iter().map(expand).collect::<Result<Vec<_>>>()?.concat();
+    if invocation.sources.contains(&Source::Stdin)
+        && (io::stdin().is_terminal() || invocation.sources.len() > 1)
+    {
+        bail!(Usage("- reads one model from a pipe, and goes without other models".to_owned()));
+    }
     let (options, environment) = (&invocation.options, Environment::of_process());
     options.check().map_err(|cause| Usage(cause.to_owned()))?;
     // With this thread as one of the pool's, a frame needs no hand-over.
@@ -63,9 +70,11 @@ fn run(invocation: Invocation) -> Result<ExitCode> {
 fn view(mut invocation: Invocation, environment: Environment) -> Result<ExitCode> {
     if invocation.sources.is_empty() {
         invocation.options.spin.get_or_insert(Viewer::SPIN);
+        invocation.sources.push(Source::WELCOME);
     }
-    let subject = load(invocation.sources.first().unwrap_or(&Source::WELCOME), &invocation)?;
-    Ok(match app::run(subject, invocation.options, environment).context("cannot use the terminal")? {
+    let (ending, warnings) = app::run(invocation.sources, invocation.options, environment)?;
+    warnings.iter().for_each(|warning| report("warning", warning));
+    Ok(match ending {
         Ending::Quit => ExitCode::SUCCESS,
         // As a shell reports a program that the signal killed, and as Rust reports a panic.
         Ending::Signal(signal) => ExitCode::from(128 + signal as u8),
@@ -75,7 +84,7 @@ fn view(mut invocation: Invocation, environment: Environment) -> Result<ExitCode
 
 /// Loads a model and reports its warnings.
 fn load(source: &Source, invocation: &Invocation) -> Result<Subject> {
-    let subject = Subject::load(source, &invocation.options)?;
+    let subject = Subject::load(source, &invocation.options, &Default::default())?;
     subject.model.warnings.iter().for_each(|warning| report("warning", warning));
     Ok(subject)
 }

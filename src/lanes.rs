@@ -20,6 +20,9 @@ pub(crate) type Ints<S> = fearless_simd::i32x16<S>;
 /// Sixteen numbers in memory.
 pub(crate) type Block = [f32; LANES];
 
+/// Sixteen rows of four numbers in memory.
+pub(crate) type Rows = [[f32; 4]; LANES];
+
 /// Sixteen vectors in memory, an array for each component.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
@@ -68,7 +71,7 @@ impl<S: Simd> Vectors<S> {
 
     /// From sixteen rows of four numbers. Also returns their fourth column.
     #[inline(always)]
-    pub fn from_rows(simd: S, rows: &[[f32; 4]; LANES]) -> (Self, Floats<S>) {
+    pub fn from_rows(simd: S, rows: &Rows) -> (Self, Floats<S>) {
         let values = rows.as_flattened();
         let (a, b) =
             Floats::from_slice(simd, &values[..16]).deinterleave(Floats::from_slice(simd, &values[16..32]));
@@ -78,11 +81,10 @@ impl<S: Simd> Vectors<S> {
         (Self { x, y, z }, w)
     }
 
-    /// As sixteen rows of four numbers, the last of them zero.
+    /// As sixteen rows of four numbers.
     #[inline(always)]
-    pub fn to_rows(self) -> [[f32; 4]; LANES] {
-        let ((a, c), (b, d)) =
-            (self.x.interleave(self.z), self.y.interleave(Floats::splat(self.x.simd, 0.0)));
+    pub fn to_rows(self, fourth: Floats<S>) -> Rows {
+        let ((a, c), (b, d)) = (self.x.interleave(self.z), self.y.interleave(fourth));
         let ((first, second), (third, fourth)) = (a.interleave(b), c.interleave(d));
         let mut rows = [[0.0; 4]; LANES];
         for (values, quarter) in
@@ -96,6 +98,12 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub fn dot(self, other: Self) -> Floats<S> {
         self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    /// The product of each component with the same one of `color`.
+    #[inline(always)]
+    pub fn tinted(self, color: Self) -> Self {
+        Self { x: self.x * color.x, y: self.y * color.y, z: self.z * color.z }
     }
 
     /// A zero vector stays zero.

@@ -37,10 +37,10 @@ pub use choice::Choice;
 pub use color::Rgb;
 pub use import::{LoadError, LoadErrorKind, Model};
 pub use pipeline::{
-    Antialias, Background, Cull, Draw, Fate, Filter, Frame, LineClipper, Lines, Renderer, Settings, Shade,
-    Stage, Stats,
+    Antialias, Background, Cull, DepthFormat, Draw, Fate, Filter, Frame, LineClipper, Lines, Renderer,
+    Scissor, Settings, Shade, Show, Stage, Stats,
 };
 pub use scene::{
-    Alpha, Bounds, Camera, Clip, Geometry, Instance, Material, Mesh, Projection, Scene, Texture, Topology,
-    Up, Wrap,
+    Alpha, Bounds, Camera, Clip, Geometry, Instance, Light, LightKind, Material, Mesh, Projection, Scene,
+    Texels, Texture, Topology, Up, Wrap,
 };

@@ -16,8 +16,18 @@ pub(crate) use setting::{Group, Kind, Setting};
 pub(crate) use table::SETTINGS;
 
 use crate::cells::{Colors, Glyphs};
+use crate::choice::choice;
 use crate::pipeline::Settings;
 use crate::scene::{Bounds, Camera, Projection, Scene, Up};
+
+choice! {
+    /// Light text on dark, or dark on light.
+    pub(crate) enum Palette {
+        #[default]
+        Dark = "dark",
+        Light = "light",
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Options {
@@ -28,6 +38,15 @@ pub(crate) struct Options {
     pub colors: Option<Colors>,
     pub lossless: bool,
     pub stats: bool,
+    pub palette: Palette,
+    /// Each pixel is shown this many times as large.
+    pub magnify: Option<u16>,
+    /// How many moving lights to add.
+    pub lights: Option<u32>,
+    pub clip: Option<String>,
+    pub play: bool,
+    /// The distance to the scene, from which keys take their first near plane, far plane or fog.
+    pub reach: f64,
     /// In degrees a second.
     pub spin: Option<f64>,
     pub fps: Option<f64>,
@@ -88,6 +107,21 @@ impl Options {
         let light = self.settings.light + by.as_vec2();
         self.settings.light =
             glam::Vec2::new((light.x + 180.0).rem_euclid(360.0) - 180.0, light.y.clamp(-90.0, 90.0));
+    }
+
+    /// Takes flags that are parted by spaces, such as those of a built-in scene.
+    pub fn apply(&mut self, flags: &str) -> Result<(), String> {
+        let mut words = flags.split_whitespace();
+        while let Some(word) = words.next() {
+            let setting = SETTINGS.iter().find(|setting| word.strip_prefix("--") == Some(setting.flag));
+            let setting = setting
+                .filter(|setting| !matches!(setting.kind, Kind::Path(_)))
+                .ok_or(format!("unknown flag {word}"))?;
+            let value = if matches!(setting.kind, Kind::Switch) { Some("") } else { words.next() };
+            (setting.parse)(self, value.ok_or(format!("{word} needs a value"))?)
+                .map_err(|cause| format!("{word}: {cause}"))?;
+        }
+        Ok(())
     }
 
     /// Faults that no single flag has.

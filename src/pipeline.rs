@@ -3,37 +3,51 @@
 //! | Stage | File | From | To |
 //! |---|---|---|---|
 //! | Cull | `cull`, `pyramid` | the BVH | clusters that may be visible |
-//! | Transform | `view`, `vertex` | model space | clip space and the sample grid |
+//! | Transform | `view`, `placement`, `vertex` | model space | clip space and the sample grid |
 //! | Assemble | `assemble`, `clip`, `small` | vertices | triangles that may cover a sample |
-//! | Fill | `scanline`, `depth` | triangles | the nearest triangle at each sample |
+//! | Fill | `scanline`, `depth`, `depth_format`, `alpha_test` | triangles | the nearest at each sample |
 //! | Lines | `strokes`, `line_clip`, `bresenham`, `wu` | edges and points | a layer over the triangles |
-//! | Shade | `interpolate`, `filter`, `lighting`, `shade` | visible samples | linear colours |
-//! | Resolve | `resolve` | samples | sRGB pixels |
+//! | Shade | `interpolate`, `filter`, `lighting`, `shade`, `deferred`, `shadow`, `fog`, `blend` | visible samples | linear colours |
+//! | Resolve | `resolve`, `msaa`, `fxaa`, `taa` | samples | sRGB pixels |
 //!
 //! `visibility` runs the first four, `paint` the last two, and `renderer` the whole frame.
 
+mod alpha_test;
 mod assemble;
+mod blend;
 pub(crate) mod bresenham;
 pub(crate) mod clip;
 mod crew;
 mod cull;
+mod deferred;
 mod depth;
+mod depth_format;
 mod filter;
+mod fog;
 mod frame;
+mod fxaa;
 mod interpolate;
+mod lamps;
 mod lighting;
 pub(crate) mod line_clip;
+mod modes;
+mod msaa;
 mod paint;
+mod placement;
+pub(crate) mod props;
 mod pyramid;
 mod renderer;
 mod resolve;
 pub(crate) mod scanline;
 mod settings;
 mod shade;
+mod shadow;
+pub(crate) mod show;
 mod small;
 mod stats;
 mod stroke_layer;
 mod strokes;
+mod taa;
 mod triangle;
 mod vertex;
 pub(crate) mod view;
@@ -43,7 +57,10 @@ pub(crate) mod wu;
 #[cfg(test)]
 mod tests;
 
+pub use depth_format::DepthFormat;
 pub use frame::Frame;
+pub use modes::{Antialias, Cull, Draw, Filter, LineClipper, Lines, Shade, Show};
 pub use renderer::Renderer;
-pub use settings::{Antialias, Background, Cull, Draw, Filter, LineClipper, Lines, Settings, Shade};
+pub(crate) use renderer::Shot;
+pub use settings::{Background, Scissor, Settings};
 pub use stats::{Fate, Stage, Stats};

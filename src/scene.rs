@@ -6,9 +6,12 @@ pub(crate) mod bvh;
 mod camera;
 pub(crate) mod cluster;
 mod geometry;
+pub(crate) mod guides;
+mod light;
 mod material;
 mod mesh;
 mod normals;
+pub(crate) mod shapes;
 mod solid;
 mod texture;
 pub(crate) mod weld;
@@ -23,10 +26,11 @@ pub use bounds::Bounds;
 pub use camera::{Camera, Projection, Up};
 pub(crate) use geometry::{Attribute, BY_ANGLE, FLAT, MISSING};
 pub use geometry::{Geometry, Topology};
+pub use light::{Light, LightKind};
 pub use material::{Alpha, Material};
 pub use mesh::Mesh;
 pub(crate) use texture::Level as TextureLevel;
-pub use texture::{Texture, Wrap};
+pub use texture::{Texels, Texture, Wrap};
 
 /// A mesh at a place in the world. Many instances can share one mesh.
 #[derive(Clone, Debug)]
@@ -51,6 +55,10 @@ pub struct Scene {
     pub materials: Vec<Material>,
     /// The axis that points up.
     pub up: Up,
+    /// With any of these, the camera's own lights are dimmed to a glimmer.
+    pub lights: Vec<Light>,
+    /// A box that holds the scene however it moves, so that the ground and the lights stay put.
+    pub(crate) extent: Option<Bounds>,
     pub(crate) animation: Option<Arc<animation::Animation>>,
 }
 
@@ -87,6 +95,20 @@ impl Scene {
             positions.map(|p| instance.transform.transform_point3(p.as_dvec3()))
         });
         Bounds::around(points)
+    }
+
+    /// A box that holds the scene, quickly found.
+    pub(crate) fn extent(&self) -> Bounds {
+        let corners =
+            self.instances.iter().filter(|instance| !instance.mesh.is_empty()).flat_map(|instance| {
+                instance
+                    .mesh
+                    .bvh
+                    .bounds()
+                    .corners()
+                    .map(|corner| instance.transform.transform_point3(corner.as_dvec3()))
+            });
+        self.extent.unwrap_or_else(|| Bounds::around(corners))
     }
 
     /// A few thousand points whose hull holds the scene closely, for framing it.

@@ -74,3 +74,21 @@ pub fn digits(frame: &Frame) -> String {
         _ => char::from(b'0' + (u16::from(color::luma(frame.pixel(x, y))) * 10 / 256) as u8),
     })
 }
+
+/// A built-in scene with its own flags and `flags`, drawn as `rastty render` would.
+pub fn demo(name: &'static str, flags: &str, size: (usize, usize)) -> (Frame, Stats) {
+    let (source, mut options) = (app::Source::Builtin(name), options::Options::default());
+    options.apply(&format!("{} {flags}", source.flags())).unwrap();
+    let subject = app::Subject::load(&source, &options, &Default::default()).unwrap();
+    render(
+        &subject.model.scene,
+        &subject.camera(&options, size.0 as f64 / size.1 as f64),
+        &options.settings,
+        size,
+    )
+}
+
+/// The greatest difference in any channel.
+pub fn worst_difference(a: &Frame, b: &Frame) -> u8 {
+    a.to_rgb().into_iter().zip(b.to_rgb()).map(|(a, b)| a.abs_diff(b)).max().unwrap()
+}

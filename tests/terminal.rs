@@ -195,3 +195,70 @@ fn the_doctor_gives_its_reasons() {
         assert!(terminal.text().contains(finding), "{finding}:\n{}", terminal.text());
     }
 }
+
+const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+
+#[test]
+fn a_changed_file_is_reloaded_and_a_broken_one_keeps_the_picture() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.obj");
+    std::fs::write(&path, TRIANGLE).unwrap();
+    let mut terminal = viewer(&[path.to_str().unwrap(), "--colors", "none"]);
+    terminal.wait_for("1 triangle");
+    terminal.press("1");
+    terminal.wait_until(|terminal| !terminal.pump(Duration::from_millis(1500)));
+    let top = |terminal: &Terminal| terminal.emulator.screen().contents_between(0, 0, 15, 0);
+    let picture = top(&terminal);
+
+    std::fs::write(&path, "v 0 0 0\nf 1 2 3").unwrap();
+    terminal.wait_for("last good picture");
+    assert!(terminal.text().contains("a.obj:2: there is no vertex 2") && top(&terminal) == picture);
+    std::fs::write(&path, TRIANGLE.to_owned() + "f 1 2 3").unwrap();
+    terminal.wait_for("Reloaded a.obj");
+    terminal.press("I");
+    terminal.wait_for("triangles 2");
+    terminal.press("I");
+    terminal.wait_until(|terminal| top(terminal) == picture);
+}
+
+#[test]
+fn a_folder_is_shown_file_by_file_past_a_broken_one() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [
+        ("b2.obj", TRIANGLE),
+        ("b10.obj", "nonsense"),
+        ("c.OBJ", &format!("mtllib no.mtl\n{TRIANGLE}")),
+        ("notes.txt", ""),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let mut terminal = viewer(&[folder.path().to_str().unwrap()]);
+    for (keys, text) in [
+        ("", "1/3 b2.obj"),
+        ("n", "nothing to draw"),
+        ("n", "`no.mtl`: not found"),
+        ("n", "1/3 b2.obj"),
+        ("N", "3/3 c.OBJ"),
+    ] {
+        terminal.press(keys);
+        terminal.wait_for(text);
+    }
+}
+
+#[test]
+fn a_long_load_shows_progress_and_can_be_cancelled() {
+    let folder = tempfile::tempdir().unwrap();
+    let pipe = folder.path().join("slow.obj");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let mut terminal = viewer(&[pipe.to_str().unwrap()]);
+    terminal.wait_for("Esc cancels");
+    terminal.press("\x1b");
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+}
+
+#[test]
+fn taa_converges_and_then_the_viewer_is_idle() {
+    let mut terminal = viewer(&["cube", "--aa", "taa"]);
+    terminal.wait_until(|terminal| !terminal.pump(Duration::from_millis(1500)));
+    assert!(terminal.bytes.windows(8).filter(|bytes| bytes == b"\x1b[?2026l").count() > 8);
+}

@@ -7,15 +7,18 @@ use glam::{DVec2, DVec3};
 use ratatui::layout::Position;
 
 use super::keys::{self, Action};
+use super::playlist::Status;
 use super::viewer::Overlay;
 use super::{Viewer, menu};
 use crate::options::Setting;
+use crate::{Antialias, Choice};
 
 const ORBIT_STEP: f64 = PI / 18.0;
 const PAN_STEP: f64 = 0.08;
 const FLY_STEP: f64 = 0.15;
 const ZOOM_STEP: f64 = 0.25;
 const LIGHT_STEP: f64 = 15.0;
+const SCRUB_STEP: f64 = 0.05;
 
 impl Viewer {
     pub fn handle(&mut self, event: &Event) {
@@ -32,7 +35,7 @@ impl Viewer {
     }
 
     fn press(&mut self, key: KeyEvent) {
-        (self.notice, self.drag) = (None, None);
+        (self.notice, self.drag, self.shows_warning) = (None, None, false);
         let action = match (self.overlay, key.code) {
             (Some(Overlay::Menu { .. }), KeyCode::Enter) => Some(Action::Orbit(1, 0)),
             _ => keys::action(key),
@@ -49,6 +52,9 @@ impl Viewer {
             }
             (Some(Overlay::Help { scroll }), Some(Action::Orbit(0, up))) => {
                 self.overlay = Some(Overlay::Help { scroll: scroll.saturating_add_signed(-i16::from(up)) });
+            }
+            (Some(Overlay::Facts { scroll }), Some(Action::Orbit(0, up))) => {
+                self.overlay = Some(Overlay::Facts { scroll: scroll.saturating_add_signed(-i16::from(up)) });
             }
             // Any other key closes the help, and does what the help said it would.
             (Some(Overlay::Help { .. }), action) => {
@@ -78,12 +84,41 @@ impl Viewer {
             }
             Action::Reset => self.orbit.reset(),
             Action::Spin => self.is_spinning ^= true,
-            Action::Change(setting) => self.change(setting, 1),
+            Action::Change(setting, by) => self.change(setting, by),
+            Action::Supersample => {
+                let antialias = &mut self.options.settings.antialias;
+                *antialias = match antialias {
+                    Antialias::None => Antialias::Ssaa4,
+                    Antialias::Ssaa4 => Antialias::Ssaa16,
+                    _ => Antialias::None,
+                };
+                self.notice = Some(format!("Anti-aliasing: {}", antialias.name()));
+            }
+            Action::SkipModels(by) => self.skip_models(by.into()),
+            Action::NextClip => self.next_clip(),
+            Action::Scrub(by) => {
+                self.options.play = false;
+                *self.options.time.get_or_insert(0.0) += f64::from(by) * SCRUB_STEP;
+            }
+            Action::Facts if self.overlay.is_none() => self.overlay = Some(Overlay::Facts { scroll: 0 }),
+            Action::Close if self.playlist.status != Status::Shown => self.cancel_loading(),
             Action::Menu if self.overlay.is_none() => self.overlay = Some(Overlay::Menu { row: 0 }),
             Action::Help => self.overlay = Some(Overlay::Help { scroll: 0 }),
             Action::Close if self.overlay.is_none() => self.options.stats = false,
-            Action::Menu | Action::Close => self.overlay = None,
+            Action::Menu | Action::Facts | Action::Close => self.overlay = None,
             Action::Quit => self.has_quit = true,
+        }
+    }
+
+    fn next_clip(&mut self) {
+        let clips = self.subject.model.scene.clips();
+        match self.subject.clip_index(&self.options) {
+            Some(index) => {
+                self.options.clip = Some(((index + 1) % clips.len() + 1).to_string());
+                (self.options.time, self.options.play, self.framed_for) = (Some(0.0), true, None);
+                self.subject.pose(&self.options);
+            }
+            None => self.notice = Some("This model has no animation".to_owned()),
         }
     }
 
@@ -115,7 +150,8 @@ impl Viewer {
         unless_changed(&mut after.glyphs, before.glyphs, self.options.glyphs);
         unless_changed(&mut after.colors, before.colors, self.options.colors);
         unless_changed(&mut after.lens.up, before.lens.up, self.options.lens.up);
-        self.options = after;
+        // Some steps only make sense together with others.
+        self.options = if after.check().is_ok() { after } else { self.options.clone() };
     }
 
     fn point(&mut self, mouse: MouseEvent) {

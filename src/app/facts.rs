@@ -14,6 +14,8 @@ pub(crate) struct Facts {
     pub area: f64,
     /// Only a closed surface has one.
     pub volume: Option<f64>,
+    /// Each clip's name and duration.
+    pub clips: Vec<(String, f64)>,
 }
 
 impl Facts {
@@ -29,6 +31,7 @@ impl Facts {
             [Topology::Triangles, Topology::Lines, Topology::Points].map(|kind| scene.count(kind));
         Self {
             counts: [triangles, lines, points, model.textures as u64],
+            clips: scene.clips().iter().map(|clip| (clip.name().to_owned(), clip.duration())).collect(),
             bounds: scene.bounds(),
             area: surfaces().fold(0.0, |sum, instance| sum + instance.mesh.area(instance.transform.matrix3)),
             volume: volumes.sum::<Option<f64>>().filter(|_| triangles > 0),
@@ -55,6 +58,7 @@ impl Facts {
             rows.push(("closed", if self.volume.is_some() { "yes" } else { "no" }.to_owned()));
             rows.extend(self.volume.map(|volume| ("volume", rounded(volume, volume))));
         }
+        rows.extend(self.clips.iter().map(|(name, seconds)| ("clip", format!("{name}, {seconds:.2} s"))));
         rows
     }
 }

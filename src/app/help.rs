@@ -4,31 +4,32 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
 use super::keys::{BINDINGS, GESTURES};
-use super::panel::{Anchor, Panel, Theme};
+use super::panel::{Anchor, Panel, Theme, wrapped};
 use crate::options::SETTINGS;
 use crate::terminal::Canvas;
 
 /// Returns how far the help is scrolled.
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, scroll: u16, theme: Theme) -> u16 {
-    const TWO_COLUMNS: u16 = 60;
-    let row = |keys: String, help: String| vec![Span::styled(keys, theme.accent), Span::raw(help)];
-    let bindings = BINDINGS.iter().map(|binding| (binding.keys, binding.help));
-    let moves = bindings.chain([("", "")]).chain(GESTURES.iter().copied());
-    let mut left: Vec<Vec<Span>> =
-        moves.map(|(keys, help)| row(format!("{keys:>11}  "), format!("{help:<21}"))).collect();
-    let right = SETTINGS
+    const COLUMN: usize = 25;
+    let bindings = BINDINGS.iter().map(|binding| (binding.keys.to_owned(), binding.help));
+    let settings = SETTINGS
         .iter()
-        .filter_map(|setting| Some(row(format!("{}  ", setting.key?), setting.label.to_owned())));
-
-    for (index, spans) in right.enumerate() {
-        match left.get_mut(index).filter(|_| area.width >= TWO_COLUMNS) {
-            Some(line) => line.extend(spans),
-            None => left.push(
-                [vec![Span::raw(" ".repeat(if area.width >= TWO_COLUMNS { 34 } else { 10 }))], spans]
-                    .concat(),
-            ),
+        .filter(|setting| setting.key.is_some())
+        .map(|setting| (setting.keys(), setting.label));
+    let entries: Vec<(String, &str)> = bindings.chain(settings).collect();
+    let columns = (usize::from(area.width.saturating_sub(4)) / COLUMN).clamp(1, 3);
+    let mut lines = vec![Line::default(); entries.len().div_ceil(columns)];
+    for column in entries.chunks(lines.len()) {
+        let keys_width = column.iter().map(|entry| entry.0.chars().count()).max().unwrap_or(0);
+        let help_width =
+            column.iter().map(|entry| entry.1.len()).max().unwrap_or(0) + usize::from(columns > 1);
+        for (line, (keys, help)) in lines.iter_mut().zip(column) {
+            line.extend([
+                Span::styled(format!("{keys:>keys_width$} "), theme.accent),
+                Span::raw(format!("{help:<help_width$}")),
+            ]);
         }
     }
-    let lines = left.into_iter().map(Line::from).collect();
+    lines.extend(wrapped(GESTURES, usize::from(area.width.saturating_sub(4)), theme.faint));
     Panel { title: "Keys", hint: "? closes", lines, anchor: Anchor::Center }.draw(canvas, area, scroll, theme)
 }

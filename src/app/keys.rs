@@ -17,7 +17,12 @@ pub(super) enum Action {
     View(i8, i8),
     Reset,
     Spin,
-    Change(&'static Setting),
+    Supersample,
+    SkipModels(i8),
+    NextClip,
+    Scrub(i8),
+    Facts,
+    Change(&'static Setting, i32),
     Menu,
     Help,
     Close,
@@ -39,17 +44,20 @@ enum Key {
     Control(char),
 }
 
-use Action::{Close, Fly, Help, Menu, MoveLight, Orbit, Pan, Quit, Reset, Spin, View, Zoom};
+use Action::{
+    Close, Facts, Fly, Help, Menu, MoveLight, NextClip, Orbit, Pan, Quit, Reset, Scrub, SkipModels, Spin,
+    Supersample, View, Zoom,
+};
 use Key::{Char, Control, Plain, Shift};
 use KeyCode::{Down, Left, Right, Up};
 
 #[rustfmt::skip]
 pub(super) const BINDINGS: &[Binding] = &[
-    Binding { keys: "arrows hjkl", help: "Orbit", actions: &[
+    Binding { keys: "←↓↑→", help: "Orbit (or hjkl)", actions: &[
         (Plain(Left), Orbit(-1, 0)), (Plain(Down), Orbit(0, -1)), (Plain(Up), Orbit(0, 1)), (Plain(Right), Orbit(1, 0)),
         (Char('h'), Orbit(-1, 0)), (Char('j'), Orbit(0, -1)), (Char('k'), Orbit(0, 1)), (Char('l'), Orbit(1, 0)),
     ] },
-    Binding { keys: "with Shift", help: "Pan", actions: &[
+    Binding { keys: "HJKL", help: "Pan (or Shift)", actions: &[
         (Shift(Left), Pan(-1, 0)), (Shift(Down), Pan(0, -1)), (Shift(Up), Pan(0, 1)), (Shift(Right), Pan(1, 0)),
         (Char('H'), Pan(-1, 0)), (Char('J'), Pan(0, -1)), (Char('K'), Pan(0, 1)), (Char('L'), Pan(1, 0)),
     ] },
@@ -65,17 +73,23 @@ pub(super) const BINDINGS: &[Binding] = &[
     ] },
     Binding { keys: "r", help: "Reset the view", actions: &[(Char('r'), Reset), (Char('0'), Reset), (Plain(KeyCode::Home), Reset)] },
     Binding { keys: "space", help: "Spin", actions: &[(Char(' '), Spin)] },
-    Binding { keys: "[ ] { }", help: "Move the light", actions: &[
+    Binding { keys: "[]{}", help: "Move the light", actions: &[
         (Char('['), MoveLight(-1, 0)), (Char(']'), MoveLight(1, 0)), (Char('{'), MoveLight(0, -1)), (Char('}'), MoveLight(0, 1)),
     ] },
+    Binding { keys: "s", help: "SSAA off, 4, 16", actions: &[(Char('s'), Supersample)] },
+    Binding { keys: "n N", help: "Next, last file", actions: &[
+        (Char('n'), SkipModels(1)), (Char('N'), SkipModels(-1)), (Plain(KeyCode::PageDown), SkipModels(1)), (Plain(KeyCode::PageUp), SkipModels(-1)),
+    ] },
+    Binding { keys: ", .", help: "Step back, on", actions: &[(Char(','), Scrub(-1)), (Char('.'), Scrub(1))] },
+    Binding { keys: "A", help: "Next clip", actions: &[(Char('A'), NextClip)] },
+    Binding { keys: "I", help: "Facts and warnings", actions: &[(Char('I'), Facts)] },
     Binding { keys: "Tab", help: "All settings", actions: &[(Plain(KeyCode::Tab), Menu)] },
     Binding { keys: "?", help: "This help", actions: &[(Char('?'), Help), (Plain(KeyCode::F(1)), Help), (Plain(KeyCode::Esc), Close)] },
     Binding { keys: "q", help: "Quit", actions: &[(Char('q'), Quit), (Char('Q'), Quit), (Control('c'), Quit), (Control('\\'), Quit)] },
 ];
 
 /// What the mouse does, for the help.
-pub(super) const GESTURES: &[(&str, &str)] =
-    &[("drag", "Orbit"), ("right-drag", "Pan"), ("wheel", "Zoom"), ("Ctrl-drag", "Move the light")];
+pub(super) const GESTURES: &str = "Drag orbits, right-drag pans, the wheel zooms, Ctrl-drag moves the light.";
 
 pub(super) fn action(event: KeyEvent) -> Option<Action> {
     // Windows reports AltGr, which many layouts need for brackets, as Control and Alt.
@@ -87,15 +101,23 @@ pub(super) fn action(event: KeyEvent) -> Option<Action> {
         code => Plain(code),
     };
     let bound = BINDINGS.iter().flat_map(|binding| binding.actions).find(|(known, _)| *known == key);
-    let setting = || SETTINGS.iter().find(|setting| setting.key.map(Char) == Some(key));
-    bound.map(|(_, action)| *action).or_else(|| setting().map(Action::Change))
+    let change = |setting: &'static Setting| {
+        let by = [(setting.key, 1), (setting.back_key, -1)]
+            .into_iter()
+            .find(|(known, _)| known.map(Char) == Some(key))?
+            .1;
+        Some(Action::Change(setting, by))
+    };
+    bound.map(|(_, action)| *action).or_else(|| SETTINGS.iter().find_map(change))
 }
 
 #[cfg(test)]
 #[test]
 fn no_key_has_two_meanings() {
     let bound = BINDINGS.iter().flat_map(|binding| binding.actions).map(|(key, _)| *key);
-    let keys: Vec<Key> = bound.chain(SETTINGS.iter().filter_map(|setting| setting.key.map(Char))).collect();
+    let keys: Vec<Key> = bound
+        .chain(SETTINGS.iter().flat_map(|setting| [setting.key, setting.back_key]).flatten().map(Char))
+        .collect();
     for (index, key) in keys.iter().enumerate() {
         assert!(!keys[..index].contains(key), "key number {index} is taken");
     }

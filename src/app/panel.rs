@@ -6,6 +6,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Padding, Paragraph};
 
 use crate::cells::Colors;
+use crate::options::Palette;
 use crate::terminal::Canvas;
 
 #[derive(Clone, Copy, Debug)]
@@ -18,11 +19,13 @@ pub(super) struct Theme {
 }
 
 impl Theme {
-    pub fn new(colors: Colors) -> Self {
-        let [paper, text, faint, accent, warning] = match colors {
-            Colors::None => [Color::Reset; 5],
-            Colors::Ansi16 => [0, 15, 7, 14, 11].map(Color::Indexed),
-            _ => [234, 254, 247, 117, 221].map(Color::Indexed),
+    pub fn new(colors: Colors, palette: Palette) -> Self {
+        let [paper, text, faint, accent, warning] = match (colors, palette) {
+            (Colors::None, _) => [Color::Reset; 5],
+            (Colors::Ansi16, Palette::Dark) => [0, 15, 7, 14, 11].map(Color::Indexed),
+            (Colors::Ansi16, Palette::Light) => [15, 0, 8, 4, 1].map(Color::Indexed),
+            (_, Palette::Dark) => [234, 254, 248, 117, 221].map(Color::Indexed),
+            (_, Palette::Light) => [255, 16, 239, 19, 124].map(Color::Indexed),
         };
         let on_paper = |color: Color| Style::new().fg(color).bg(paper);
         Self {
@@ -40,6 +43,7 @@ pub(super) enum Anchor {
     TopLeft,
     TopRight,
     Center,
+    Bottom,
 }
 
 /// Lines in a box that is just large enough for them.
@@ -58,15 +62,16 @@ impl Panel<'_> {
             .lines
             .iter()
             .map(Line::width)
-            .chain([self.title.len(), self.hint.chars().count()])
+            .chain([self.title.chars().count(), self.hint.chars().count()])
             .max()
             .unwrap_or(0);
-        let wanted = Size::new(widest as u16 + 4, self.lines.len() as u16 + 2);
+        let wanted = Size::new(widest.min(9999) as u16 + 4, self.lines.len().min(9999) as u16 + 2);
         let (width, height) = (wanted.width.min(within.width), wanted.height.min(within.height));
         let (spare_x, spare_y) = (within.width - width, within.height - height);
         let (x, y) = match self.anchor {
             Anchor::TopLeft => (0, 0),
             Anchor::TopRight => (spare_x, 0),
+            Anchor::Bottom => (spare_x / 2, spare_y),
             Anchor::Center => (spare_x / 2, spare_y / 2),
         };
         let hidden = wanted.height - height;
@@ -83,4 +88,12 @@ impl Panel<'_> {
         canvas.text(Rect::new(within.x + x, within.y + y, width, height), paragraph);
         scroll
     }
+}
+
+/// `text` in lines of at most `width` columns, broken between words where that is possible.
+pub(super) fn wrapped(text: &str, width: usize, style: Style) -> Vec<Line<'static>> {
+    textwrap::wrap(text, width.max(1))
+        .into_iter()
+        .map(|line| Line::styled(line.into_owned(), style))
+        .collect()
 }

@@ -3,15 +3,21 @@
 use std::io;
 use std::time::{Duration, Instant};
 
+use anyhow::{Context, Result};
 use crossterm::event::{Event, KeyCode, KeyModifiers};
 
+use super::loading::{Job, Watch};
+use super::playlist::{Playlist, Status};
 use super::viewer::Delivery;
-use super::{Subject, Viewer};
+use super::{Source, Subject, Viewer};
 use crate::options::Options;
 use crate::terminal::{Canvas, Demand, Environment, Message, Screen, Session};
 
 /// A terminal on this machine answers within this time, and a distant one is not waited for.
 const PROBE_TIME: Duration = Duration::from_millis(25);
+
+/// A load that takes longer gets a progress bar.
+const SHORT_LOAD: Duration = Duration::from_millis(200);
 
 /// Why the viewer ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,26 +27,48 @@ pub(crate) enum Ending {
     Panic,
 }
 
-pub(crate) fn run(subject: Subject, options: Options, environment: Environment) -> io::Result<Ending> {
-    let mut session = Session::open(environment, true)?;
+/// Shows `sources`, starting with the first. Also returns what is left to say on standard error.
+pub(crate) fn run(
+    sources: Vec<Source>,
+    options: Options,
+    environment: Environment,
+) -> Result<(Ending, Vec<String>)> {
+    // A quick load, or a quick error, needs no screen of its own.
+    let job = Job::start(sources[0].clone(), options.clone());
+    let mut watch = Watch::default();
+    watch.add(sources[0].path());
+    let first = match job.wait(SHORT_LOAD) {
+        Some(Err(error)) if sources.len() == 1 => return Err(error),
+        outcome => outcome,
+    };
+    let mut session = Session::open(environment, true).context("cannot use the terminal")?;
     session.await_replies(PROBE_TIME);
     let size = session.capabilities.measure_window();
     let mut screen = Screen::default();
     screen.in_tmux = session.capabilities.environment.in_tmux();
-    let viewer = Viewer::new(subject, options, session.capabilities.clone(), size);
+    let nothing = Subject::new(sources[0].clone(), Default::default());
+    let mut viewer = Viewer::new(nothing, options, session.capabilities.clone(), size);
+    viewer.playlist = Playlist { sources, index: 0, status: Status::Loading(None) };
+
     let now = Instant::now();
+    let (canvas, job) = (Canvas::default(), first.is_none().then_some(job));
     let mut driver = Driver {
         session,
         screen,
         viewer,
-        canvas: Canvas::default(),
+        canvas,
+        job,
+        watch,
+        next_look: now,
         is_stale: true,
         next_tick: now,
         last_motion: None,
         frames: 0,
         coarseness: 2,
     };
-    driver.run()
+    first.map(|outcome| driver.take(outcome)).transpose()?;
+    let ending = driver.run()?;
+    Ok((ending, std::mem::take(&mut driver.viewer.subject.model.warnings)))
 }
 
 struct Driver {
@@ -48,6 +76,10 @@ struct Driver {
     screen: Screen,
     viewer: Viewer,
     canvas: Canvas,
+    job: Option<Job>,
+    watch: Watch,
+    /// When to look at the files again.
+    next_look: Instant,
     /// The canvas does not show the viewer's state.
     is_stale: bool,
     /// The earliest time of the next frame, by the frame rate.
@@ -60,10 +92,13 @@ struct Driver {
 }
 
 impl Driver {
-    fn run(&mut self) -> io::Result<Ending> {
+    fn run(&mut self) -> Result<Ending> {
         loop {
-            let mut wait_until = self.draw_if_due();
-            if self.viewer.options.frames.is_some_and(|frames| self.frames >= frames || !self.has_work()) {
+            let next_errand = self.tend_files()?;
+            let mut wait_until = self.draw_if_due().into_iter().chain(next_errand).min();
+            if self.job.is_none()
+                && self.viewer.options.frames.is_some_and(|frames| self.frames >= frames || !self.has_work())
+            {
                 return Ok(Ending::Quit);
             }
             // Take all the input there is, so that the next frame shows the newest state.
@@ -74,6 +109,49 @@ impl Driver {
                 wait_until = Some(Instant::now());
             }
         }
+    }
+
+    /// Starts, follows and ends loads. Returns when to do so again.
+    fn tend_files(&mut self) -> Result<Option<Instant>> {
+        let (now, playlist) = (Instant::now(), &mut self.viewer.playlist);
+        if playlist.status == Status::Requested {
+            self.watch = Watch::default();
+            self.watch.add(playlist.current().and_then(Source::path));
+        } else if now >= self.next_look {
+            self.next_look = now + Watch::INTERVAL;
+            if self.watch.has_changed() {
+                playlist.status = Status::Requested;
+            }
+        }
+        match (&playlist.status, playlist.current()) {
+            (Status::Requested, Some(source)) => {
+                self.job = Some(Job::start(source.clone(), self.viewer.options.clone()));
+                playlist.status = Status::Loading(None);
+            }
+            (Status::Shown, _) => self.job = None,
+            _ => {}
+        }
+        let Some(job) = &self.job else { return Ok((!self.watch.is_empty()).then_some(self.next_look)) };
+        match job.wait(Duration::ZERO) {
+            Some(outcome) => self.take(outcome)?,
+            None if job.started.elapsed() < SHORT_LOAD => {}
+            None => {
+                let (phase, share) = job.progress.state();
+                let status = Status::Loading(Some((phase, (share * 50.0).floor() / 50.0)));
+                self.is_stale |= std::mem::replace(&mut playlist.status, status) != playlist.status;
+            }
+        }
+        Ok(Some(now + Duration::from_millis(10)))
+    }
+
+    fn take(&mut self, outcome: Result<Subject>) -> Result<()> {
+        let viewer = &mut self.viewer;
+        let has_nothing_else =
+            viewer.playlist.sources.len() == 1 && viewer.subject.model.scene.instances.is_empty();
+        viewer.receive(if has_nothing_else { Ok(outcome?) } else { outcome });
+        self.watch.add(viewer.subject.files(&viewer.options));
+        (self.job, self.is_stale) = (None, true);
+        Ok(())
     }
 
     fn handle(&mut self, message: Message) -> io::Result<Option<Ending>> {

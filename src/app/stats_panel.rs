@@ -16,7 +16,7 @@ use crate::terminal::Canvas;
 pub(super) const WIDTH: u16 = 32;
 
 pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
-    let (stats, delivery) = (&viewer.stats, viewer.delivery);
+    let (stats, delivery) = (&viewer.viewport.stats, viewer.delivery);
     let row = |label: &str, value: String, style: Style| {
         Line::styled(format!("{label}{value:>width$}", width = usize::from(WIDTH - 4) - label.len()), style)
     };
@@ -31,10 +31,22 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
     lines.push(part("of them clipped", grouped(stats.triangles(Fate::Clipped))));
     lines.push(total("samples", grouped(stats.samples)));
     lines.push(total("shader runs", grouped(stats.shader_runs)));
+    if !viewer.subject.model.scene.lights.is_empty() {
+        lines.push(total("light runs", grouped(stats.light_runs)));
+    }
 
     let rate = delivery.fps.map(|fps| format!("{fps:.0} fps, ")).unwrap_or_default();
     lines.push(total("frame", rate + &milliseconds(stats.total_time())));
-    lines.extend(Stage::ALL.iter().map(|&(stage, name)| part(name, milliseconds(stats.time(stage)))));
+    let is_in_use = |stage: Stage| match stage {
+        Stage::Shadow => viewer.options.settings.shadows,
+        Stage::Lines => stats.strokes > 0,
+        _ => true,
+    };
+    let stages = Stage::ALL.iter().filter(|(stage, _)| is_in_use(*stage));
+    // A low panel, as in a lesson, keeps to the counts.
+    if usize::from(area.height) >= lines.len() + 2 + stages.clone().count() {
+        lines.extend(stages.map(|&(stage, name)| part(name, milliseconds(stats.time(stage)))));
+    }
 
     let link = delivery.link;
     let unknown = || "no reply".to_owned();

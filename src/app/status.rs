@@ -16,9 +16,16 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
     let modes: Vec<String> = active.map(|setting| setting.status_text(&options)).collect();
     let model = &viewer.subject.model;
 
-    let subject = viewer.notice.as_ref().unwrap_or(&viewer.subject.name);
+    let place = match viewer.playlist.sources.len() {
+        0 | 1 => String::new(),
+        count => format!("{}/{count} ", viewer.playlist.index + 1),
+    };
+    let subject = viewer.notice.clone().unwrap_or_else(|| place + &viewer.subject.source.name());
     let detail = match (&viewer.notice, model.warnings.len()) {
         (Some(_), _) => Span::raw(""),
+        (None, 0) if viewer.subject.is_timed(&options) => {
+            Span::styled(format!("  {}", clock(viewer)), theme.faint)
+        }
         (None, 0) => Span::styled(format!("  {}", size_of(&model.scene)), theme.faint),
         (None, count) => {
             Span::styled(format!("  {count} warning{}", if count == 1 { "" } else { "s" }), theme.warning)
@@ -32,7 +39,8 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
     ];
     // What does not fit goes, the least needed first.
     let width = |parts: &[Vec<Span>]| parts.iter().flatten().map(Span::width).sum::<usize>();
-    let order = if model.warnings.is_empty() { [1, 2, 3] } else { [2, 3, 1] };
+    let order =
+        if model.warnings.is_empty() && !viewer.subject.is_timed(&options) { [1, 2, 3] } else { [2, 3, 1] };
     for dispensable in order {
         if width(&parts) > usize::from(area.width) {
             parts[dispensable].clear();
@@ -51,4 +59,14 @@ fn size_of(scene: &Scene) -> String {
         format!("{} {name}{}", grouped(count), if count == 1 { "" } else { "s" })
     };
     counts.filter(|(count, _)| *count > 0).map(text).next().unwrap_or_default()
+}
+
+/// The clip, the time, and the key that starts or stops it.
+fn clock(viewer: &Viewer) -> String {
+    let clip =
+        viewer.subject.clip_index(&viewer.options).map(|index| &viewer.subject.model.scene.clips()[index]);
+    let seconds = viewer.options.time.unwrap_or(0.0);
+    let time =
+        clip.map_or(format!("{seconds:.1} s"), |clip| format!("{} {:.1} s", clip.name(), clip.wrap(seconds)));
+    time + if viewer.options.play { "" } else { ", P plays" }
 }

@@ -11,11 +11,11 @@ use super::{Source, Subject, Viewer};
 use crate::options::Options;
 use crate::terminal::{Canvas, Capabilities, Environment};
 use crate::testing::{cases, grid};
-use crate::{Colors, Glyphs, Stats};
+use crate::{Colors, Glyphs};
 
 fn viewer(model: &'static str, size: (u16, u16)) -> Viewer {
     let options = Options { colors: Some(Colors::None), ..Options::default() };
-    let subject = Subject::load(&Source::Builtin(model), &options).unwrap();
+    let subject = Subject::load(&Source::Builtin(model), &options, &Default::default()).unwrap();
     Viewer::new(subject, options, Capabilities::default(), size.into())
 }
 
@@ -83,19 +83,7 @@ fn the_menu_changes_a_setting() {
 
 #[test]
 fn the_statistics() {
-    let (mut viewer, mut canvas) = (viewer("knot", (80, 24)), Canvas::default());
-    viewer.draw(&mut canvas);
-    // Times differ from run to run.
-    let Stats { fates, samples, shader_runs, .. } = viewer.stats;
-    viewer.stats = Stats::default();
-    (viewer.stats.fates, viewer.stats.samples, viewer.stats.shader_runs) = (fates, samples, shader_runs);
-    super::stats_panel::draw(
-        &viewer,
-        &mut canvas,
-        viewer.picture_area(),
-        super::panel::Theme::new(Colors::None),
-    );
-    assert_snapshot!(text_of(&canvas));
+    assert_snapshot!(after("knot", "i"));
 }
 
 #[test]

@@ -6,17 +6,20 @@ use ratatui::layout::{Position, Rect, Size};
 use ratatui::widgets::Block;
 
 use super::panel::Theme;
-use super::{Subject, help, menu, stats_panel, status};
-use crate::cells::{CellStyle, Colors};
+use super::playlist::Playlist;
+use super::viewport::Viewport;
+use super::{Subject, help, menu, notes, settings_for, stats_panel, status};
+use crate::cells::CellStyle;
 use crate::options::{Lens, Options};
 use crate::orbit::Orbit;
-use crate::pipeline::{Background, Frame, Renderer, Settings, Stats};
+use crate::pipeline::Shot;
 use crate::terminal::{Canvas, Capabilities, Link};
 
 /// A panel that takes the keys while it is open.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Overlay {
     Help { scroll: u16 },
+    Facts { scroll: u16 },
     Menu { row: usize },
 }
 
@@ -34,7 +37,7 @@ pub(crate) struct Viewer {
     pub delivery: Delivery,
     /// True pixels are drawn this many times too large, when there is no time or room for more.
     pub coarseness: u16,
-    pub(super) subject: Subject,
+    pub subject: Subject,
     pub(super) orbit: Orbit,
     pub(super) is_spinning: bool,
     pub(super) overlay: Option<Overlay>,
@@ -43,12 +46,17 @@ pub(crate) struct Viewer {
     /// Where the mouse was last seen with a button down.
     pub(super) drag: Option<Position>,
     pub(super) size: Size,
-    pub(super) stats: Stats,
+    pub playlist: Playlist,
+    /// Why the wanted model is not the one that is shown.
+    pub error: Option<String>,
+    /// The first warning is shown until a key is pressed.
+    pub(super) shows_warning: bool,
     pub(super) has_quit: bool,
     /// The lens and the aspect that the camera was fitted to.
-    framed_for: (Lens, f64),
-    renderer: Renderer,
-    frame: Frame,
+    pub(super) framed_for: Option<(Lens, f64)>,
+    pub(super) viewport: Viewport,
+    /// What the last frame was of.
+    pub(super) last_shot: Option<(crate::Camera, Options)>,
 }
 
 impl Viewer {
@@ -68,14 +76,16 @@ impl Viewer {
             notice: None,
             drag: None,
             size,
-            stats: Stats::default(),
+            playlist: Playlist::default(),
+            error: None,
+            shows_warning: true,
             has_quit: false,
             framed_for: Default::default(),
-            renderer: Renderer::new(),
-            frame: Frame::default(),
+            viewport: Viewport::default(),
+            last_shot: None,
         };
         viewer.resize(size);
-        viewer.turn_for(viewer.options.time.unwrap_or(0.0));
+        viewer.start_framing();
         viewer
     }
 
@@ -88,8 +98,8 @@ impl Viewer {
     /// Fits the camera to the options and to the shape of the picture.
     pub(super) fn reframe(&mut self) {
         let aspect = self.style().aspect(self.picture_area().as_size());
-        if self.framed_for != (self.options.lens.clone(), aspect) {
-            self.framed_for = (self.options.lens.clone(), aspect);
+        if self.framed_for != Some((self.options.lens.clone(), aspect)) {
+            self.framed_for = Some((self.options.lens.clone(), aspect));
             self.orbit.set_home(self.subject.camera(&self.options, aspect));
         }
     }
@@ -103,22 +113,33 @@ impl Viewer {
         let (mut options, style) = (self.options.clone(), self.style());
         (options.glyphs, options.colors) = (Some(style.glyphs), Some(style.colors));
         options.lens.up = Some(self.orbit.camera().up);
+        options.reach = self.orbit.camera().eye.distance(self.subject.model.scene.extent().center());
         options
     }
 
     /// Whether the picture changes without any further input.
     pub fn is_moving(&self) -> bool {
-        self.is_spinning || self.orbit.is_moving()
+        self.is_spinning
+            || self.orbit.is_moving()
+            || self.is_playing()
+            || !self.viewport.renderer.is_settled(&self.options.settings)
+    }
+
+    pub(super) fn is_playing(&self) -> bool {
+        self.options.play && self.subject.is_timed(&self.options)
     }
 
     pub fn advance(&mut self, elapsed: Duration) {
         if self.drag.is_none() {
             self.turn_for(elapsed.as_secs_f64());
         }
+        if self.is_playing() {
+            *self.options.time.get_or_insert(0.0) += elapsed.as_secs_f64();
+        }
         self.orbit.advance(elapsed);
     }
 
-    fn turn_for(&mut self, seconds: f64) {
+    pub(super) fn turn_for(&mut self, seconds: f64) {
         if self.is_spinning {
             let speed = self.options.spin.filter(|&speed| speed != 0.0).unwrap_or(Self::SPIN);
             self.orbit.spin(-(speed * seconds).to_radians());
@@ -147,7 +168,7 @@ impl Viewer {
     pub fn draw(&mut self, canvas: &mut Canvas) {
         canvas.reset(self.size);
         let (style, area) = (self.style(), self.main_area());
-        let theme = Theme::new(style.colors);
+        let theme = Theme::new(style.colors, self.options.palette);
         if self.picture_area() != area {
             canvas.text(area, Block::new().style(theme.text));
         }
@@ -156,7 +177,12 @@ impl Viewer {
         if self.options.stats {
             stats_panel::draw(self, canvas, area, theme);
         }
+        notes::draw_messages(self, canvas, area, theme);
         match self.overlay {
+            Some(Overlay::Facts { scroll }) => {
+                self.overlay =
+                    Some(Overlay::Facts { scroll: notes::draw_facts(self, canvas, area, scroll, theme) })
+            }
             Some(Overlay::Help { scroll }) => {
                 self.overlay = Some(Overlay::Help { scroll: help::draw(canvas, area, scroll, theme) })
             }
@@ -169,31 +195,19 @@ impl Viewer {
     }
 
     fn draw_picture(&mut self, canvas: &mut Canvas, area: Rect, style: CellStyle) {
-        style.fit(&mut self.frame, area.as_size());
-        if style.glyphs.is_image() && self.coarseness > 1 {
-            let [width, height] =
-                [self.frame.width(), self.frame.height()].map(|side| side.div_ceil(self.coarseness.into()));
-            self.frame.reshape(
-                width,
-                height,
-                style.aspect(area.as_size()) * height as f64 / width.max(1) as f64,
-            );
-        }
-        let settings = settings_for(&self.options.settings, style);
-        self.stats =
-            self.renderer.render(&self.subject.model.scene, &self.orbit.camera(), &settings, &mut self.frame);
-        canvas.picture(area, &self.frame, style);
+        self.subject.pose(&self.options);
+        let (camera, settings) = (self.orbit.camera(), settings_for(&self.options, Some(style)));
+        let shot = Some((camera, self.options.clone()));
+        let has_changed = std::mem::replace(&mut self.last_shot, shot) != self.last_shot;
+        let magnification =
+            self.options.magnify.unwrap_or(1) * if style.glyphs.is_image() { self.coarseness } else { 1 };
+        self.viewport.fit(area, style, magnification);
+        self.viewport.render(Shot {
+            scene: &self.subject.model.scene,
+            camera: &camera,
+            settings: &settings,
+            has_changed,
+        });
+        self.viewport.show(canvas, area, style, magnification);
     }
-}
-
-/// A palette has too few dark colours for a gradient, which would show as stripes.
-pub(crate) fn settings_for(settings: &Settings, style: CellStyle) -> Settings {
-    let mut settings = settings.clone();
-    if style.colors != Colors::True
-        && !style.glyphs.is_image()
-        && matches!(settings.background, Background::Gradient(..))
-    {
-        settings.background = Background::Flat([if style.colors == Colors::Ansi256 { 18 } else { 0 }; 3]);
-    }
-    settings
 }

@@ -7,7 +7,7 @@ use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
 
 use crate::app::Source;
 use crate::choice::Choice;
-use crate::import::Model;
+
 use crate::options::{Kind, Options, SETTINGS, Setting};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,16 +39,19 @@ pub(super) fn parse() -> Invocation {
         _ => Command::View,
     };
     let models = matches.try_get_many::<PathBuf>("model").ok().flatten();
+    let sources: Vec<Source> = models.into_iter().flatten().map(|path| Source::new(path)).collect();
     Invocation {
         command,
-        sources: models.into_iter().flatten().map(|path| Source::new(path)).collect(),
-        options: options(matches),
+        options: options(sources.first(), matches),
+        sources,
         json: matches!(matches.try_get_one("json"), Ok(Some(true))),
     }
 }
 
-fn options(matches: &ArgMatches) -> Options {
+fn options(first: Option<&Source>, matches: &ArgMatches) -> Options {
     let mut options = Options::default();
+    // A test checks the flags of every built-in scene.
+    let _ = options.apply(first.map_or("", Source::flags));
     for setting in SETTINGS {
         let text = match setting.kind {
             Kind::Path(field) => {
@@ -65,11 +68,11 @@ fn options(matches: &ArgMatches) -> Options {
 }
 
 pub(super) fn definition() -> clap::Command {
-    let names: Vec<&str> = Model::builtin_names().collect();
-    let model = Arg::new("model")
-        .value_name("MODEL")
-        .value_parser(value_parser!(PathBuf))
-        .help(format!("A file, - for standard input, or a built-in scene: {}", names.join(", ")));
+    let names: Vec<&str> = Source::builtin_names().collect();
+    let model = Arg::new("model").value_name("MODEL").value_parser(value_parser!(PathBuf)).help(format!(
+        "An OBJ, STL, PLY or glTF file, a folder, - for standard input, or a built-in scene: {}",
+        names.join(", ")
+    ));
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON");
     let flags = || SETTINGS.iter().map(flag);
     let command = |name: &'static str, about: &'static str| {

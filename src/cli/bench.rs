@@ -11,7 +11,7 @@ use super::render::frame_for;
 use super::{Invocation, load, print};
 use crate::app::Source;
 use crate::choice::Choice;
-use crate::pipeline::{Fate, Renderer, Stage, Stats};
+use crate::pipeline::{Fate, Renderer, Shot, Stage, Stats};
 use crate::printable::grouped;
 
 pub(super) fn run(invocation: &Invocation) -> Result<()> {
@@ -25,7 +25,15 @@ pub(super) fn run(invocation: &Invocation) -> Result<()> {
     let mut renderer = Renderer::new();
     let mut draw = |index: u32| {
         let (camera, start) = (camera.turned(TAU * f64::from(index) / f64::from(count)), Instant::now());
-        let stats = renderer.render(&subject.model.scene, &camera, &options.settings, &mut frame);
+        let stats = renderer.shoot(
+            Shot {
+                scene: &subject.model.scene,
+                camera: &camera,
+                settings: &options.settings,
+                has_changed: true,
+            },
+            &mut frame,
+        );
         (start.elapsed(), stats)
     };
     // The first frame also allocates the buffers.
@@ -43,8 +51,12 @@ pub(super) fn run(invocation: &Invocation) -> Result<()> {
         let report = json!({ "render_ms": render_ms, "load_ms": load_ms, "frames": count, "stage_ms": stages, "triangles": fates });
         return print(format!("{report:#}\n"));
     }
-    let mut report =
-        format!("{}, {}x{} pixels, medians of {count} frames\n", subject.name, frame.width(), frame.height());
+    let mut report = format!(
+        "{}, {}x{} pixels, medians of {count} frames\n",
+        subject.source.name(),
+        frame.width(),
+        frame.height()
+    );
     report += &format!("{:<18}{load_ms:>10.3} ms\n{:<18}{render_ms:>10.3} ms\n", "load", "frame");
     report.extend(
         Stage::ALL.iter().map(|&(stage, name)| format!("  {name:<16}{:>10.3} ms\n", stage_ms(stage))),

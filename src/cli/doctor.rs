@@ -97,13 +97,13 @@ fn test_card(capabilities: &Capabilities, width: u16) -> Result<Vec<u8>> {
     }
 
     let (options, mut renderer, mut frame) = (Options::default(), Renderer::new(), Frame::default());
-    let subject = Subject::load(&Source::WELCOME, &options)?;
+    let subject = Subject::load(&Source::WELCOME, &options, &Default::default())?;
     let mut draw = |style: CellStyle, frame: &mut Frame| {
         style.fit(frame, TILE);
         renderer.render(
             &subject.model.scene,
             &subject.camera(&options, frame.aspect()),
-            &settings_for(&options.settings, style),
+            &settings_for(&options, Some(style)),
             frame,
         );
     };

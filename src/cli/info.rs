@@ -29,6 +29,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<()> {
             "bounds": { "min": facts.bounds.min.to_array(), "max": facts.bounds.max.to_array() },
             "closed": facts.volume.is_some(),
             "volume": facts.volume,
+            "clips": facts.clips.iter().map(|(name, seconds)| json!({ "name": name, "seconds": seconds })).collect::<Vec<_>>(),
             "textures": model.textures,
             "warnings": model.warnings,
         });

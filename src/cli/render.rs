@@ -38,8 +38,7 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
         Format::Png => (frame_for(options, USUAL_PIXELS)?, usual_cells),
         _ => cell_frame(options, style, usual_cells)?,
     };
-    let settings =
-        if format == Format::Png { options.settings.clone() } else { settings_for(&options.settings, style) };
+    let settings = settings_for(options, (format != Format::Png).then_some(style));
 
     let mut renderer = Renderer::new();
     for source in sources {

@@ -61,7 +61,7 @@ impl Assets {
     }
 }
 
-/// `name`, and what its bytes would mean in other code pages than the one it was read with.
+/// `name`, also without escapes before its spaces, and what its bytes would mean in other code pages than the one it was read with.
 fn spellings(name: &str) -> impl Iterator<Item = String> {
     let (bytes, _, is_unicode) = WINDOWS_1252.encode(name);
     let pages = [GBK, SHIFT_JIS, WINDOWS_1251, EUC_KR, BIG5, WINDOWS_1250];
@@ -69,7 +69,8 @@ fn spellings(name: &str) -> impl Iterator<Item = String> {
     let others = pages.filter_map(move |page| {
         page.decode_without_bom_handling_and_without_replacement(&bytes).map(Cow::into_owned)
     });
-    std::iter::once(name.to_owned()).chain(others)
+    let unescaped = name.contains("\\ ").then(|| name.replace("\\ ", " "));
+    std::iter::once(name.to_owned()).chain(unescaped).chain(others)
 }
 
 /// Tries the whole path, then ever shorter ends of it, then the usual folders for textures.

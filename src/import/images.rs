@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use image::{ImageError, ImageFormat, ImageReader, Limits};
+use image::{ColorType, ImageError, ImageFormat, ImageReader, Limits};
 
 use super::limits::TEXTURE_SIDE;
 use crate::scene::Texture;
@@ -22,10 +22,17 @@ pub(super) fn decode(bytes: &[u8], path: &Path) -> Result<Texture, String> {
         ImageError::Unsupported(_) => KNOWN.to_owned(),
         other => other.to_string(),
     })?;
-    let image = image.into_rgba8();
-    if image.is_empty() {
+    let (width, height) = (image.width() as usize, image.height() as usize);
+    if width * height == 0 {
         return Err("the image has no pixels".to_owned());
     }
-    let (width, height) = (image.width() as usize, image.height() as usize);
+    // An HDR image is linear light already. Others have sRGB, however many bits they spend on it.
+    if matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F) {
+        let image = image.into_rgba32f();
+        return Ok(Texture::from_linear_fn(width, height, |x, y| {
+            image.get_pixel(x as u32, y as u32).0.into()
+        }));
+    }
+    let image = image.into_rgba8();
     Ok(Texture::from_fn(width, height, |x, y| image.get_pixel(x as u32, y as u32).0))
 }

@@ -10,6 +10,9 @@ choice! {
         Picture = "Picture",
         Pipeline = "Pipeline",
         Camera = "Camera",
+Light = "Light",
+Depth = "Depth",
+Texture = "Textures",
         Terminal = "Terminal",
         Time = "Time",
         Output = "Output",
@@ -43,6 +46,8 @@ pub(crate) struct Setting {
     /// The name in the viewer's menu, for a setting that can be changed there.
     pub label: &'static str,
     pub key: Option<char>,
+    /// Goes the other way.
+    pub back_key: Option<char>,
     /// Goes to the next value (1) or the previous (−1).
     pub step: Option<fn(&mut Options, i32)>,
     /// Whether the status line shows the value now.
@@ -68,6 +73,15 @@ impl Setting {
     pub const fn key(mut self, key: char) -> Self {
         self.key = Some(key);
         self
+    }
+
+    pub const fn keys_down_up(mut self, down: char, up: char) -> Self {
+        (self.back_key, self.key) = (Some(down), Some(up));
+        self
+    }
+
+    pub fn keys(&self) -> String {
+        self.back_key.into_iter().chain(self.key).collect()
     }
 
     pub const fn step(mut self, step: fn(&mut Options, i32)) -> Self {
@@ -96,6 +110,7 @@ impl Setting {
             show,
             label: "",
             key: None,
+            back_key: None,
             step: None,
             in_status: |_| false,
         }
@@ -114,7 +129,10 @@ impl Setting {
             (Kind::Switch, given) => {
                 if given.is_some() != self.flag.starts_with("no-") { "on" } else { "off" }.to_owned()
             }
-            (_, value) => value.unwrap_or_else(|| "auto".to_owned()),
+            (_, value) => value.unwrap_or_else(|| {
+                if ["fog", "scissor", "lights", "magnify"].contains(&self.flag) { "off" } else { "auto" }
+                    .to_owned()
+            }),
         }
     }
 
@@ -123,7 +141,9 @@ impl Setting {
         match (self.kind, (self.show)(options).unwrap_or_default()) {
             (Kind::Switch, _) => self.flag.replace('-', " "),
             (Kind::Choice(_), name) if name == "none" => format!("no {}", self.flag),
-            (Kind::Choice(_), name) if !["back", "front", "true", "256", "16"].contains(&name.as_str()) => {
+            (Kind::Choice(_), name)
+                if ["draw", "lines", "shade", "aa", "filter", "glyphs"].contains(&self.flag) =>
+            {
                 name
             }
             (_, value) => format!("{} {value}", self.flag).trim_end().to_owned(),

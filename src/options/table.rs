@@ -2,13 +2,15 @@
 
 use glam::DVec2;
 
-use super::Group::{Camera, Output, Picture, Pipeline, Terminal, Time};
+use super::Group::{Camera, Depth, Light, Output, Picture, Pipeline, Terminal, Texture, Time};
 use super::values::{self, cycled};
-use super::{Kind, Setting};
+use super::{Kind, Palette, Setting};
 use crate::cells::{Colors, Glyphs};
 use crate::choice::Choice;
-use crate::pipeline::{Antialias, Background, Cull, Draw, Filter, LineClipper, Lines, Shade};
-use crate::scene::Up;
+use crate::pipeline::{
+    Antialias, Background, Cull, DepthFormat, Draw, Filter, LineClipper, Lines, Scissor, Shade, Show,
+};
+use crate::scene::{Alpha, LightKind, Texels, Up, Wrap};
 
 /// A setting that always has one of the values of an enum.
 macro_rules! choice {
@@ -39,6 +41,34 @@ macro_rules! optional_choice {
     ($flag:literal, $type:ty, $($field:ident).+) => {
         optional!($flag, Kind::Choice(values::names::<$type>), $($field).+, values::choice, |value| value.name().to_owned())
             .step(|options, by| options.$($field).+ = Some(cycled(options.$($field).+.unwrap_or_default(), by)))
+    };
+}
+
+/// A setting that overrules the model's own, if it has a value.
+macro_rules! overruling {
+    ($flag:literal, $type:ty, $($field:ident).+) => {
+        optional_choice!($flag, $type, $($field).+)
+            .step(|options, by| options.$($field).+ = values::cycled_or_none(options.$($field).+, by))
+            .status_if(|options| options.$($field).+.is_some())
+    };
+}
+
+/// A number that always has a value.
+macro_rules! amount {
+    ($flag:literal, $($field:ident).+, $range:expr) => {
+        Setting::new(
+            $flag,
+            Kind::Value("N"),
+            |options, text| values::within(text, $range).map(|value| options.$($field).+ = value),
+            |options| Some(options.$($field).+.to_string()),
+        )
+    };
+}
+
+/// A switch that the status line names while it is on.
+macro_rules! feature {
+    ($flag:literal, $($field:ident).+) => {
+        switch!($flag, $($field).+ = true).status_if(|options| options.$($field).+)
     };
 }
 
@@ -83,15 +113,66 @@ pub(crate) const SETTINGS: &[Setting] = &[
     choice!("aa", Antialias, settings.antialias)
         .help(Picture, "Anti-aliasing; the number counts samples per pixel")
         .menu("Anti-aliasing")
-        .key('s')
+        .key('a')
         .status_if(|_| true),
+    choice!("show", Show, settings.show)
+        .help(Picture, "What the picture is of")
+        .menu("Show")
+        .key('v')
+        .status_if(|options| options.settings.show != Show::Color),
+    amount!("bvh-level", settings.bvh_level, 0..=16)
+        .help(Picture, "The depth in the tree of the boxes of --show bvh")
+        .menu("BVH level")
+        .keys_down_up('7', '8')
+        .step(|options, by| {
+            options.settings.bvh_level = options.settings.bvh_level.saturating_add_signed(by as i8).min(16);
+            options.settings.show = Show::Bvh;
+        }),
+    overruling!("alpha", Alpha, settings.alpha)
+        .help(Picture, "What alpha does, whatever the materials say")
+        .menu("Alpha")
+        .key('B'),
+    optional!("scissor", Kind::Value("X,Y,W,H"), settings.scissor, values::scissor, values::show_scissor)
+        .help(Picture, "Draw only these pixels, counted from the top left, or the `middle`")
+        .menu("Scissor")
+        .key('X')
+        .step(|options, _| options.settings.scissor = options.settings.scissor.xor(Some(Scissor::Middle)))
+        .status_if(|options| options.settings.scissor.is_some()),
+    switch!("grid", settings.grid = true)
+        .help(Picture, "A grid under the model, and the axes")
+        .menu("Grid and axes")
+        .key('#'),
     Setting::path("texture", |options| &mut options.texture)
-        .help(Picture, "An image that replaces the base colour"),
+        .help(Texture, "An image that replaces the base colour"),
     choice!("filter", Filter, settings.filter)
-        .help(Picture, "How textures are read")
+        .help(Texture, "How textures are read")
         .menu("Texture filter")
         .key('t')
         .status_if(|options| options.settings.filter != Filter::default()),
+    amount!("anisotropy", settings.anisotropy, 1..=16)
+        .help(Texture, "The most reads of --filter aniso")
+        .menu("Anisotropy")
+        .key('T')
+        .step(|options, by| {
+            options.settings.anisotropy = values::next_of(&[1, 2, 4, 8, 16], options.settings.anisotropy, by);
+            options.settings.filter = Filter::Anisotropic;
+        }),
+    overruling!("wrap", Wrap, settings.wrap)
+        .help(Texture, "What lies beyond a texture's edges")
+        .menu("Texture wrap")
+        .key('W'),
+    overruling!("texels", Texels, settings.texels)
+        .help(Texture, "How textures hold their colours")
+        .menu("Texels")
+        .key('Y'),
+    feature!("affine", settings.affine)
+        .help(Texture, "Interpolate without perspective correction")
+        .menu("Affine")
+        .key('~'),
+    choice!("theme", Palette, palette)
+        .help(Terminal, "Light suits a projector in a bright room")
+        .menu("Theme")
+        .key('*'),
     Setting::new(
         "background",
         Kind::Value("RRGGBB"),
@@ -112,7 +193,60 @@ pub(crate) const SETTINGS: &[Setting] = &[
         },
         |options| Some(format!("{},{}", options.settings.light.x, options.settings.light.y)),
     )
-    .help(Picture, "Where the main light stands, in degrees from the camera"),
+    .help(Light, "Where the main light stands, in degrees from the camera"),
+    choice!("light-kind", LightKind, settings.light_kind)
+        .help(Light, "What kind of light the main one is")
+        .menu("Main light")
+        .key('e')
+        .status_if(|options| options.settings.light_kind != LightKind::default()),
+    number!("lights", "N", lights, |text| values::within(text, 0..=4096))
+        .help(Light, "Add this many coloured, moving lights")
+        .menu("Moving lights")
+        .key('E')
+        .step(|options, by| {
+            options.lights = Some(values::next_of(&[0, 4, 32, 256], options.lights.unwrap_or(0), by))
+                .filter(|&count| count > 0);
+            options.play |= options.lights.is_some();
+        })
+        .status_if(|options| options.lights.is_some()),
+    feature!("deferred", settings.deferred)
+        .help(Light, "Light a G-buffer, one light at a time")
+        .menu("Deferred")
+        .key('D'),
+    feature!("shadows", settings.shadows)
+        .help(Light, "The main light casts shadows")
+        .menu("Shadows")
+        .key('S'),
+    switch!("ground", settings.ground = true)
+        .help(Light, "A ground plane for shadows to fall on")
+        .menu("Ground")
+        .key('U'),
+    choice!("depth", DepthFormat, settings.depth_format)
+        .help(Depth, "The numbers in the z-buffer")
+        .menu("Depth format")
+        .key('d')
+        .status_if(|options| options.settings.depth_format != DepthFormat::default()),
+    feature!("painter", settings.painter)
+        .help(Depth, "Sort triangles in place of the depth test")
+        .menu("Painter")
+        .key('z'),
+    amount!("polygon-offset", settings.polygon_offset, 0.0..=1e6)
+        .help(Depth, "Where surfaces share a plane, the later material wins by this margin")
+        .menu("Polygon offset")
+        .key('Z')
+        .step(|options, by| {
+            options.settings.polygon_offset =
+                values::next_of(&[0.0, 1.0], options.settings.polygon_offset, by)
+        })
+        .status_if(|options| options.settings.polygon_offset > 0.0),
+    number!("fog", "DISTANCE", settings.fog, values::positive)
+        .help(Depth, "Fog that hides half of what is this far away")
+        .menu("Fog")
+        .key('%')
+        .step(|options, _| {
+            options.settings.fog = options.settings.fog.xor(Some(values::next_round(options.reach, 0)))
+        })
+        .status_if(|options| options.settings.fog.is_some()),
     number!("point-size", "PIXELS", settings.point_size, |text| values::within(text, 1..=64))
         .help(Picture, "The side of a point")
         .menu("Point size")
@@ -127,12 +261,12 @@ pub(crate) const SETTINGS: &[Setting] = &[
         .status_if(|options| options.settings.cull != Cull::Auto),
     switch!("no-frustum-cull", settings.frustum_cull = false)
         .help(Pipeline, "Also transform what lies outside the view")
-        .menu("Frustum culling")
+        .menu("Frustum cull")
         .key('F')
         .status_if(|options| !options.settings.frustum_cull),
     switch!("no-occlusion-cull", settings.occlusion_cull = false)
         .help(Pipeline, "Also fill what is hidden")
-        .menu("Occlusion culling")
+        .menu("Occlusion cull")
         .key('O')
         .status_if(|options| !options.settings.occlusion_cull),
     choice!("line-clip", LineClipper, settings.line_clipper)
@@ -175,8 +309,28 @@ pub(crate) const SETTINGS: &[Setting] = &[
     .key('p')
     .step(|options, _| options.lens.is_orthographic ^= true)
     .status_if(|options| options.lens.is_orthographic),
-    number!("near", "DISTANCE", lens.near, values::number).help(Camera, "Nothing nearer is drawn"),
-    number!("far", "DISTANCE", lens.far, values::positive).help(Camera, "Nothing farther is drawn"),
+    number!("near", "DISTANCE", lens.near, values::number)
+        .help(Depth, "Nothing nearer is drawn")
+        .menu("Near plane")
+        .keys_down_up('(', ')')
+        .step(|options, by| {
+            options.lens.near = Some(values::next_round(options.lens.near.unwrap_or(options.reach / 3.0), by))
+        }),
+    number!("far", "DISTANCE", lens.far, values::positive)
+        .help(Depth, "Nothing farther is drawn")
+        .menu("Far plane")
+        .keys_down_up('<', '>')
+        .step(|options, by| {
+            options.lens.far = Some(values::next_round(options.lens.far.unwrap_or(options.reach * 2.0), by))
+        }),
+    number!("magnify", "N", magnify, |text| values::within(text, 1..=32))
+        .help(Terminal, "Show each pixel this many times as large")
+        .menu("Big pixels")
+        .key('M')
+        .step(|options, by| {
+            options.magnify =
+                Some(values::next_of(&[1, 2, 4], options.magnify.unwrap_or(1), by)).filter(|&n| n > 1)
+        }),
     optional_choice!("glyphs", Glyphs, glyphs)
         .help(Terminal, "How cells show pixels")
         .menu("Glyphs")
@@ -201,6 +355,17 @@ pub(crate) const SETTINGS: &[Setting] = &[
         .help(Time, "The most frames a second [default: 30]"),
     number!("time", "SECONDS", time, |text| values::within(text, -1e9..=1e9))
         .help(Time, "The moment to show, or to start at"),
+    switch!("play", play = true).help(Time, "Start with the animation playing").menu("Play").key('P'),
+    Setting::new(
+        "clip",
+        Kind::Value("NAME"),
+        |options, text| {
+            options.clip = Some(text.to_owned());
+            Ok(())
+        },
+        |options| options.clip.clone(),
+    )
+    .help(Time, "The animation to play, by name or counted from 1"),
     number!("frames", "N", frames, |text| values::within(text, 1..=1_000_000))
         .help(Time, "How many frames to time, or to show before the viewer ends"),
     optional!("size", Kind::Value("COLSxROWS"), size, |text| values::size(text, 2000), values::show_size)

@@ -7,6 +7,7 @@ use ratatui::layout::Size;
 
 use crate::choice::Choice;
 use crate::color::Rgb;
+use crate::pipeline::Scissor;
 
 pub(super) fn names<T: Choice>() -> Vec<&'static str> {
     T::ALL.iter().map(|(_, name)| *name).collect()
@@ -78,4 +79,39 @@ pub(super) fn color(text: &str) -> Result<Rgb, String> {
         .ok_or("expected six hexadecimal digits, such as 1a1b26")?
         .to_be_bytes();
     Ok([r, g, b])
+}
+
+/// The next of `None` and the values of `T`.
+pub(super) fn cycled_or_none<T: Choice>(value: Option<T>, by: i32) -> Option<T> {
+    let index = T::ALL.iter().position(|(known, _)| Some(*known) == value).unwrap_or(T::ALL.len()) as i32;
+    T::ALL.get((index + by).rem_euclid(T::ALL.len() as i32 + 1) as usize).map(|(value, _)| *value)
+}
+
+/// The entry of `values` that is `by` places after the first that reaches `value`, going round.
+pub(super) fn next_of<T: Copy + PartialOrd>(values: &[T], value: T, by: i32) -> T {
+    let index = values.iter().position(|known| *known >= value).unwrap_or(0) as i32;
+    values[(index + by).rem_euclid(values.len() as i32) as usize]
+}
+
+/// The next number in the series 1, 2, 5, 10 and so on.
+pub(super) fn next_round(value: f64, by: i32) -> f64 {
+    let rung = ((libm::log10(value.max(1e-30)) * 3.0).round() as i32 + by).clamp(-90, 90);
+    format!("{}e{}", [1, 2, 5][rung.rem_euclid(3) as usize], rung.div_euclid(3)).parse().unwrap_or(value)
+}
+
+pub(super) fn scissor(text: &str) -> Result<Scissor, String> {
+    match numbers::<4>(text) {
+        _ if text == "middle" => Ok(Scissor::Middle),
+        Ok(numbers) if numbers.iter().all(|&number| number >= 0.0) => {
+            Ok(Scissor::Pixels(numbers.map(|number| number as u32)))
+        }
+        _ => Err("expected left, top, width and height in pixels, or middle".to_owned()),
+    }
+}
+
+pub(super) fn show_scissor(scissor: Scissor) -> String {
+    match scissor {
+        Scissor::Middle => "middle".to_owned(),
+        Scissor::Pixels(numbers) => numbers.map(|number| number.to_string()).join(","),
+    }
 }

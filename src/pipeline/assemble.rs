@@ -3,7 +3,7 @@
 //! A triangle that lies outside one plane is dropped, and one that crosses a plane is
 //! [clipped](super::clip). Then the sign of its area on the screen tells which side it shows.
 
-use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::clip::clip_triangle;
 use super::cull::Survivor;
@@ -12,8 +12,9 @@ use super::stats::Tally;
 use super::triangle::{SampleRect, ScreenTriangle, Source};
 use super::vertex::Vertices;
 use super::view::{Context, Placement};
-use super::{Fate, small};
+use super::{Fate, depth, small};
 use crate::lanes::{LANES, dispatch, set_bits};
+use crate::scene::Alpha;
 use crate::scene::cluster::Cluster;
 
 /// One thread's share of a wave.
@@ -33,17 +34,16 @@ struct Origin<'a> {
     cluster: &'a Cluster,
     placement: &'a Placement,
     survivor: Survivor,
-    size: IVec2,
 }
 
 impl Assembler {
     pub fn run(&mut self, context: Context, clusters: &[Survivor]) {
         self.triangles.clear();
         self.tally = Tally::default();
-        let size = context.view.grid.size().as_ivec2();
+
         for &survivor in clusters {
             let (cluster, placement) = context.cluster(survivor.instance, survivor.cluster as usize);
-            let origin = Origin { context, cluster, placement, survivor, size };
+            let origin = Origin { context, cluster, placement, survivor };
             let vertices = &mut *self.vertices;
             dispatch!(context.lanes, simd => vertices.transform(simd, cluster, &placement.model_to_clip, context.view));
             if vertices.is_compact {
@@ -150,8 +150,9 @@ impl Origin<'_> {
             corners,
             depths: Vec3::new(vertices.depth(a), vertices.depth(b), vertices.depth(c)),
             inverse_ws: Vec3::new(vertices.inverse_w(a), vertices.inverse_w(b), vertices.inverse_w(c)),
-            rect: SampleRect::around(corners, self.size),
+            rect: SampleRect::around(corners, self.context.view.scissor),
             covered: 0,
+            alpha: Alpha::Opaque,
             piece: None,
             source: Source::new(self.survivor.instance, self.survivor.cluster, primitive),
         }
@@ -170,11 +171,26 @@ impl Origin<'_> {
 
     /// Keeps a triangle if its box holds a sample.
     #[inline(always)]
-    fn keep(&self, triangle: ScreenTriangle, triangles: &mut Vec<ScreenTriangle>) -> Fate {
+    fn keep(&self, mut triangle: ScreenTriangle, triangles: &mut Vec<ScreenTriangle>) -> Fate {
         if triangle.rect.is_empty() {
             let cell = triangle.corners[0].map(first_sample);
-            let on_screen = cell.cmpge(IVec2::ZERO).all() && cell.cmple(self.size).all();
-            return if on_screen { Fate::TooSmall } else { Fate::ClippedAway };
+            return if self.context.view.scissor.holds(cell, cell) {
+                Fate::TooSmall
+            } else {
+                Fate::ClippedAway
+            };
+        }
+        let Context { settings, scene, view, first_prop, .. } = self.context;
+        if self.placement.has_alpha {
+            triangle.alpha = self.context.alpha_of(triangle.source);
+        }
+        if settings.affine {
+            triangle.inverse_ws = Vec3::ONE;
+        }
+        if settings.polygon_offset > 0.0 && (self.survivor.instance as usize) < first_prop {
+            let later_materials =
+                scene.materials.len().saturating_sub(self.context.material_index(triangle.source) + 1);
+            depth::push_back(&mut triangle, settings.polygon_offset * later_materials as f32, view.format);
         }
         triangles.push(triangle);
         Fate::Drawn

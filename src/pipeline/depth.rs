@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use glam::{DVec2, IVec2};
 
-use super::scanline::{HALF, SUBPIXELS, doubled_area, scan};
+use super::DepthFormat;
+use super::scanline::{HALF, SUBPIXELS, doubled_area};
 use super::triangle::ScreenTriangle;
-use crate::lanes::set_bits;
 
 /// The depth of a sample that nothing covers. Less is nearer.
 pub(crate) const EMPTY_DEPTH: f32 = f32::INFINITY;
@@ -20,7 +20,7 @@ pub(crate) const NO_TRIANGLE: u32 = u32::MAX;
 pub(crate) struct DepthPlane {
     at_first_sample: f64,
     /// The change from one column, and from one row, to the next.
-    pub gradient: DVec2,
+    gradient: DVec2,
     pub nearest: f32,
     pub farthest: f32,
 }
@@ -47,6 +47,18 @@ impl DepthPlane {
         let depth = if depth > self.nearest { depth } else { self.nearest };
         if depth < self.farthest { depth } else { self.farthest }
     }
+
+    /// The most that the depth changes from one sample to a neighbour.
+    pub fn slope(&self) -> f32 {
+        self.gradient.abs().element_sum() as f32
+    }
+}
+
+/// Polygon offset: pushes a triangle back by enough to lose against one in the same plane. Their
+/// depths differ by rounding, and by as much as snapping their corners tilts them.
+pub(crate) fn push_back(triangle: &mut ScreenTriangle, units: f32, format: DepthFormat) {
+    let rounding = 4.0 * format.step(triangle.depths.abs().max_element());
+    triangle.depths += units * (rounding + DepthPlane::new(triangle).slope() / 64.0);
 }
 
 /// Some rows of the z-buffer, which one thread has to itself.
@@ -54,40 +66,48 @@ pub(crate) struct DepthBand<'a> {
     pub rows: Range<i32>,
     pub width: usize,
     pub depths: &'a mut [f32],
-    /// For each sample, an index into the frame's triangles.
+    /// For each sample, an index into `triangles`.
     pub nearest: &'a mut [u32],
+    pub triangles: &'a [ScreenTriangle],
+    pub format: DepthFormat,
+    /// The painter's algorithm has no depth test: whatever comes later wins.
+    pub has_depth_test: bool,
 }
 
 impl DepthBand<'_> {
-    /// Draws `triangles[index]` and returns the number of samples that it covers.
+    /// Draws a triangle and returns the number of samples that it covers.
     #[inline]
-    pub fn fill(&mut self, triangles: &[ScreenTriangle], index: u32) -> u64 {
-        let triangle = &triangles[index as usize];
-        let plane = DepthPlane::new(triangle);
-        let (rows, mut covered) = (self.rows.clone(), 0);
-        let mut fill_span = |row: i32, columns: Range<i32>| {
-            let start = (row - self.rows.start) as usize * self.width + columns.start as usize;
-            let depths = &mut self.depths[start..][..columns.len()];
-            let owners = &mut self.nearest[start..][..columns.len()];
+    pub fn fill(&mut self, index: u32) -> u64 {
+        let triangle = &self.triangles[index as usize];
+        let (plane, mut covered) = (DepthPlane::new(triangle), 0);
+        triangle.for_each_span(self.rows.clone(), |row, columns| {
             covered += columns.len() as u64;
-            for ((column, stored), owner) in columns.zip(depths).zip(owners) {
-                let depth = plane.at(column, row);
-                let wins_tie = || triangle.source < triangles[*owner as usize].source;
-                if depth < *stored || depth == *stored && wins_tie() {
-                    (*stored, *owner) = (depth, index);
-                }
+            for column in columns {
+                self.test_and_write(column, row, self.format.store(plane.at(column, row)), index);
             }
-        };
-        if triangle.covered == 0 {
-            scan(triangle.corners, rows.clone(), self.width as i32, &mut fill_span);
-        }
-        for sample in set_bits(triangle.covered.into()).map(|sample| sample as i32) {
-            let (column, row) =
-                (i32::from(triangle.rect.left) + sample % 2, i32::from(triangle.rect.top) + sample / 2);
-            if rows.contains(&row) {
-                fill_span(row, column..column + 1);
-            }
-        }
+        });
         covered
+    }
+
+    #[inline(always)]
+    pub fn test_and_write(&mut self, column: i32, row: i32, depth: f32, index: u32) {
+        if self.passes(column, row, depth, index) {
+            let sample = self.sample(column, row);
+            (self.depths[sample], self.nearest[sample]) = (depth, index);
+        }
+    }
+
+    /// The depth test.
+    #[inline(always)]
+    pub fn passes(&self, column: i32, row: i32, depth: f32, index: u32) -> bool {
+        let sample = self.sample(column, row);
+        let source = |index: u32| self.triangles[index as usize].source;
+        let wins_tie = || source(index) < source(self.nearest[sample]);
+        depth < self.depths[sample] || depth == self.depths[sample] && wins_tie() || !self.has_depth_test
+    }
+
+    #[inline(always)]
+    fn sample(&self, column: i32, row: i32) -> usize {
+        (row - self.rows.start) as usize * self.width + column as usize
     }
 }

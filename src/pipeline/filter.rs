@@ -6,7 +6,7 @@
 
 use glam::{Vec2, Vec4};
 
-use super::Filter;
+use super::{Filter, Settings};
 use crate::color::Srgb;
 use crate::scene::{Texture, TextureLevel, Wrap};
 
@@ -19,21 +19,58 @@ pub(crate) struct Footprint {
 }
 
 /// The linear colour of `texture` over a footprint.
-pub(crate) fn sample(texture: &Texture, wrap: [Wrap; 2], filter: Filter, footprint: Footprint) -> Vec4 {
-    let (full, uv) = (&texture.levels[0], footprint.uv);
-    match filter {
-        Filter::Nearest => nearest(full, wrap, uv),
-        Filter::Bilinear => bilinear(full, wrap, uv),
-        Filter::Trilinear => {
-            let [across, down] = footprint.steps.map(|step| (step * size(full)).length_squared());
-            trilinear(texture, wrap, uv, level_of_detail(across.max(down)))
+pub(crate) fn sample(texture: &Texture, wrap: [Wrap; 2], settings: &Settings, footprint: Footprint) -> Vec4 {
+    let (levels, uv) = (texture.levels(settings.texels), footprint.uv);
+    let wrap = settings.wrap.map_or(wrap, |wrap| [wrap; 2]);
+    match settings.filter {
+        Filter::Nearest => nearest(&levels[0], wrap, uv),
+        Filter::Bilinear => bilinear(&levels[0], wrap, uv),
+        Filter::Trilinear | Filter::Anisotropic => {
+            let Reads { count, along, level } = reads(&levels[0], settings, footprint);
+            let read = |index: u8| {
+                trilinear(
+                    levels,
+                    wrap,
+                    uv + along * ((f32::from(index) + 0.5) / f32::from(count) - 0.5),
+                    level,
+                )
+            };
+            (0..count).map(read).sum::<Vec4>() / f32::from(count)
         }
     }
 }
 
-/// The level at which a step, given as its squared length in texels, is one texel long.
-fn level_of_detail(squared_length: f32) -> f32 {
-    if squared_length > 1.0 { libm::log2f(squared_length) / 2.0 } else { 0.0 }
+/// The mipmap level that [`sample`] reads.
+pub(crate) fn level_of(texture: &Texture, settings: &Settings, footprint: Footprint) -> f32 {
+    let levels = texture.levels(None);
+    match settings.filter {
+        Filter::Nearest | Filter::Bilinear => 0.0,
+        _ => reads(&levels[0], settings, footprint).level.min((levels.len() - 1) as f32),
+    }
+}
+
+/// Trilinear reads, spread evenly along a vector.
+struct Reads {
+    count: u8,
+    along: Vec2,
+    level: f32,
+}
+
+/// One read must come from a level whose texels are as long as the footprint's long side, which
+/// blurs its short side. On a slanted surface several reads along the long side can each use a
+/// sharper level. This is the scheme of OpenGL's `EXT_texture_filter_anisotropic`.
+fn reads(full: &TextureLevel, settings: &Settings, footprint: Footprint) -> Reads {
+    let [across, down] = footprint.steps.map(|step| (step * size(full)).length());
+    let (long, short, along) =
+        if across >= down { (across, down, footprint.steps[0]) } else { (down, across, footprint.steps[1]) };
+    let most = if settings.filter == Filter::Anisotropic { settings.anisotropy.clamp(1, 16) } else { 1 };
+    let count = ((long / short.max(1.0) + 0.9) as u8).clamp(1, most);
+    let length = long / f32::from(count);
+    Reads {
+        count,
+        along: if count > 1 { along } else { Vec2::ZERO },
+        level: if length > 1.0 { libm::log2f(length) } else { 0.0 },
+    }
 }
 
 fn nearest(level: &TextureLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
@@ -55,13 +92,13 @@ fn bilinear(level: &TextureLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
     lower.lerp(upper, upper_share)
 }
 
-fn trilinear(texture: &Texture, wrap: [Wrap; 2], uv: Vec2, detail: f32) -> Vec4 {
-    let (level, coarser_share) = split(detail.min((texture.levels.len() - 1) as f32));
-    let finer = bilinear(&texture.levels[level as usize], wrap, uv);
+fn trilinear(levels: &[TextureLevel], wrap: [Wrap; 2], uv: Vec2, detail: f32) -> Vec4 {
+    let (level, coarser_share) = split(detail.min((levels.len() - 1) as f32));
+    let finer = bilinear(&levels[level as usize], wrap, uv);
     if coarser_share == 0.0 {
         return finer;
     }
-    finer.lerp(bilinear(&texture.levels[level as usize + 1], wrap, uv), coarser_share)
+    finer.lerp(bilinear(&levels[level as usize + 1], wrap, uv), coarser_share)
 }
 
 fn size(level: &TextureLevel) -> Vec2 {

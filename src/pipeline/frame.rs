@@ -72,6 +72,17 @@ impl Frame {
         self.pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
     }
 
+    /// Fills the frame with the pixels of `small`, each `factor` times as wide and as high.
+    pub(crate) fn enlarge(&mut self, small: &Self, factor: usize) {
+        self.background = small.background;
+        for (y, row) in self.pixels.chunks_mut(self.width.max(1)).enumerate() {
+            let source = small.row((y / factor).min(small.height - 1));
+            row.iter_mut()
+                .enumerate()
+                .for_each(|(x, pixel)| *pixel = source[(x / factor).min(small.width - 1)]);
+        }
+    }
+
     #[inline]
     pub(crate) fn row(&self, y: usize) -> &[[u8; 4]] {
         &self.pixels[y * self.width..][..self.width]

@@ -3,15 +3,14 @@
 //! Every attribute at a point is the same mix of its values at the three corners, by the
 //! perspective-correct [weights](super::triangle::ScreenTriangle::weights).
 
-use std::sync::LazyLock;
-
 use glam::{IVec2, Vec2, Vec3A, Vec4};
 
-use super::Filter;
 use super::filter::{Footprint, sample};
-use super::scanline::SUBPIXELS;
+use super::scanline::{HALF, SUBPIXELS};
 use super::triangle::{ScreenTriangle, Source};
 use super::view::Context;
+use super::{Antialias, Settings};
+use crate::lanes::set_bits;
 use crate::scene::{Material, Topology};
 
 /// A point of a primitive that needs a colour.
@@ -25,6 +24,37 @@ pub(crate) struct Fragment {
     pub triangle: u32,
     /// Where its colour goes.
     pub slot: u32,
+    pub depth: f32,
+    /// Which of the 2 × 2 samples from `slot` on it stands for.
+    pub samples: u8,
+}
+
+impl Fragment {
+    /// The fragment of `triangle`, which has the index `index`, at a point.
+    #[inline(always)]
+    pub fn of(triangle: &ScreenTriangle, index: u32, at: IVec2, depth: f32) -> Self {
+        Self {
+            weights: triangle.weights(at),
+            source: triangle.source,
+            at,
+            triangle: index,
+            slot: 0,
+            depth,
+            samples: 1,
+        }
+    }
+
+    /// Where a sample lies, in fixed point.
+    #[inline]
+    pub fn center(column: i32, row: i32) -> IVec2 {
+        IVec2::new(column, row) * SUBPIXELS + HALF
+    }
+
+    /// The slots of its samples, in rows of `stride`.
+    pub fn slots(&self, stride: usize) -> impl Iterator<Item = usize> + use<> {
+        let first = self.slot as usize;
+        set_bits(self.samples.into()).map(move |sample| first + sample / 2 * stride + sample % 2)
+    }
 }
 
 /// The corners of one primitive, in view space.
@@ -60,11 +90,10 @@ fn side(a: Vec3A, b: Vec3A) -> f32 {
 impl<'a> Corners<'a> {
     #[inline(always)]
     pub fn fetch(context: Context<'a>, source: Source) -> Self {
-        static PLAIN: LazyLock<Material> = LazyLock::new(Material::default);
         let instance = &context.scene.instances[source.instance as usize];
         let placement = &context.placements[source.instance as usize];
         let (cluster, primitive) = (&instance.mesh.clusters[source.cluster()], source.primitive());
-        let material = instance.first_material + usize::from(cluster.faces[primitive].material);
+
         let vertices = cluster.vertices(primitive);
 
         let corner = |k: usize| Vec3A::from(cluster.position(vertices[k]));
@@ -86,7 +115,7 @@ impl<'a> Corners<'a> {
         });
         Self {
             topology: instance.mesh.topology(),
-            material: context.scene.materials.get(material).unwrap_or_else(|| &PLAIN),
+            material: context.material(source),
             positions,
             normals,
             face_normal,
@@ -97,23 +126,31 @@ impl<'a> Corners<'a> {
 
     /// The material's colour, times the vertices' and the texture's.
     #[inline(always)]
-    pub fn base_color(&self, fragment: &Fragment, triangles: &[ScreenTriangle], filter: Filter) -> Vec4 {
+    pub fn base_color(&self, fragment: &Fragment, triangles: &[ScreenTriangle], settings: &Settings) -> Vec4 {
         let mut color = self.material.color;
         if let Some(colors) = self.colors {
             color *= mix(colors, fragment.weights);
         }
         if let Some(texture) = &self.material.texture {
-            color *= sample(texture, self.material.wrap, filter, self.footprint(fragment, triangles));
+            color *=
+                sample(texture, self.material.wrap, settings, self.footprint(fragment, triangles, settings));
         }
         color
     }
 
     /// Where a fragment lies in the texture, and how far the next samples across and down do.
-    fn footprint(&self, fragment: &Fragment, triangles: &[ScreenTriangle]) -> Footprint {
+    pub fn footprint(
+        &self,
+        fragment: &Fragment,
+        triangles: &[ScreenTriangle],
+        settings: &Settings,
+    ) -> Footprint {
         let uv_at = |weights: Vec3A| self.material.uv_transform.transform_point2(mix(self.uvs, weights));
         let uv = uv_at(fragment.weights);
+        // With multisampling, one colour stands for a whole pixel.
+        let step = if settings.antialias == Antialias::Msaa4 { 2 * SUBPIXELS } else { SUBPIXELS };
         let steps = triangles.get(fragment.triangle as usize).map_or([Vec2::ZERO; 2], |triangle| {
-            IVec2::AXES.map(|axis| uv_at(triangle.weights(fragment.at + axis * SUBPIXELS)) - uv)
+            IVec2::AXES.map(|axis| uv_at(triangle.weights(fragment.at + axis * step)) - uv)
         });
         Footprint { uv, steps }
     }

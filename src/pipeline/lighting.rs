@@ -4,48 +4,71 @@
 //! one adds a highlight where its normal is half-way between the light and the eye (Blinn, "Models
 //! of light reflection for computer synthesized pictures", 1977).
 
-use glam::{Vec2, Vec3, Vec3A};
+use glam::{Vec3, Vec3A, Vec4};
 
-use super::view::Context;
-use crate::lanes::{self, LANES, Vectors, dispatch, *};
-use crate::scene::Up;
+use super::lamps::{Lamp, Rig};
+use crate::lanes::{self, Floats, LANES, Rows, Vectors, dispatch, *};
+use crate::scene::LightKind;
 
-/// A light so far away that it shines the same way everywhere.
-#[derive(Clone, Copy, Debug)]
-struct Lamp {
-    towards: Vec3,
-    color: Vec3,
+/// The share of light that a base colour scatters. Even coal returns a few percent, and without
+/// them a black model would have no shape.
+#[inline]
+pub(crate) fn albedo(base: Vec4) -> Vec3A {
+    const DARKEST: f32 = 0.06;
+    Vec3A::from_vec4(base) + (DARKEST - crate::color::luminance(base.truncate())).max(0.0)
 }
 
-/// The lights of one frame. They travel with the camera, so the side in view is always lit.
-pub(crate) struct Rig {
-    lamps: [Lamp; 3],
-    /// Ambient light on faces that point down, and up.
-    ground: Vec3,
-    sky: Vec3,
-    is_perspective: bool,
+/// Sixteen points of surfaces.
+#[derive(Clone, Copy)]
+pub(crate) struct Surface<S: Simd> {
+    position: Vectors<S>,
+    normal: Vectors<S>,
+    to_eye: Vectors<S>,
+    shininess: Floats<S>,
 }
 
-impl Rig {
-    /// A portrait studio's three lights: a warm key that models the shape, a cool fill that keeps
-    /// the far side readable, and a rim light from behind that parts it from the background.
-    pub fn new(context: Context) -> Self {
-        let lamp = |degrees: Vec2, color: Vec3| {
-            let (yaw, pitch) = (f64::from(degrees.x).to_radians(), f64::from(degrees.y).to_radians());
-            let towards = Up::Y.direction(yaw, pitch).as_vec3();
-            Lamp { towards, color }
+impl<S: Simd> Surface<S> {
+    /// `positions` has the shininess as its fourth column.
+    #[inline(always)]
+    pub fn new(simd: S, positions: &Rows, normals: &Rows, rig: &Rig) -> Self {
+        let (position, shininess) = Vectors::from_rows(simd, positions);
+        let to_eye = match rig.is_perspective {
+            true => (Vectors::splat(simd, Vec3::ZERO) - position).normalize(),
+            false => Vectors::splat(simd, Vec3::Z),
         };
-        let key = context.settings.light;
-        Self {
-            lamps: [
-                lamp(key, Vec3::new(1.0, 0.95, 0.86)),
-                lamp(Vec2::new(key.x + 105.0, -8.0), Vec3::new(0.10, 0.125, 0.18)),
-                lamp(Vec2::new(key.x + 180.0, 22.0), Vec3::new(0.30, 0.38, 0.52)),
-            ],
-            ground: Vec3::new(0.045, 0.038, 0.036),
-            sky: Vec3::new(0.085, 0.095, 0.125),
-            is_perspective: context.view.is_perspective,
+        Self { position, normal: Vectors::from_rows(simd, normals).0.normalize(), to_eye, shininess }
+    }
+
+    /// The light that comes from everywhere: more from the sky than from the ground.
+    #[inline(always)]
+    pub fn ambient(&self, simd: S, rig: &Rig) -> Vectors<S> {
+        Vectors::splat(simd, rig.ground)
+            + Vectors::splat(simd, rig.sky - rig.ground) * (self.normal.y * 0.5 + 0.5)
+    }
+
+    /// The shares of a lamp's colour that are scattered, and mirrored towards the eye.
+    #[inline(always)]
+    pub fn shine(&self, simd: S, lamp: &Lamp) -> (Floats<S>, Floats<S>) {
+        let (backwards, one) = (Vectors::splat(simd, lamp.backwards), Floats::splat(simd, 1.0));
+        let (mut to_light, mut strength) = (backwards, one);
+        if lamp.kind != LightKind::Directional {
+            // The light fades to exactly nothing at its range, so that deferred shading can stop there.
+            let offset = Vectors::splat(simd, lamp.position) - self.position;
+            let window = lanes::clamp(one - offset.dot(offset) * (lamp.range * lamp.range).recip(), 0.0, 1.0);
+            (to_light, strength) = (offset.normalize(), window * window);
         }
+        if lamp.kind == LightKind::Spot {
+            // The outer fifth of the cone is its soft edge.
+            strength *=
+                lanes::clamp((to_light.dot(backwards) - lamp.cone) * (2.8 / (1.0 - lamp.cone)), 0.0, 1.0);
+        }
+
+        let lambert = lanes::clamp(self.normal.dot(to_light), 0.0, 1.0);
+        let alignment = lanes::clamp(self.normal.dot((to_light + self.to_eye).normalize()), 1e-6, 1.0);
+        // The floor keeps the power from being a subnormal number, which many CPUs are slow at.
+        let highlight = lanes::exp2(lanes::clamp(lanes::log2(alignment) * self.shininess, -40.0, 0.0));
+        // Fading the highlight where the light grazes avoids a hard line there.
+        (lambert * strength, highlight * lanes::clamp(lambert * 4.0, 0.0, 1.0) * strength)
     }
 }
 
@@ -53,14 +76,13 @@ impl Rig {
 #[derive(Clone, Default)]
 #[repr(align(64))]
 struct PointBlock {
-    /// With the shininess as the fourth component.
-    positions: [[f32; 4]; LANES],
-    normals: [[f32; 4]; LANES],
-    diffuse: [[f32; 4]; LANES],
-    specular: [[f32; 4]; LANES],
+    positions: Rows,
+    normals: Rows,
+    diffuse: Rows,
+    specular: Rows,
 }
 
-/// Points that wait to be lit together.
+/// Forward shading: points that wait to be lit by every light.
 #[derive(Default)]
 pub(crate) struct LightQueue {
     blocks: Vec<PointBlock>,
@@ -91,41 +113,22 @@ impl LightQueue {
     pub fn light(&mut self, rig: &Rig, level: Level) {
         let blocks = &mut self.blocks[..self.len.div_ceil(LANES)];
         dispatch!(level, simd => for block in blocks {
-            light_block(simd, block, rig);
+            let surface = Surface::new(simd, &block.positions, &block.normals, rig);
+            let (mut diffuse, mut specular) = (surface.ambient(simd, rig), Vectors::splat(simd, Vec3::ZERO));
+            for lamp in &rig.lamps[1..] {
+                let (color, (scattered, mirrored)) = (Vectors::splat(simd, lamp.color), surface.shine(simd, lamp));
+                (diffuse, specular) = (diffuse + color * scattered, specular + color * mirrored);
+            }
+            let (scattered, mirrored) = surface.shine(simd, &rig.lamps[0]);
+            (block.diffuse, block.specular) = (diffuse.to_rows(scattered), specular.to_rows(mirrored));
         });
     }
 
-    /// The light at a point that the base colour multiplies, and the light of its highlights.
+    /// The light at a point that the base colour multiplies, and the light of its highlights. The
+    /// main light's share is kept apart, as the fourth component, because it may be in shadow.
     #[inline]
-    pub fn result(&self, index: usize) -> (Vec3A, Vec3A) {
+    pub fn result(&self, index: usize) -> (Vec4, Vec4) {
         let (block, lane) = (&self.blocks[index / LANES], index % LANES);
-        (Vec3A::from_vec4(block.diffuse[lane].into()), Vec3A::from_vec4(block.specular[lane].into()))
+        (block.diffuse[lane].into(), block.specular[lane].into())
     }
-}
-
-#[inline(always)]
-fn light_block<S: Simd>(simd: S, block: &mut PointBlock, rig: &Rig) {
-    let (position, shininess) = Vectors::from_rows(simd, &block.positions);
-    let normal = Vectors::from_rows(simd, &block.normals).0.normalize();
-    let zero = Vectors::splat(simd, Vec3::ZERO);
-    let to_eye = match rig.is_perspective {
-        true => (zero - position).normalize(),
-        false => Vectors::splat(simd, Vec3::Z),
-    };
-
-    let upness = normal.y * 0.5 + 0.5;
-    let mut diffuse = Vectors::splat(simd, rig.ground) + Vectors::splat(simd, rig.sky - rig.ground) * upness;
-    let mut specular = zero;
-    for lamp in &rig.lamps {
-        let (to_light, color) = (Vectors::splat(simd, lamp.towards), Vectors::splat(simd, lamp.color));
-        let lambert = lanes::clamp(normal.dot(to_light), 0.0, 1.0);
-        let halfway = (to_light + to_eye).normalize();
-        let alignment = lanes::clamp(normal.dot(halfway), 1e-6, 1.0);
-        // The floor keeps the power from being a subnormal number, which many CPUs are slow at.
-        let highlight = lanes::exp2(lanes::clamp(lanes::log2(alignment) * shininess, -40.0, 0.0));
-        diffuse = diffuse + color * lambert;
-        // Fading the highlight where the light grazes avoids a hard line there.
-        specular = specular + color * (highlight * lanes::clamp(lambert * 4.0, 0.0, 1.0));
-    }
-    (block.diffuse, block.specular) = (diffuse.to_rows(), specular.to_rows());
 }

@@ -1,69 +1,80 @@
 //! The second half of a frame: colouring the visible samples and resolving them into pixels.
 //!
-//! A thread takes one band of rows through both steps while it is still in the cache.
+//! A thread takes one band of rows through every step while it is still in the cache: opaque
+//! surfaces, see-through ones, lines, and the resolve.
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use glam::{IVec2, Vec4};
+use glam::Vec4;
 use rayon::prelude::*;
 
-use super::depth::NO_TRIANGLE;
+use super::deferred::GBuffer;
+use super::depth::{DepthPlane, NO_TRIANGLE};
 use super::interpolate::Fragment;
-use super::lighting::Rig;
 use super::resolve::{SampleColors, background_at};
-use super::scanline::{HALF, SUBPIXELS};
 use super::shade::{Inputs, Shader, ink};
 use super::stats::Stopwatch;
 use super::stroke_layer::Mark;
-use super::view::Context;
+use super::triangle::SampleRect;
 use super::visibility::Visibility;
-use super::{Draw, Frame, Stage, Stats};
+use super::{Antialias, Draw, Frame, Show, Stage, Stats, blend, fog, msaa, show};
 
 /// Fragments are shaded this many at a time, which fits the first-level cache.
 const BATCH: usize = 128;
 
 /// The memory of each thread.
 #[derive(Default)]
-pub(crate) struct Painters(Vec<Mutex<Painter>>);
+pub(crate) struct Painters {
+    painters: Vec<Mutex<Painter>>,
+    /// For deferred shading: the samples that each light can reach.
+    reaches: Vec<SampleRect>,
+}
+
+/// What the first half of the frame has found in one band.
+#[derive(Clone)]
+struct Band<'a> {
+    inputs: Inputs<'a>,
+    surfaces: &'a Visibility,
+    marks: &'a [Mark],
+    reaches: &'a [SampleRect],
+    index: usize,
+    rows: Range<usize>,
+}
 
 impl Painters {
     pub fn paint(
         &mut self,
-        context: Context,
+        inputs: Inputs,
         surfaces: &Visibility,
         marks: &[Mark],
         frame: &mut Frame,
         stats: &mut Stats,
     ) {
         let mut stopwatch = Stopwatch::start();
-        self.0.resize_with(rayon::current_num_threads(), Mutex::default);
-        let (grid, rig) = (context.view.grid, Rig::new(context));
-        let inputs = Inputs { context, triangles: &surfaces.triangles, rig: &rig };
-        let (width, height) = (frame.width(), frame.height());
-        frame.background = background_at(context.settings.background, 0, 1);
+        let (view, settings) = (inputs.context.view, inputs.context.settings);
+        let (grid, width, height) = (view.grid, frame.width(), frame.height());
+        self.painters.resize_with(rayon::current_num_threads(), Mutex::default);
+        self.reaches.clear();
+        if settings.is_deferred() {
+            self.reaches.push(view.scissor);
+            self.reaches.extend(inputs.rig.lamps[1..].iter().map(|lamp| lamp.reach(view)));
+        }
+        frame.background = background_at(settings.background, 0, 1);
 
         let bands = frame.pixels.par_chunks_mut(width * grid.band_rows() / grid.scale);
-        bands.enumerate().with_max_len(1).for_each(|(band, pixels)| {
-            let painter = &self.0[rayon::current_thread_index().unwrap_or(0)];
+        bands.enumerate().with_max_len(1).for_each(|(index, pixels)| {
+            let painter = &self.painters[rayon::current_thread_index().unwrap_or(0)];
             let painter = &mut *painter.lock().unwrap_or_else(PoisonError::into_inner);
             let mut stopwatch = Stopwatch::start();
-            let top = band * grid.band_rows();
+            let top = index * grid.band_rows();
             let rows = top..top + pixels.len() / width * grid.scale;
-            let touched = if marks.is_empty() { surfaces.bins[band].columns.clone() } else { 0..grid.width };
-            let columns = touched.start / grid.scale * grid.scale..touched.end.next_multiple_of(grid.scale);
-            painter.samples.reset(columns, rows.len());
-            if context.settings.draw != Draw::HiddenLine {
-                painter.paint_surfaces(inputs, &surfaces.nearest, rows.clone());
-            }
-            if !marks.is_empty() {
-                painter.paint_strokes(inputs, marks, rows);
-            }
+            painter.paint(&Band { inputs, surfaces, marks, reaches: &self.reaches, index, rows });
             painter.cost.shading += stopwatch.lap();
 
             for (row, pixels) in pixels.chunks_mut(width).enumerate() {
-                let background = background_at(context.settings.background, top / grid.scale + row, height);
+                let background = background_at(settings.background, top / grid.scale + row, height);
                 painter.samples.resolve_row(row, grid.scale, background, pixels);
             }
             painter.cost.resolving += stopwatch.lap();
@@ -71,9 +82,11 @@ impl Painters {
 
         // The two stages overlap across threads, so they split the elapsed time by their work.
         let (elapsed, mut shading, mut resolving) = (stopwatch.lap(), 0.0, f64::MIN_POSITIVE);
-        for painter in &mut self.0 {
-            let cost = std::mem::take(&mut painter.get_mut().unwrap_or_else(PoisonError::into_inner).cost);
+        for painter in &mut self.painters {
+            let painter = painter.get_mut().unwrap_or_else(PoisonError::into_inner);
+            let cost = std::mem::take(&mut painter.cost);
             stats.shader_runs += cost.shader_runs;
+            stats.light_runs += cost.light_runs + std::mem::take(&mut painter.shader.light_runs);
             shading += cost.shading.as_secs_f64();
             resolving += cost.resolving.as_secs_f64();
         }
@@ -85,88 +98,210 @@ impl Painters {
 #[derive(Default)]
 struct Cost {
     shader_runs: u64,
+    light_runs: u64,
     shading: Duration,
     resolving: Duration,
+}
+
+/// What is done with the colours of the waiting fragments.
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Opaque,
+    Deferred,
+    Blended,
+    Strokes,
 }
 
 #[derive(Default)]
 struct Painter {
     samples: SampleColors,
     shader: Shader,
+    g_buffer: GBuffer,
     fragments: Vec<Fragment>,
     colors: Vec<Vec4>,
     cost: Cost,
 }
 
 impl Painter {
-    fn paint_surfaces(&mut self, inputs: Inputs, nearest: &[u32], rows: Range<usize>) {
-        let (width, columns) = (inputs.context.view.grid.width, self.samples.columns.clone());
-        let store = |sample: &mut Vec4, _: &Fragment, color: Vec4| *sample = color.with_w(1.0);
-        for row in rows.clone() {
-            for (offset, &index) in nearest[row * width..][columns.clone()].iter().enumerate() {
-                if index != NO_TRIANGLE {
-                    let (triangle, at) =
-                        (&inputs.triangles[index as usize], center(columns.start + offset, row));
-                    let slot = ((row - rows.start) * columns.len() + offset) as u32;
-                    let fragment = Fragment {
-                        weights: triangle.weights(at),
-                        source: triangle.source,
-                        at,
-                        triangle: index,
-                        slot,
-                    };
-                    self.enqueue(inputs, fragment, store);
+    fn paint(&mut self, band: &Band) {
+        let (grid, settings) = (band.inputs.context.view.grid, band.inputs.context.settings);
+        let touched = if band.marks.is_empty() {
+            band.surfaces.bins[band.index].columns.clone()
+        } else {
+            0..grid.width
+        };
+        let columns = touched.start / grid.scale * grid.scale..touched.end.next_multiple_of(grid.scale);
+        self.samples.reset(columns, band.rows.len());
+        let shows_surfaces = settings.draw != Draw::HiddenLine && settings.show != Show::Overdraw;
+        if settings.show == Show::Overdraw {
+            self.paint_overdraw(band);
+        }
+        if shows_surfaces {
+            self.paint_opaque(band, if settings.is_deferred() { Pass::Deferred } else { Pass::Opaque });
+            self.paint_blended(band, false);
+        }
+        if !band.marks.is_empty() {
+            self.paint_strokes(band);
+            if shows_surfaces {
+                self.paint_blended(band, true);
+            }
+        }
+    }
+
+    fn slot(&self, band: &Band, column: usize, row: usize) -> u32 {
+        ((row - band.rows.start) * self.samples.columns.len() + column - self.samples.columns.start) as u32
+    }
+
+    fn paint_opaque(&mut self, band: &Band, pass: Pass) {
+        let (surfaces, columns) = (band.surfaces, self.samples.columns.clone());
+        let width = band.inputs.context.view.grid.width;
+        if band.inputs.context.settings.antialias == Antialias::Msaa4
+            && band.inputs.context.view.grid.scale == 2
+        {
+            for (row, column) in band
+                .rows
+                .clone()
+                .step_by(2)
+                .flat_map(|row| columns.clone().step_by(2).map(move |column| (row, column)))
+            {
+                let slot = self.slot(band, column, row);
+                msaa::fragments(surfaces, width, column, row, |fragment| {
+                    self.enqueue(band, pass, Fragment { slot, ..fragment })
+                });
+            }
+        } else {
+            for row in band.rows.clone() {
+                let (samples, first_slot) = (
+                    row * width + columns.start..row * width + columns.end,
+                    self.slot(band, columns.start, row),
+                );
+                for (offset, (&index, &depth)) in
+                    surfaces.nearest[samples.clone()].iter().zip(&surfaces.depths[samples]).enumerate()
+                {
+                    if index != NO_TRIANGLE {
+                        let at = Fragment::center((columns.start + offset) as i32, row as i32);
+                        let fragment = Fragment::of(&surfaces.triangles[index as usize], index, at, depth);
+                        self.enqueue(band, pass, Fragment { slot: first_slot + offset as u32, ..fragment });
+                    }
                 }
             }
         }
-        self.flush(inputs, store);
+        self.flush(band, pass);
     }
 
-    fn paint_strokes(&mut self, inputs: Inputs, marks: &[Mark], rows: Range<usize>) {
-        let width = inputs.context.view.grid.width;
-        let blend = |sample: &mut Vec4, fragment: &Fragment, color: Vec4| {
-            let at = (fragment.at / SUBPIXELS).as_uvec2();
-            let mark = &marks[at.y as usize * width + at.x as usize];
-            *sample = sample.lerp(ink(inputs.context, fragment, color, mark.depth), mark.coverage);
-        };
-        for (slot, mark) in marks[rows.start * width..rows.end * width].iter().enumerate() {
+    /// The see-through fragments that lie in front of a stroke, or all the others.
+    fn paint_blended(&mut self, band: &Band, over_strokes: bool) {
+        let (surfaces, view) = (band.surfaces, band.inputs.context.view);
+        for &index in &surfaces.bins[band.index].blended {
+            let triangle = &surfaces.triangles[index as usize];
+            let plane = DepthPlane::new(triangle);
+            triangle.for_each_span(band.rows.start as i32..band.rows.end as i32, |row, columns| {
+                for column in columns {
+                    let (sample, depth) = (
+                        row as usize * view.grid.width + column as usize,
+                        view.format.store(plane.at(column, row)),
+                    );
+                    let hides = |mark: &Mark| mark.coverage > 0.0 && mark.is_behind(depth, triangle, view);
+                    if depth <= surfaces.depths[sample]
+                        && band.marks.get(sample).is_some_and(hides) == over_strokes
+                    {
+                        let fragment = Fragment::of(triangle, index, Fragment::center(column, row), depth);
+                        self.enqueue(
+                            band,
+                            Pass::Blended,
+                            Fragment { slot: self.slot(band, column as usize, row as usize), ..fragment },
+                        );
+                    }
+                }
+            });
+        }
+        self.flush(band, Pass::Blended);
+    }
+
+    fn paint_strokes(&mut self, band: &Band) {
+        let width = band.inputs.context.view.grid.width;
+        for (slot, mark) in band.marks[band.rows.start * width..band.rows.end * width].iter().enumerate() {
             if mark.coverage > 0.0 {
-                let at = center(slot % width, rows.start + slot / width);
+                let at = Fragment::center((slot % width) as i32, (band.rows.start + slot / width) as i32);
+                let Mark { source, depth, weights, .. } = *mark;
                 let fragment = Fragment {
-                    source: mark.source,
-                    weights: mark.weights.into(),
+                    weights: weights.into(),
+                    source,
                     at,
+                    depth,
                     triangle: NO_TRIANGLE,
                     slot: slot as u32,
+                    samples: 1,
                 };
-                self.enqueue(inputs, fragment, blend);
+                self.enqueue(band, Pass::Strokes, fragment);
             }
         }
-        self.flush(inputs, blend);
+        self.flush(band, Pass::Strokes);
     }
 
-    #[inline]
-    fn enqueue(&mut self, inputs: Inputs, fragment: Fragment, write: impl Fn(&mut Vec4, &Fragment, Vec4)) {
+    /// How many triangles were filled at each sample.
+    fn paint_overdraw(&mut self, band: &Band) {
+        let rows = band.rows.start as i32..band.rows.end as i32;
+        let reaches_band =
+            |rect: SampleRect| i32::from(rect.top) < rows.end && i32::from(rect.bottom) > rows.start;
+        for triangle in band.surfaces.triangles.iter().filter(|triangle| reaches_band(triangle.rect)) {
+            triangle.for_each_span(rows.clone(), |row, columns| {
+                let first = self.slot(band, columns.start as usize, row as usize) as usize;
+                self.samples.colors[first..first + columns.len()].iter_mut().for_each(|count| count.w += 1.0);
+            });
+        }
+        for sample in self.samples.colors.iter_mut().filter(|count| count.w > 0.0) {
+            *sample = show::heat(sample.w - 1.0).extend(1.0);
+        }
+    }
+
+    #[inline(always)]
+    fn enqueue(&mut self, band: &Band, pass: Pass, fragment: Fragment) {
         self.fragments.push(fragment);
-
-        if self.fragments.len() == BATCH {
-            self.flush(inputs, write);
+        // The light passes of deferred shading need the whole band.
+        if self.fragments.len() == BATCH && pass != Pass::Deferred {
+            self.flush(band, pass);
         }
     }
 
-    /// Shades the waiting fragments and has `write` put each colour into its sample.
-    fn flush(&mut self, inputs: Inputs, write: impl Fn(&mut Vec4, &Fragment, Vec4)) {
-        self.shader.shade(inputs, &self.fragments, &mut self.colors);
-        self.cost.shader_runs += self.fragments.len() as u64;
-        for (fragment, &color) in self.fragments.iter().zip(&self.colors) {
-            write(&mut self.samples.colors[fragment.slot as usize], fragment, color);
+    /// Shades the waiting fragments and puts each colour into its samples.
+    fn flush(&mut self, band: &Band, pass: Pass) {
+        let Self { samples, shader, g_buffer, fragments, colors, cost } = self;
+        let (inputs, context) = (band.inputs, band.inputs.context);
+        if pass == Pass::Deferred {
+            g_buffer.reset(samples.columns.clone(), band.rows.clone());
+            g_buffer.write(inputs, fragments);
+            cost.light_runs += g_buffer.light(inputs, band.reaches);
+            colors.clear();
+            colors.extend(fragments.iter().map(|fragment| g_buffer.read(inputs, fragment)));
+        } else {
+            shader.shade(inputs, fragments, colors);
         }
-        self.fragments.clear();
-    }
-}
+        cost.shader_runs += fragments.len() as u64;
+        if context.settings.show != Show::Color {
+            show::apply(inputs, fragments, colors);
+        } else if let Some(half_way) = context.settings.fog {
+            fog::apply(context, half_way, fragments, colors);
+        }
 
-/// Where a sample lies, in fixed point.
-#[inline]
-fn center(column: usize, row: usize) -> IVec2 {
-    IVec2::new(column as i32, row as i32) * SUBPIXELS + HALF
+        let stride = samples.columns.len();
+        for (fragment, &color) in fragments.iter().zip(&*colors) {
+            let slot = fragment.slot as usize;
+            match pass {
+                Pass::Blended => {
+                    let material = context.material(fragment.source);
+                    let color = color.with_w(color.w * context.settings.opacity_of(material));
+                    samples.colors[slot] =
+                        blend::composite(context.alpha_of(fragment.source), color, samples.colors[slot]);
+                }
+                Pass::Strokes => {
+                    let coverage = band.marks[band.rows.start * stride + slot].coverage;
+                    samples.colors[slot] = samples.colors[slot].lerp(ink(context, fragment, color), coverage);
+                }
+                _ if fragment.samples == 1 => samples.colors[slot] = color.with_w(1.0),
+                _ => fragment.slots(stride).for_each(|slot| samples.colors[slot] = color.with_w(1.0)),
+            }
+        }
+        fragments.clear();
+    }
 }

@@ -43,7 +43,9 @@ impl SampleColors {
             }
             if sum != Vec4::ZERO {
                 let mean = sum * share;
-                *pixel = srgb.encode_rgba(mean + background * (1.0 - mean.w));
+                // Added light hides nothing, but the pixel is not bare.
+                let coverage = mean.max_element();
+                *pixel = srgb.encode_rgba((mean + background * (1.0 - mean.w)).with_w(coverage));
             }
         }
     }

@@ -33,9 +33,14 @@ pub(crate) fn doubled_area(a: IVec2, b: IVec2, c: IVec2) -> i64 {
     (b - a).as_i64vec2().perp_dot((c - a).as_i64vec2())
 }
 
-/// Calls `span` with each row in `rows` that the triangle crosses, and the columns it covers there.
+/// Calls `span` with each row in `rows` that the triangle crosses, and those of `columns` that it covers.
 #[inline]
-pub(crate) fn scan(corners: [IVec2; 3], rows: Range<i32>, width: i32, mut span: impl FnMut(i32, Range<i32>)) {
+pub(crate) fn scan(
+    corners: [IVec2; 3],
+    rows: Range<i32>,
+    columns: Range<i32>,
+    mut span: impl FnMut(i32, Range<i32>),
+) {
     let [top, middle, bottom] = sorted_by_height(corners);
     let bends_right = doubled_area(top, middle, bottom) > 0;
     for (from, to) in [(top, middle), (middle, bottom)] {
@@ -47,9 +52,10 @@ pub(crate) fn scan(corners: [IVec2; 3], rows: Range<i32>, width: i32, mut span: 
         let short = Edge::new(from, to, half.start);
         let (mut left, mut right) = if bends_right { (long, short) } else { (short, long) };
         for row in half {
-            let columns = left.column.max(0) as i32..right.column.min(width.into()) as i32;
-            if !columns.is_empty() {
-                span(row, columns);
+            let covered =
+                left.column.max(columns.start.into()) as i32..right.column.min(columns.end.into()) as i32;
+            if !covered.is_empty() {
+                span(row, covered);
             }
             left.step_down();
             right.step_down();

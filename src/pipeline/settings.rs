@@ -2,114 +2,9 @@
 
 use glam::Vec2;
 
-use crate::choice::choice;
-use crate::color::Rgb;
-
-choice! {
-    /// Which side of triangles is left out. Counter-clockwise is the front.
-    pub enum Cull {
-        /// The backs of closed meshes that are seen from outside, so that no hole can result.
-        #[default]
-        Auto = "auto",
-        /// All backs.
-        Back = "back",
-        /// All fronts.
-        Front = "front",
-        /// Neither.
-        None = "none",
-    }
-}
-
-choice! {
-    /// What is drawn of a mesh's polygons.
-    pub enum Draw {
-        /// Their surfaces.
-        #[default]
-        Fill = "fill",
-        /// All their edges.
-        Wire = "wire",
-        /// The edges that no surface hides.
-        HiddenLine = "hidden-line",
-        /// Surfaces with edges on top.
-        Overlay = "overlay",
-        /// Their corners.
-        Points = "points",
-    }
-}
-
-choice! {
-    /// How a line picks its samples.
-    pub enum Lines {
-        /// Bresenham's algorithm: the nearest sample at each step.
-        Bresenham = "bresenham",
-        /// Xiaolin Wu's: the two nearest, weighted by distance.
-        #[default]
-        Wu = "wu",
-    }
-}
-
-choice! {
-    /// How lines are cut to the view. Both ways give the same picture.
-    pub enum LineClipper {
-        /// Narrows the range of the line's parameter, plane by plane.
-        #[default]
-        LiangBarsky = "liang-barsky",
-        /// Moves the ends onto the planes that their outcodes name.
-        CohenSutherland = "cohen-sutherland",
-    }
-}
-
-choice! {
-    /// Where light is computed.
-    pub enum Shade {
-        /// Nowhere: the base colour is shown as it is.
-        Unlit = "unlit",
-        /// Once for each triangle.
-        Flat = "flat",
-        /// At the corners, and blended between them.
-        Gouraud = "gouraud",
-        /// At each sample, by the Blinn-Phong model.
-        #[default]
-        Phong = "phong",
-    }
-}
-
-choice! {
-    /// How edges are smoothed.
-    pub enum Antialias {
-        /// One sample at the centre of each pixel.
-        None = "none",
-        /// The mean of 2 × 2 samples.
-        #[default]
-        Ssaa4 = "ssaa4",
-        /// The mean of 4 × 4 samples.
-        Ssaa16 = "ssaa16",
-    }
-}
-
-impl Antialias {
-    /// Samples along each side of a pixel.
-    pub(crate) fn scale(self) -> usize {
-        match self {
-            Self::None => 1,
-            Self::Ssaa4 => 2,
-            Self::Ssaa16 => 4,
-        }
-    }
-}
-
-choice! {
-    /// How a texture is read between its texels.
-    pub enum Filter {
-        /// The nearest texel.
-        Nearest = "nearest",
-        /// A blend of the four nearest.
-        Bilinear = "bilinear",
-        /// A blend of the two mipmap levels whose texels are closest to a sample in size.
-        #[default]
-        Trilinear = "trilinear",
-    }
-}
+use super::{Antialias, Cull, DepthFormat, Draw, Filter, LineClipper, Lines, Shade, Show};
+use crate::color::{Rgb, luma};
+use crate::scene::{Alpha, LightKind, Material, Texels, Wrap};
 
 /// What shows where nothing is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,10 +16,27 @@ pub enum Background {
     Gradient(Rgb, Rgb),
 }
 
+impl Background {
+    pub(crate) fn is_light(self) -> bool {
+        let (Self::Flat(color) | Self::Gradient(color, _)) = self;
+        luma(color) > 160
+    }
+}
+
 impl Default for Background {
     fn default() -> Self {
         Self::Gradient([0x22, 0x29, 0x38], [0x0d, 0x0f, 0x16])
     }
+}
+
+/// A rectangle outside which nothing is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scissor {
+    /// Left, top, width and height, in pixels.
+    Pixels([u32; 4]),
+    /// The middle of the picture, half as wide and half as high.
+    Middle,
 }
 
 /// How a frame is drawn. Start from the default and change what you need.
@@ -155,6 +67,40 @@ pub struct Settings {
     pub background: Background,
     /// Where the main light stands, in degrees to the right of the camera and above it.
     pub light: Vec2,
+    /// What kind of light the main one is.
+    pub light_kind: LightKind,
+    /// The main light casts shadows.
+    pub shadows: bool,
+    /// Draw a ground plane under the scene.
+    pub ground: bool,
+    /// Draw a grid under the scene, and the axes.
+    pub grid: bool,
+    /// Light a G-buffer, light by light. It applies to [`Shade::Phong`], and gives the same picture.
+    pub deferred: bool,
+    /// The numbers in the z-buffer.
+    pub depth_format: DepthFormat,
+    /// Sort the triangles and paint them from back to front, in place of the depth test.
+    pub painter: bool,
+    /// Where surfaces share a plane, the later material wins by this many safe margins.
+    pub polygon_offset: f32,
+    /// The distance at which fog hides half of a surface.
+    pub fog: Option<f64>,
+    /// The most reads of [`Filter::Anisotropic`], from 1 to 16.
+    pub anisotropy: u8,
+    /// Overrules the materials' wrap modes.
+    pub wrap: Option<Wrap>,
+    /// Overrules the textures' kinds of texel.
+    pub texels: Option<Texels>,
+    /// Interpolate attributes linearly across the screen, which is wrong under perspective.
+    pub affine: bool,
+    /// Overrules what the materials' alpha does. An opaque one then blends at less than half.
+    pub alpha: Option<Alpha>,
+    /// Nothing is drawn outside it.
+    pub scissor: Option<Scissor>,
+    /// What the picture is of.
+    pub show: Show,
+    /// The depth in the tree of the boxes of [`Show::Bvh`].
+    pub bvh_level: u8,
 }
 
 impl Default for Settings {
@@ -172,6 +118,36 @@ impl Default for Settings {
             filter: Filter::default(),
             background: Background::default(),
             light: Vec2::new(-45.0, 35.0),
+            light_kind: LightKind::default(),
+            shadows: false,
+            ground: false,
+            grid: false,
+            deferred: false,
+            depth_format: DepthFormat::default(),
+            painter: false,
+            polygon_offset: 0.0,
+            fog: None,
+            anisotropy: 16,
+            wrap: None,
+            texels: None,
+            affine: false,
+            alpha: None,
+            scissor: None,
+            show: Show::default(),
+            bvh_level: 3,
         }
+    }
+}
+
+impl Settings {
+    pub(crate) fn is_deferred(&self) -> bool {
+        let shows_g_buffer =
+            matches!(self.show, Show::Position | Show::Normal | Show::Diffuse | Show::Specular);
+        shows_g_buffer || self.deferred && self.shade == Shade::Phong
+    }
+
+    /// What multiplies a material's alpha when it is blended.
+    pub(crate) fn opacity_of(&self, material: &Material) -> f32 {
+        if material.alpha == Alpha::Opaque { 0.4 } else { 1.0 }
     }
 }

@@ -28,10 +28,12 @@ choice! {
 choice! {
     /// A part of the pipeline whose time is measured.
     pub enum Stage {
-        /// Clearing the depth buffer.
+        /// Setting up the matrices and clearing the depth buffer.
         #[default]
         Clear = "clear",
-        /// Walking the BVH and building the depth pyramid.
+        /// Drawing the shadow map.
+Shadow = "shadow map",
+/// Walking the BVH and building the depth pyramid.
         Cull = "cull",
         /// Transforming vertices; clipping and rejecting triangles.
         Vertex = "vertex + clip",
@@ -75,6 +77,8 @@ pub struct Stats {
     pub fragments: u64,
     /// How often a colour was computed.
     pub shader_runs: u64,
+    /// How often a light was applied to a point.
+    pub light_runs: u64,
 }
 
 impl Stats {
@@ -119,6 +123,7 @@ impl Stopwatch {
     /// The time since the last lap.
     pub fn lap(&mut self) -> Duration {
         let start = std::mem::replace(&mut self.0, Instant::now());
-        self.0 - start
+        // Times would differ between runs of a test that shows them.
+        if cfg!(test) { Duration::ZERO } else { self.0 - start }
     }
 }

@@ -12,8 +12,8 @@ use super::cull::{Culler, Survivor};
 use super::depth::{DepthPlane, EMPTY_DEPTH};
 use super::stats::Tally;
 use super::strokes::{Stroke, StrokeAssembler, StrokeEnd};
-use super::triangle::Source;
-use super::view::Context;
+use super::triangle::{ScreenTriangle, Source};
+use super::view::{Context, View};
 use super::visibility::{Visibility, share_size};
 use super::{Draw, Lines, Stats, bresenham, wu};
 use crate::scene::Topology;
@@ -99,9 +99,10 @@ impl StrokeLayer {
 fn point_size(context: Context) -> i32 {
     let grid = context.view.grid;
     let pixels = context.settings.point_size.unwrap_or_else(|| {
-        let meshes = context.scene.instances.iter().map(|instance| instance.mesh.len());
+        let meshes = context.scene.instances[..context.first_prop].iter().map(|instance| instance.mesh.len());
         let spacing = (grid.len() / meshes.sum::<usize>().max(1)).isqrt() / grid.scale;
-        (spacing / 2).min(grid.height / grid.scale / 100 + 1) as u32
+        let height = grid.height / grid.scale;
+        (spacing / 2).min(height / 100 + 1).max((spacing / 8).min(height / 40 + 1)) as u32
     });
     pixels.clamp(1, 64) as i32 * grid.scale as i32
 }
@@ -171,7 +172,7 @@ impl Band<'_> {
     #[inline]
     fn plot(&mut self, at: IVec2, coverage: f32, depth: f32, shares: Vec3, source: Source) {
         let width = self.context.view.grid.width;
-        if coverage == 0.0 || !self.rows.contains(&at.y) || !(0..width as i32).contains(&at.x) {
+        if coverage == 0.0 || !self.rows.contains(&at.y) || !self.context.view.scissor.holds(at, at + 1) {
             return;
         }
         if !self.passes_depth_test(at.y as usize * width + at.x as usize, depth) {
@@ -185,19 +186,31 @@ impl Band<'_> {
         }
     }
 
-    /// An edge lies in its own surface, but its samples lie beside the edge, where a sloping
-    /// surface is nearer or farther. So a stroke may be behind by what the slope accounts for.
     #[inline]
     fn passes_depth_test(&self, sample: usize, depth: f32) -> bool {
-        let (stored, view) = (self.surfaces.depths[sample], self.context.view);
-        if depth <= stored {
-            return true;
-        }
-        let plane = DepthPlane::new(&self.surfaces.triangles[self.surfaces.nearest[sample] as usize]);
-        let reach = view.grid.scale as f32 / 2.0 + 0.75;
-        let step = view.depth_per_sample(stored) * reach;
-        let by_slope = plane.gradient.abs().element_sum() as f32 * reach;
-        // A triangle seen edge-on has an endless slope, but not an endless depth.
-        depth - stored <= by_slope.min(plane.farthest - plane.nearest + step) + step / 4.0
+        let (surfaces, stored) = (self.surfaces, self.surfaces.depths[sample]);
+        depth <= stored
+            || !is_hidden(
+                depth,
+                stored,
+                &surfaces.triangles[surfaces.nearest[sample] as usize],
+                self.context.view,
+            )
     }
+}
+
+impl Mark {
+    pub fn is_behind(&self, depth: f32, triangle: &ScreenTriangle, view: &View) -> bool {
+        is_hidden(self.depth, depth, triangle, view)
+    }
+}
+
+/// An edge lies in its own surface, but its samples lie beside the edge, where a sloping surface
+/// is nearer or farther. So a stroke may be behind by what the slope accounts for.
+fn is_hidden(stroke: f32, surface: f32, triangle: &ScreenTriangle, view: &View) -> bool {
+    let (plane, reach) = (DepthPlane::new(triangle), view.grid.scale as f32 / 2.0 + 0.75);
+    let step = view.depth_per_sample(surface) * reach;
+    // A triangle seen edge-on has an endless slope, but not an endless depth.
+    let by_slope = (plane.slope() * reach).min(plane.farthest - plane.nearest + step);
+    stroke - surface > by_slope + step / 4.0 + view.format.step(surface)
 }

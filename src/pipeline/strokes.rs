@@ -55,7 +55,9 @@ impl StrokeAssembler {
         let vertices = &mut *self.vertices;
         dispatch!(context.lanes, simd => vertices.transform(simd, cluster, &placement.model_to_clip, context.view));
 
-        let as_points = context.settings.draw == Draw::Points || mesh.topology() == Topology::Points;
+        let as_points = context.settings.draw == Draw::Points
+            && (survivor.instance as usize) < context.first_prop
+            || mesh.topology() == Topology::Points;
         let segments: &[[usize; 2]] = match (as_points, mesh.topology()) {
             (true, topology) => &[[0, 0], [1, 1], [2, 2]][..topology.corners()],
             (false, Topology::Triangles) => &[[0, 1], [1, 2], [2, 0]],
@@ -117,7 +119,9 @@ fn stroke(context: Context, clip: [DVec4; 3], [a, b]: [usize; 2], source: Source
         (clip.w > 0.0 && ndc.is_finite()).then(|| StrokeEnd {
             screen: screen.clamp(Vec2::ZERO, size.map(f32::next_down)),
             depth: ndc.z as f32,
-            shares: (DVec3::AXES[a].lerp(DVec3::AXES[b], t) / clip.w).as_vec3(),
+            shares: (DVec3::AXES[a].lerp(DVec3::AXES[b], t)
+                / if context.settings.affine { 1.0 } else { clip.w })
+            .as_vec3(),
         })
     };
     Some(Stroke { from: end(enter)?, to: if a == b { None } else { Some(end(leave)?) }, source })

@@ -1,6 +1,10 @@
 //! Tests of the whole pipeline.
 
+mod antialiasing;
 mod coverage;
 mod culling;
+mod depth;
+mod fragments;
+mod lights;
 mod lines;
 mod shading;

@@ -1,8 +1,12 @@
 //! A triangle on the screen, as the fill and the shader need it.
 
+use std::ops::Range;
+
 use glam::{IVec2, Vec2, Vec3, Vec3A};
 
-use super::scanline::{doubled_area, first_sample};
+use super::scanline::{doubled_area, first_sample, scan};
+use crate::lanes::set_bits;
+use crate::scene::Alpha;
 use crate::scene::cluster::CLUSTER_SIZE;
 
 /// Names one primitive of the scene. The order of sources breaks ties in depth, so that the
@@ -42,12 +46,29 @@ pub(crate) struct SampleRect {
 }
 
 impl SampleRect {
-    /// The samples in a triangle's box, within a grid's size.
+    /// The samples in a triangle's box that lie within `limit`.
     #[inline]
-    pub fn around([a, b, c]: [IVec2; 3], size: IVec2) -> Self {
-        let sample = |point: IVec2| point.map(first_sample).max(IVec2::ZERO).min(size);
-        let (from, to) = (sample(a.min(b).min(c)), sample(a.max(b).max(c)));
+    pub fn around([a, b, c]: [IVec2; 3], limit: Self) -> Self {
+        Self::between(a.min(b).min(c).map(first_sample), a.max(b).max(c).map(first_sample), limit)
+    }
+
+    /// The samples from one column and row up to another that lie within `limit`.
+    #[inline]
+    pub fn between(from: IVec2, to: IVec2, limit: Self) -> Self {
+        let (least, most) = limit.corners();
+        let (from, to) = (from.max(least).min(most), to.max(least).min(most));
         Self { left: from.x as u16, top: from.y as u16, right: to.x as u16, bottom: to.y as u16 }
+    }
+
+    #[inline]
+    pub fn corners(self) -> (IVec2, IVec2) {
+        (IVec2::new(self.left.into(), self.top.into()), IVec2::new(self.right.into(), self.bottom.into()))
+    }
+
+    /// Whether the samples from `from` up to `to` all lie within.
+    #[inline]
+    pub fn holds(self, from: IVec2, to: IVec2) -> bool {
+        from.cmpge(self.corners().0).all() && to.cmple(self.corners().1).all()
     }
 
     #[inline]
@@ -68,12 +89,29 @@ pub(crate) struct ScreenTriangle {
     /// Which of the 2 × 2 samples at the corner of `rect` it covers, if it is that
     /// [small](super::small); otherwise 0.
     pub covered: u8,
+    pub alpha: Alpha,
     /// For a piece of a clipped triangle: the last two weights of each corner in the whole one.
     pub piece: Option<[Vec2; 3]>,
     pub source: Source,
 }
 
 impl ScreenTriangle {
+    /// Calls `span` with each run of samples in `rows` that the triangle covers.
+    #[inline(always)]
+    pub fn for_each_span(&self, rows: Range<i32>, mut span: impl FnMut(i32, Range<i32>)) {
+        let (from, to) = self.rect.corners();
+        if self.covered == 0 {
+            return scan(self.corners, rows.start.max(from.y)..rows.end.min(to.y), from.x..to.x, span);
+        }
+        for sample in set_bits(self.covered.into())
+            .map(|sample| from + IVec2::new(sample as i32 % 2, sample as i32 / 2))
+        {
+            if rows.contains(&sample.y) {
+                span(sample.y, sample.x..sample.x + 1);
+            }
+        }
+    }
+
     /// How much each corner of the source triangle counts at a point of the screen.
     ///
     /// On the screen, a corner's share is the area that the point spans with the opposite edge.

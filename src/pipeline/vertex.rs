@@ -89,7 +89,7 @@ impl Vertices {
         let least = IVec2::new(least[0].reduce_min(), least[1].reduce_min());
         let most = IVec2::new(most[0].reduce_max(), most[1].reduce_max());
         self.is_compact = any_outcode.simd_eq(0).all_true() && (most - least).max_element() < WIDEST_CLUSTER;
-        self.is_on_screen = least.min_element() >= 0 && most.cmple(view.grid.size().as_ivec2()).all();
+        self.is_on_screen = view.scissor.holds(least, most);
     }
 
     /// A bit for each of a compact cluster's triangles that may cover a sample.

@@ -12,13 +12,17 @@
 //! Matrices are multiplied in double precision and only then rounded, so a model far from the
 //! origin is as steady as one at it.
 
-use glam::{DAffine3, DMat4, DVec3, DVec4, Mat3A, Mat4, Vec2, Vec4};
+use std::sync::LazyLock;
+
+use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4, IVec2, UVec2, Vec2};
 
 use super::clip::ClipVolume;
+pub(crate) use super::placement::{CulledSide, Placement};
 use super::scanline::SUBPIXELS;
-use super::{Cull, Draw, Settings};
+use super::triangle::{SampleRect, Source};
+use super::{DepthFormat, Scissor, Settings, lamps};
 use crate::scene::cluster::Cluster;
-use crate::scene::{Camera, Instance, Projection, Scene};
+use crate::scene::{Alpha, Camera, Instance, Material, Projection, Scene};
 
 /// The samples of a frame: `scale` × `scale` for each pixel.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -63,6 +67,14 @@ pub(crate) struct View {
     pub grid: Grid,
     pub world_to_view: DAffine3,
     pub projection: DMat4,
+    /// The whole way, without the jitter.
+    pub steady_world_to_clip: DMat4,
+    pub format: DepthFormat,
+    /// The samples that may be drawn.
+    pub scissor: SampleRect,
+    /// A sphere around the scene, in the world.
+    pub scene_center: DVec3,
+    pub scene_radius: f64,
     pub is_perspective: bool,
     /// The length in the world of one unit of view space. It is 1 but for scenes so tiny or huge
     /// that squared lengths would leave the range of `f32`.
@@ -79,7 +91,15 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub fn new(scene: &Scene, camera: &Camera, grid: Grid, aspect: f64) -> Self {
+    /// `jitter` moves every sample, in samples to the right and down.
+    pub fn new(
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+        grid: Grid,
+        aspect: f64,
+        jitter: DVec2,
+    ) -> Self {
         let rotation = camera.basis().transpose();
         let rigid = DAffine3::from_mat3_translation(rotation, -(rotation * camera.eye));
         let ranges = scene.instances.iter().map(|instance| distances(instance, rigid));
@@ -97,22 +117,30 @@ impl View {
             Projection::Perspective { .. } => camera.projection.half_height(1.0),
             Projection::Orthographic { height } => height / 2.0 / unit,
         };
-        // Depth runs from −1 at the near plane to 0 at the far one. Floats are densest around 0,
-        // which makes up for the way that perspective crowds distant depths together.
-        let span = far - near;
+        // The near plane gets the depth `near_z`, and the far plane one more.
+        let ([near_z, far_z], span) = (settings.depth_format.range(), far - near);
         let (z_row, w_row) = if is_perspective {
-            (DVec4::new(0.0, 0.0, -near / span, -near * far / span), DVec4::NEG_Z)
+            (DVec4::new(0.0, 0.0, -near / span - f64::from(far_z), -near * far / span), DVec4::NEG_Z)
         } else {
-            (DVec4::new(0.0, 0.0, -1.0 / span, -far / span), DVec4::W)
+            (DVec4::new(0.0, 0.0, -1.0 / span, f64::from(far_z) - far / span), DVec4::W)
         };
         let (x_row, y_row) = (DVec4::X / (half_height * aspect), DVec4::Y / half_height);
 
         let reach = (1 << 23) as f32 / SUBPIXELS as f32;
-        let frustum = ClipVolume { sides: Vec2::ONE, near_z: -1.0, far_z: 0.0 };
+        let frustum = ClipVolume { sides: Vec2::ONE, near_z, far_z };
+        let world_to_view = DAffine3::from_scale(DVec3::splat(1.0 / unit)) * rigid;
+        let steady = DMat4::from_cols(x_row, y_row, z_row, w_row).transpose();
+        let shift = jitter * DVec2::new(-2.0, 2.0) / grid.size().as_dvec2();
+        let extent = scene.extent();
         Self {
             grid,
-            world_to_view: DAffine3::from_scale(DVec3::splat(1.0 / unit)) * rigid,
-            projection: DMat4::from_cols(x_row, y_row, z_row, w_row).transpose(),
+            world_to_view,
+            projection: DMat4::from_translation(shift.extend(0.0)) * steady,
+            steady_world_to_clip: steady * DMat4::from(world_to_view),
+            format: settings.depth_format,
+            scissor: scissor(settings.scissor, grid),
+            scene_center: extent.center(),
+            scene_radius: Some(extent.size().length() / 2.0).filter(|&radius| radius > 0.0).unwrap_or(unit),
             is_perspective,
             unit,
             near,
@@ -120,6 +148,17 @@ impl View {
             frustum,
             guard_band: ClipVolume { sides: 2.0 * reach / grid.size(), ..frustum },
         }
+    }
+
+    /// Where a point of view space lies, in samples.
+    pub fn to_screen(&self, point: DVec3) -> Vec2 {
+        (self.projection.project_point3(point).truncate() * DVec2::new(0.5, -0.5) + 0.5).as_vec2()
+            * self.grid.size()
+    }
+
+    /// The direction in the world of a light that stands these degrees from the camera.
+    pub fn towards_light(&self, degrees: Vec2) -> DVec3 {
+        self.world_to_view.matrix3.transpose() * lamps::towards(degrees) * self.unit
     }
 
     /// The distance along the view axis, in view units, that a depth stands for.
@@ -141,8 +180,22 @@ impl View {
     }
 }
 
+fn scissor(scissor: Option<Scissor>, grid: Grid) -> SampleRect {
+    let whole = SampleRect { left: 0, top: 0, right: grid.width as u16, bottom: grid.height as u16 };
+    let size = grid.size().as_uvec2() / grid.scale as u32;
+    let (from, to) = match scissor {
+        None => return whole,
+        Some(Scissor::Middle) => (size / 4, size - size / 4),
+        Some(Scissor::Pixels([x, y, width, height])) => {
+            (UVec2::new(x, y), UVec2::new(x, y).saturating_add(UVec2::new(width, height)))
+        }
+    };
+    let sample = |pixel: UVec2| -> IVec2 { pixel.min(size).as_ivec2() * grid.scale as i32 };
+    SampleRect::between(sample(from), sample(to), whole)
+}
+
 /// The least and greatest distance of an instance's box along the view axis.
-fn distances(instance: &Instance, world_to_view: DAffine3) -> [f64; 2] {
+pub(crate) fn distances(instance: &Instance, world_to_view: DAffine3) -> [f64; 2] {
     if instance.mesh.is_empty() {
         return [f64::MAX, f64::MIN];
     }
@@ -150,86 +203,6 @@ fn distances(instance: &Instance, world_to_view: DAffine3) -> [f64; 2] {
     let center = -to_view.transform_point3(bounds.center().as_dvec3()).z;
     let reach = to_view.matrix3.row(2).abs().dot(bounds.half_size().as_dvec3());
     [center - reach, center + reach]
-}
-
-/// The side of its triangles that an instance leaves out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum CulledSide {
-    Back,
-    Front,
-    Neither,
-}
-
-/// An instance as one view sees it.
-#[derive(Clone, Debug)]
-pub(crate) struct Placement {
-    pub model_to_view: Mat4,
-    pub model_to_clip: Mat4,
-    /// Normals need the inverse transpose to stay at right angles to a stretched surface.
-    pub normal_to_view: Mat3A,
-    /// The eye in model space. An orthographic eye is infinitely far away: a direction, w = 0.
-    pub eye: Vec4,
-    /// A mirror turns counter-clockwise into clockwise.
-    pub is_mirrored: bool,
-    pub culled_side: CulledSide,
-    /// How far rounding can move a vertex, in model space. Boxes grow by it before they are culled.
-    pub slack: f32,
-}
-
-impl Placement {
-    pub fn new(instance: &Instance, view: &View, settings: &Settings) -> Self {
-        let to_view = view.world_to_view * instance.transform;
-        let linear = to_view.matrix3;
-        let determinant = linear.determinant();
-        let is_invertible = determinant.is_normal();
-        let to_model = if is_invertible { to_view.inverse() } else { DAffine3::IDENTITY };
-        let normals = to_model.matrix3.transpose();
-        let largest = normals.to_cols_array().iter().fold(0.0, |most, c| c.abs().max(most));
-
-        // A closed mesh hides its own backs, unless the near plane cuts it open or it is drawn
-        // see-through.
-        let hides_its_backs = instance.mesh.enclosure.outward
-            && distances(instance, view.world_to_view)[0] >= view.near
-            && !matches!(settings.draw, Draw::Wire | Draw::Points);
-        let culled_side = match settings.cull {
-            Cull::Auto if hides_its_backs && is_invertible => CulledSide::Back,
-            Cull::Back => CulledSide::Back,
-            Cull::Front => CulledSide::Front,
-            Cull::Auto | Cull::None => CulledSide::Neither,
-        };
-
-        let bounds = instance.mesh.bvh.bounds();
-        let magnitude = bounds.min.abs().max(bounds.max.abs()).max_element();
-        Self {
-            model_to_view: DMat4::from(to_view).as_mat4(),
-            model_to_clip: (view.projection * DMat4::from(to_view)).as_mat4(),
-            normal_to_view: (normals / largest).as_mat3().into(),
-            eye: match (is_invertible, view.is_perspective) {
-                // No cone test passes against NaN, so a flattened mesh is culled triangle by triangle.
-                (false, _) => Vec4::NAN,
-                (true, true) => to_model.translation.as_vec3().extend(1.0),
-                (true, false) => to_model.matrix3.z_axis.normalize().as_vec3().extend(0.0),
-            },
-            is_mirrored: determinant < 0.0,
-            culled_side,
-            slack: (magnitude + to_model.translation.length() as f32) * 8.0 * f32::EPSILON,
-        }
-    }
-
-    /// Whether a triangle that appears counter-clockwise, or not, shows its front.
-    #[inline]
-    pub fn is_front(&self, counter_clockwise: bool) -> bool {
-        counter_clockwise != self.is_mirrored
-    }
-
-    #[inline]
-    pub fn culls(&self, counter_clockwise: bool) -> bool {
-        match self.culled_side {
-            CulledSide::Back => !self.is_front(counter_clockwise),
-            CulledSide::Front => self.is_front(counter_clockwise),
-            CulledSide::Neither => false,
-        }
-    }
 }
 
 /// What every stage of one frame reads.
@@ -240,10 +213,33 @@ pub(crate) struct Context<'a> {
     pub view: &'a View,
     /// One for each of the scene's instances.
     pub placements: &'a [Placement],
+    /// The instances from this one on are [props](super::props).
+    pub first_prop: usize,
     pub lanes: crate::lanes::Level,
 }
 
 impl<'a> Context<'a> {
+    /// The index of a primitive's material.
+    #[inline]
+    pub fn material_index(&self, source: Source) -> usize {
+        let instance = &self.scene.instances[source.instance as usize];
+        instance.first_material
+            + usize::from(instance.mesh.clusters[source.cluster()].faces[source.primitive()].material)
+    }
+
+    #[inline]
+    pub fn material(&self, source: Source) -> &'a Material {
+        static PLAIN: LazyLock<Material> = LazyLock::new(Material::default);
+        self.scene.materials.get(self.material_index(source)).unwrap_or_else(|| &PLAIN)
+    }
+
+    /// What a primitive's alpha does.
+    #[inline]
+    pub fn alpha_of(&self, source: Source) -> Alpha {
+        let overruled = self.settings.alpha.filter(|_| (source.instance as usize) < self.first_prop);
+        overruled.unwrap_or_else(|| self.material(source).alpha)
+    }
+
     /// A cluster of an instance, and how the instance is seen.
     #[inline]
     pub fn cluster(&self, instance: u32, cluster: usize) -> (&'a Cluster, &'a Placement) {

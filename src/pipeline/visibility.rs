@@ -9,21 +9,24 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::assemble::Assembler;
+use super::blend::sort_back_to_front;
 use super::cull::{Culler, Survivor};
 use super::depth::{DepthBand, EMPTY_DEPTH, NO_TRIANGLE};
 use super::pyramid::Pyramid;
 use super::stats::Stopwatch;
 use super::triangle::{SampleRect, ScreenTriangle};
 use super::view::{Context, Grid};
-use super::{Draw, Stage, Stats};
+use super::{Draw, Stage, Stats, alpha_test};
 use crate::lanes::dispatch;
-use crate::scene::Topology;
+use crate::scene::{Alpha, Topology};
 
 /// What is known of one band of rows.
 #[derive(Default)]
 pub(crate) struct Bin {
     /// The current wave's triangles that reach into the band.
     triangles: Vec<u32>,
+    /// The see-through triangles that reach into it, from back to front.
+    pub blended: Vec<u32>,
     /// No triangle of the frame lies outside these columns.
     pub columns: Range<usize>,
 }
@@ -36,6 +39,10 @@ pub(crate) struct Visibility {
     pub nearest: Vec<u32>,
     pub triangles: Vec<ScreenTriangle>,
     pub bins: Vec<Bin>,
+    /// The see-through triangles, from back to front.
+    pub blended: Vec<u32>,
+    /// The others of the current wave.
+    opaque: Vec<u32>,
     grid: Grid,
     culler: Culler,
     pyramid: Pyramid,
@@ -59,20 +66,25 @@ impl Visibility {
         self.culler.start(instances.filter(is_surface), false);
 
         // A pyramid costs in proportion to the samples, so a large picture gets larger waves.
-        let mut budget = (self.grid.len() / 16).max(4096);
+        // The painter sorts everything at once.
+        let mut budget = if context.settings.painter { usize::MAX } else { (self.grid.len() / 16).max(4096) };
         while !self.culler.is_done() {
             self.cull(context, budget, stats);
             stats.add_time(Stage::Cull, stopwatch.lap());
             self.assemble(context, stats);
             stats.add_time(Stage::Vertex, stopwatch.lap());
-            stats.fragments += self.fill();
+            stats.fragments += self.fill(context);
             stats.add_time(Stage::Fill, stopwatch.lap());
-            budget = (budget * GROWTH).min(LARGEST_WAVE);
+            budget = budget.saturating_mul(GROWTH).min(LARGEST_WAVE);
         }
+        sort_back_to_front(&mut self.blended, &self.triangles, context.view);
+        distribute(&self.blended, &self.triangles, self.grid, &mut self.bins, |bin| &mut bin.blended);
+        stats.add_time(Stage::Fill, stopwatch.lap());
     }
 
     fn clear(&mut self, grid: Grid) {
         self.triangles.clear();
+        self.blended.clear();
         if grid != self.grid {
             self.grid = grid;
             self.depths = vec![EMPTY_DEPTH; grid.len()];
@@ -85,7 +97,10 @@ impl Visibility {
             self.depths[start..][touched.clone()].fill(EMPTY_DEPTH);
             self.nearest[start..][touched].fill(NO_TRIANGLE);
         }
-        self.bins.iter_mut().for_each(|bin| bin.columns = 0..0);
+        for bin in &mut self.bins {
+            bin.columns = 0..0;
+            bin.blended.clear();
+        }
     }
 
     fn cull(&mut self, context: Context, budget: usize, stats: &mut Stats) {
@@ -94,8 +109,9 @@ impl Visibility {
         if tests_occlusion {
             dispatch!(context.lanes, _simd => pyramid.rebuild(depths, width));
         }
-        let is_hidden =
-            |rect: SampleRect, depth: f32| tests_occlusion && pyramid.hides(depths, width, rect, depth);
+        let is_hidden = |rect: SampleRect, depth: f32| {
+            tests_occlusion && pyramid.hides(depths, width, rect, context.view.format.store(depth))
+        };
         self.culler.next_wave(context, budget, is_hidden, &mut self.wave, &mut stats.fates);
     }
 
@@ -104,36 +120,59 @@ impl Visibility {
         let shares = self.assemblers.par_iter_mut().zip(self.wave.par_chunks(share));
         shares.for_each(|(assembler, clusters)| assembler.run(context, clusters));
 
-        let band_shift = self.grid.band_rows().ilog2();
         let first = self.triangles.len();
         for assembler in &self.assemblers[..self.wave.len().div_ceil(share)] {
             stats.fates.merge(&assembler.tally);
             self.triangles.extend_from_slice(&assembler.triangles);
         }
-        for (index, triangle) in self.triangles.iter().enumerate().skip(first) {
-            let SampleRect { left, top, right, bottom } = triangle.rect;
-            for bin in
-                &mut self.bins[usize::from(top >> band_shift)..=usize::from((bottom - 1) >> band_shift)]
-            {
-                bin.triangles.push(index as u32);
-                bin.columns = span_of(&bin.columns, left.into()..right.into());
-            }
+        self.opaque.clear();
+        for (index, triangle) in (first as u32..).zip(&self.triangles[first..]) {
+            let is_blended = matches!(triangle.alpha, Alpha::Blend | Alpha::Add);
+            if is_blended { &mut self.blended } else { &mut self.opaque }.push(index);
         }
+        if context.settings.painter {
+            sort_back_to_front(&mut self.opaque, &self.triangles, context.view);
+        }
+        distribute(&self.opaque, &self.triangles, self.grid, &mut self.bins, |bin| &mut bin.triangles);
     }
 
     /// Returns the number of fragments.
-    fn fill(&mut self) -> u64 {
-        let (width, band_rows) = (self.grid.width, self.grid.band_rows());
+    fn fill(&mut self, context: Context) -> u64 {
+        let (width, band_rows, triangles) = (self.grid.width, self.grid.band_rows(), &self.triangles[..]);
+        let (format, has_depth_test) = (context.view.format, !context.settings.painter);
         let depths = self.depths.par_chunks_mut(width * band_rows);
         let nearest = self.nearest.par_chunks_mut(width * band_rows);
         let bands = (depths, nearest, &mut self.bins).into_par_iter().enumerate();
         let fill_band = |(index, (depths, nearest, bin)): (usize, (&mut [f32], &mut [u32], &mut Bin))| {
             let top = (index * band_rows) as i32;
             let rows = top..top + (depths.len() / width) as i32;
-            let mut band = DepthBand { rows, width, depths, nearest };
-            bin.triangles.drain(..).map(|triangle| band.fill(&self.triangles, triangle)).sum::<u64>()
+            let mut band = DepthBand { rows, width, depths, nearest, triangles, format, has_depth_test };
+            let fill = |index: u32| match triangles[index as usize].alpha {
+                Alpha::Test => alpha_test::fill(&mut band, context, index),
+                _ => band.fill(index),
+            };
+            bin.triangles.drain(..).map(fill).sum::<u64>()
         };
         bands.map(fill_band).sum()
+    }
+}
+
+/// Adds each of `indices` to a list of every bin that its triangle reaches into.
+#[inline]
+fn distribute(
+    indices: &[u32],
+    triangles: &[ScreenTriangle],
+    grid: Grid,
+    bins: &mut [Bin],
+    list: impl Fn(&mut Bin) -> &mut Vec<u32>,
+) {
+    let band_shift = grid.band_rows().ilog2();
+    for &index in indices {
+        let SampleRect { left, top, right, bottom } = triangles[index as usize].rect;
+        for bin in &mut bins[usize::from(top >> band_shift)..=usize::from((bottom - 1) >> band_shift)] {
+            list(bin).push(index);
+            bin.columns = span_of(&bin.columns, left.into()..right.into());
+        }
     }
 }
 

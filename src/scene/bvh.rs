@@ -129,6 +129,19 @@ impl Bvh {
         level
     }
 
+    /// The first leaf of the node in [`Self::level`] that holds `leaf`.
+    pub fn ancestor(&self, leaf: usize, depth: usize) -> usize {
+        let mut node = &self.nodes[0];
+        for _ in 0..depth {
+            let Some([low, high]) = node.children.map(|pair| pair.map(|child| &self.nodes[child as usize]))
+            else {
+                break;
+            };
+            node = if leaf < high.first_leaf as usize { low } else { high };
+        }
+        node.first_leaf as usize
+    }
+
     fn flatten<T>(&mut self, tree: Tree<T>, leaves: &mut Vec<T>) -> u32 {
         let index = self.nodes.len();
         self.nodes.push(Node {

@@ -90,7 +90,7 @@ proptest! {
         let [a, b, c] = corners.map(|corner| IVec2::from(corner) * unit);
         let [a, b, c] = if doubled_area(a, b, c) < 0 { [a, c, b] } else { [a, b, c] };
         let mut filled = [[false; 12]; 12];
-        scan([a, b, c], 0..12, 12, |row, columns| columns.for_each(|column| filled[row as usize][column as usize] = true));
+        scan([a, b, c], 0..12, 0..12, |row, columns| columns.for_each(|column| filled[row as usize][column as usize] = true));
         for (x, y) in (0..144).map(|index| (index % 12, index / 12)) {
             let inside = [(a, b), (b, c), (c, a)].iter().all(|&(from, to)| {
                 let is_top_left = to.y < from.y || to.y == from.y && to.x > from.x;
@@ -107,7 +107,7 @@ fn a_shared_edge_goes_to_the_triangle_that_has_it_on_its_top_or_left() {
     let [a, b, c, d] = [(1, 1), (6, 1), (6, 6), (1, 6)].map(|corner| IVec2::from(corner) * 256 + 128);
     let mut owners = [['.'; 8]; 8];
     for (name, triangle) in [('A', [a, b, c]), ('b', [a, c, d])] {
-        scan(triangle, 0..8, 8, |row, columns| {
+        scan(triangle, 0..8, 0..8, |row, columns| {
             columns.for_each(|column| owners[row as usize][column as usize] = name)
         });
     }

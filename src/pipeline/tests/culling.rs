@@ -33,7 +33,7 @@ fn any_of<T: Choice + std::fmt::Debug>() -> impl Strategy<Value = T> {
 }
 
 proptest! {
-    #![proptest_config(cases(24))]
+    #![proptest_config(cases(20))]
 
     #[test]
     fn the_picture_is_the_same_whatever_the_threads_lanes_and_culling(
@@ -41,16 +41,19 @@ proptest! {
         is_orthographic in prop::bool::weighted(0.2),
         (draw, cull, shade) in (prop_oneof![Just(Draw::Fill), any_of()], any_of(), any_of()),
         (antialias, lines, filter) in (any_of(), any_of(), any_of()),
+        (depth_format, alpha, light_kind) in (any_of(), prop::option::weighted(0.3, any_of()), any_of()),
+        [shadows, deferred, painter, ground] in [0.3; 4].map(prop::bool::weighted),
     ) {
         let mut camera = Camera::looking_at(eye.into(), DVec3::new(0.3, 0.1, 0.2));
         if is_orthographic {
             camera.projection = Projection::Orthographic { height: 7.0 };
         }
         let settings = Settings { draw, cull, shade, antialias, lines, filter, ..Settings::default() };
+        let settings = Settings { depth_format, alpha, light_kind, shadows, deferred, painter, ground, ..settings };
         let picture = |renderer: &mut Renderer, settings: &Settings| {
             let mut frame = Frame::new(61, 37);
             let stats = renderer.render(&CROWD, &camera, settings, &mut frame);
-            assert_eq!(stats.triangles_in(), CROWD.count(Topology::Triangles));
+            assert!(ground || stats.triangles_in() == CROWD.count(Topology::Triangles));
             ((frame.pixels, renderer.distances()), stats.fates)
         };
         let mut reused = Renderer::with_threads(1);

@@ -1,0 +1,212 @@
+//! Built-in scenes that each show off one part of the pipeline.
+
+use std::sync::Arc;
+
+use glam::{Affine2, DAffine3, DVec3, Vec2, Vec3};
+
+use crate::color::hex;
+use crate::pipeline::show::label;
+use crate::scene::shapes::{cube, quad, sphere, surface, triangle};
+use crate::scene::weld::scramble;
+use crate::scene::{Alpha, Bounds, Geometry, Light, Material, Mesh, Scene, Texture, Up};
+
+#[derive(Debug)]
+pub(crate) struct Demo {
+    pub name: &'static str,
+    /// The flags that it starts with.
+    pub flags: &'static str,
+    pub build: fn() -> Scene,
+}
+
+pub(crate) const DEMOS: &[Demo] = &[
+    Demo { name: "triangle", flags: "--eye 0,0,2.6 --target 0,0,0", build: colored_triangle },
+    Demo { name: "ball", flags: "", build: ball },
+    Demo { name: "park", flags: "--eye 0,1.6,9 --target 0,0.9,0 --fov 30 --near 2 --far 19", build: park },
+    Demo { name: "crossing", flags: "--eye 0,0.1,3.3 --target 0,0,0", build: crossing },
+    Demo { name: "decal", flags: "--eye 1.3,0.7,3 --target 0,0,0", build: decal },
+    Demo {
+        name: "billboards",
+        flags: "--eye 0,2,8 --target 0,2,-40 --fov 24 --near 0.02 --far 1000",
+        build: billboards,
+    },
+    Demo { name: "bricks", flags: "--eye 0,1,4 --target 0,0.35,0", build: bricks },
+    Demo { name: "board", flags: "--eye 0.5,0.9,1.9 --target 0,-0.2,0", build: board },
+    Demo { name: "glass", flags: "--ground --shadows", build: glass },
+    Demo {
+        name: "lights",
+        flags: "--eye 0,8,13 --target 0,-1.2,0 --lights 256 --deferred --play",
+        build: hall,
+    },
+];
+
+const RED: u32 = 0xf2594b;
+const YELLOW: u32 = 0xffd95a;
+const BLUE: u32 = 0x3f7fe8;
+
+fn paint(color: u32) -> Material {
+    Material::colored(hex(color))
+}
+
+fn at(x: f64, y: f64, z: f64, size: impl Into<DVec3>) -> DAffine3 {
+    DAffine3::from_translation(DVec3::new(x, y, z)) * DAffine3::from_scale(size.into())
+}
+
+fn scene(parts: impl IntoIterator<Item = (Geometry, Material)>) -> Scene {
+    let mut scene = Scene::default();
+    parts
+        .into_iter()
+        .for_each(|(geometry, material)| scene.add(Mesh::new(geometry), DAffine3::IDENTITY, material));
+    scene
+}
+
+fn colored_triangle() -> Scene {
+    let corners = triangle([[-1.1, -0.8, 0.0], [1.2, -0.45, 0.0], [-0.1, 0.9, 0.0]]);
+    let colors = Vec3::AXES.map(|axis| axis.extend(1.0)).to_vec();
+    scene([(corners.with_colors(colors), Material { is_unlit: true, ..paint(0xffffff) })])
+}
+
+/// So coarse that the shading modes differ plainly.
+fn ball() -> Scene {
+    scene([(sphere(10), Material { specular: Vec3::splat(0.8), shininess: 60.0, ..paint(0xd9573f) })])
+}
+
+/// Balls in and around the view, some of them behind a wall.
+fn park() -> Scene {
+    let (mut scene, ball) = (Scene::default(), Arc::new(Mesh::new(sphere(32))));
+    scene.add(Mesh::new(cube()), at(-1.5, 1.1, 3.0, [1.4, 1.1, 0.15]), paint(0xc9c2b4));
+    for (column, row) in (-3..=3).flat_map(|column| (-3..=1).map(move |row| (column, row))) {
+        let (x, z) = (f64::from(column) * 2.3, f64::from(row) * 2.6 - 2.0);
+        scene.add(
+            Arc::clone(&ball),
+            at(x, 0.8, z, [0.8; 3]),
+            paint([RED, YELLOW, BLUE][(column + row + 9) as usize % 3]),
+        );
+    }
+    scene
+}
+
+/// Three triangles that overlap in a ring, and two that pass through each other.
+fn crossing() -> Scene {
+    let plank = |turn: u8| {
+        let (sin, cos) = libm::sincosf(f32::from(turn) * std::f32::consts::TAU / 3.0);
+        let corners = [[-0.85, -0.72, 0.25], [1.15, -0.36, -0.25], [-0.85, -0.1, 0.25]];
+        triangle(corners.map(|[x, y, z]| [x * cos - y * sin - 1.3, x * sin + y * cos, z]))
+    };
+    let ring = [RED, YELLOW, BLUE].into_iter().zip(0..).map(|(color, turn)| (plank(turn), paint(color)));
+    let left = triangle([[0.4, -0.9, 0.5], [2.5, 0.0, -0.5], [0.4, 0.9, 0.5]]);
+    let right = triangle([[2.4, -0.9, 0.4], [2.4, 0.9, 0.4], [0.3, 0.0, -0.6]]);
+    scene(ring.chain([(left, paint(YELLOW)), (right, paint(BLUE))]))
+}
+
+/// A poster in the very plane of its wall.
+fn decal() -> Scene {
+    let wall = quad(Vec3::new(-1.7, -1.0, 0.0), Vec3::X * 3.4, Vec3::Y * 2.0);
+    let poster = surface(3, 2, |uv| (uv * Vec2::new(2.2, 1.3) - Vec2::new(1.1, 0.65)).extend(0.0));
+    scene([(wall, paint(BLUE)), (poster, paint(YELLOW))])
+}
+
+/// Boards of one apparent size at ever greater distances, each with a poster just in front.
+fn billboards() -> Scene {
+    let boards = [10.0, 20.0, 40.0, 80.0].into_iter().zip(0u8..).flat_map(|(distance, index)| {
+        let center = Vec3::new((f32::from(index) - 1.5) * 0.21 * distance, 2.0, 8.0 - distance);
+        let (across, up) = (Vec3::new(0.09, 0.0, -0.04) * distance, Vec3::new(0.0, 0.15, -0.03) * distance);
+        let sheet = |scale: f32, gap: f32| {
+            quad(center - (across + up) * scale + Vec3::Z * gap, across * 2.0 * scale, up * 2.0 * scale)
+        };
+        [(sheet(1.0, 0.0), paint(BLUE)), (sheet(0.75, 0.15), paint(YELLOW))]
+    });
+    scene(boards)
+}
+
+fn textured(texture: Texture, repeats: f32) -> Material {
+    let uv_transform = Affine2::from_scale(Vec2::splat(repeats));
+    Material { texture: Some(Arc::new(texture)), uv_transform, specular: Vec3::ZERO, ..paint(0xffffff) }
+}
+
+fn floor(size: f32) -> Geometry {
+    quad(Vec3::new(-size, 0.0, size), Vec3::X * 2.0 * size, Vec3::NEG_Z * 2.0 * size)
+}
+
+fn bricks() -> Scene {
+    let texture = Texture::from_fn(128, 128, |x, y| {
+        // Courses run away from the eye, which is what trilinear filtering blurs.
+        let (course, along) = (x / 32, (y + x / 32 % 2 * 32) % 128);
+        let shade = (scramble((course * 2 + along / 64) as u64) % 48) as u8;
+        if x % 32 < 7 || along % 64 < 6 {
+            [250, 244, 228, 255]
+        } else {
+            [130 + shade, 44 + shade / 2, 32, 255]
+        }
+    });
+    scene([(floor(40.0), textured(texture, 30.0))])
+}
+
+fn board() -> Scene {
+    let checks = Texture::from_fn(128, 128, |x, y| {
+        if (x / 32 + y / 32) % 2 == 0 { [250, 240, 220, 255] } else { [200, 70, 50, 255] }
+    });
+    scene([(floor(1.0), textured(checks, 1.0))])
+}
+
+/// A solid behind tinted panes and a fence.
+fn glass() -> Scene {
+    let pane = |index: f32, color: u32| {
+        let material = Material { color: hex(color).extend(0.5), alpha: Alpha::Blend, ..paint(0) };
+        (
+            quad(
+                Vec3::new(index * 0.8 - 1.5, -1.0, 1.2 + index * 0.3),
+                Vec3::X * 1.4,
+                Vec3::Y * (1.9 - index * 0.35),
+            ),
+            material,
+        )
+    };
+    let holes = Texture::from_linear_fn(32, 32, |x, y| {
+        hex(0xd8c8a0).extend(if x < 10 || y < 10 { 1.0 } else { 0.0 })
+    });
+    let fence = (
+        quad(Vec3::new(-1.8, -1.0, -1.3), Vec3::X * 3.6, Vec3::Y * 2.4),
+        Material { alpha: Alpha::Test, ..textured(holes, 4.3) },
+    );
+    scene([(sphere(32), Material::default()), pane(0.0, RED), pane(1.0, 0x4fd68a), pane(2.0, BLUE), fence])
+}
+
+/// White things, for coloured lights to fall on.
+fn hall() -> Scene {
+    let glossy = |color: u32, gloss: f32| Material { specular: Vec3::splat(gloss), ..paint(color) };
+    let (mut scene, ball) = (scene([(floor(10.0), glossy(0xd8d8d8, 0.05))]), Arc::new(Mesh::new(sphere(20))));
+    for (column, row) in (-2..=2).flat_map(|column| (-2..=2).map(move |row| (column, row))) {
+        let material = if (column + row) % 2 == 0 { glossy(0xffffff, 0.7) } else { glossy(0xffd9a8, 0.25) };
+        scene.add(
+            Arc::clone(&ball),
+            at(f64::from(column) * 3.8, 0.9, f64::from(row) * 3.8, [0.9; 3]),
+            material,
+        );
+    }
+    scene
+}
+
+/// `count` coloured lights that circle within `bounds`, each a little larger than its share.
+pub(crate) fn wandering_lights(count: u32, bounds: Bounds, up: Up, seconds: f64) -> Vec<Light> {
+    let frame = up.frame();
+    let half = (frame.transpose() * bounds.size()).abs() / 2.0;
+    let is_flat = half.y < half.max_element() / 4.0;
+    let range = half.max_element() * if is_flat { 2.4 } else { 5.0 } / f64::from(count).sqrt().max(2.0);
+    let light = |index: u32| {
+        let random = |salt: u64| (scramble(scramble(u64::from(index) << 8 | salt)) % 1024) as f64 / 1023.0;
+        let angle = std::f64::consts::TAU * random(0) + seconds * (random(1) - 0.5) * 0.9;
+        // On a floor they hover all over it, and otherwise they circle the model.
+        let (radius, height) = if is_flat {
+            (1.15 * random(2).sqrt(), random(3) * 1.2 - 0.7)
+        } else {
+            (0.7 + 0.5 * random(2), random(3) * 2.4 - 1.2)
+        };
+        let offset = DVec3::new(radius * libm::cos(angle), height, radius * libm::sin(angle)) * half;
+        Light::point(
+            bounds.center() + frame * offset,
+            range,
+            label(index.into()) * if is_flat { 1.2 } else { 0.9 },
+        )
+    };
+    (0..count).map(light).collect()
+}

@@ -1,0 +1,93 @@
+//! PLY.
+
+use super::*;
+
+/// For three vertices with `extra` properties, and one face.
+pub(super) fn header(format: &str, extra: &str) -> String {
+    let vertex = "element vertex 3\nproperty float x\nproperty float y\nproperty float z";
+    format!(
+        "ply\nformat {format} 1.0\ncomment é\n{vertex}\n{extra}element face 1\nproperty list uchar int vertex_indices\nend_header\n"
+    )
+}
+
+/// An orange triangle, with properties of every size that mean nothing.
+pub(super) fn binary(is_big: bool, line_end: &str) -> Vec<u8> {
+    let extra = "property short a\nproperty list uchar double b\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n";
+    let ordered = |mut bytes: [u8; 4]| {
+        if is_big {
+            bytes.reverse();
+        }
+        bytes
+    };
+    // The data begins with a byte that looks like a line feed.
+    let origin = f32::from_bits(if is_big { 0x0a00_0000 } else { 0x0a });
+    let mut bytes: Vec<u8> = header(if is_big { "binary_big_endian" } else { "binary_little_endian" }, extra)
+        .replace('\n', line_end)
+        .into();
+    for position in [[origin, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]] {
+        bytes.extend(position.iter().flat_map(|value| ordered(value.to_le_bytes())));
+        bytes.extend([9, 9, 1, 9, 9, 9, 9, 9, 9, 9, 9, 255, 128, 0]);
+    }
+    bytes.push(3);
+    bytes.extend((0..3i32).flat_map(|index| ordered(index.to_le_bytes())));
+    bytes
+}
+
+#[test]
+fn both_byte_orders_after_any_line_end() {
+    for (is_big, line_end) in
+        [false, true].into_iter().flat_map(|is_big| ["\n", "\r\n", "\r"].map(|end| (is_big, end)))
+    {
+        let model = load("a.ply", binary(is_big, line_end));
+        assert_eq!((summary(&model), color_at(&model, 0.2, 0.2)), ((1, 0, 0, 0.5), [255, 128, 0]));
+    }
+}
+
+#[test]
+fn texture_coordinates_on_vertices_or_on_faces() {
+    let on_vertices = header("ascii", "property float s\nproperty float t\ncomment TextureFile t.png\n")
+        + "0 0 0 0 0\n1 0 0 1 0\n0 1 0 0 1\n3 0 1 2";
+    let on_faces = header("ascii", "comment TextureFile t.png\n")
+        .replace("end_h", "property list uchar float texcoord\nend_h")
+        + "0 0 0\n1 0 0\n0 1 0\n3 0 1 2 6 0 0 1 0 0 1";
+    for text in [on_vertices, on_faces] {
+        let model = open(&[("a.ply", text.as_bytes()), ("t.png", &four_colors())]);
+        assert_eq!([color_at(&model, 0.7, 0.1), color_at(&model, 0.1, 0.7)], [[0, 255, 0], [0, 0, 255]]);
+    }
+}
+
+#[test]
+fn points_edges_strips_and_coloured_faces() {
+    let with = |element: &str, rows: &str| {
+        let face = "element face 1\nproperty list uchar int vertex_indices\n";
+        load("a.ply", header("ascii", "").replace(face, element) + "0 0 0\n1 0 0\n0 1 0\n" + rows)
+    };
+    assert_eq!(summary(&with("element face 0\nproperty list uchar int vertex_index\n", "")), (0, 0, 3, 0.0));
+    assert_eq!(
+        summary(&with("element edge 1\nproperty int vertex1\nproperty int vertex2\n", "0 2")),
+        (0, 1, 0, 0.0)
+    );
+    assert_eq!(
+        summary(&with("element tristrips 1\nproperty list int int vertex_indices\n", "8 0 1 2 0 -1 0 1 2")),
+        (3, 0, 0, 1.5)
+    );
+    let colored = with(
+        "element face 1\nproperty list uchar int vertex_index\nproperty float r\nproperty float g\nproperty float b\n",
+        "3 0 1 2 0 1 0.2",
+    );
+    assert_eq!(color_at(&colored, 0.2, 0.2), [0, 255, 51]);
+}
+
+#[test]
+fn faults() {
+    let head = header("ascii", "");
+    let texts = [
+        head.replace("vertex 3", "vertex 4000000000"),
+        head.replace("float y", "real y"),
+        head.replace("end_header", ""),
+        head.clone() + "0 0 0\n1 x 0\n0 1 0\n3 0 1 2",
+        head.clone() + "0 0 0\n1 0 0\n0 1 0\n3 0 1",
+        head + "0 0 0\n1 0 0\n0 1 0\n3 0 1 3",
+    ];
+    insta::assert_snapshot!(texts.map(|text| error("a.ply", text)).join("\n"));
+}

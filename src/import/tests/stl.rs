@@ -1,0 +1,71 @@
+//! STL.
+
+use super::*;
+
+pub(super) fn text(corners: &[&str]) -> String {
+    format!(
+        "solid vertex é\nfacet normal nan 1.#QNAN 0\nouter loop\nvertex {}\nendloop\nendfacet\nendsolid\n",
+        corners.join("\nvertex ")
+    )
+}
+
+/// `records` triangles of area 0.5.
+pub(super) fn binary(claimed: u32, records: u8, trailer: &[u8]) -> Vec<u8> {
+    let record = |z: u8| {
+        [floats(&[0.0, 0.0, 0.0, 0.0, 0.0, z.into(), 1.0, 0.0, z.into(), 0.0, 1.0, z.into()]), vec![0; 2]]
+            .concat()
+    };
+    [
+        format!("{:80}", "solid facet outer loop").as_bytes(),
+        &claimed.to_le_bytes(),
+        &(0..records).flat_map(record).collect::<Vec<u8>>(),
+        trailer,
+    ]
+    .concat()
+}
+
+#[test]
+fn several_solids_in_any_layout() {
+    let solid = text(&["0 0 0", "1 0 0", "0 1 0"]);
+    for text in [
+        solid.repeat(2),
+        solid.replace("vertex é", "").replace('\n', " ").repeat(2),
+        solid.replace("endsolid", "").repeat(2),
+    ] {
+        let model = load("a.stl", text);
+        assert_eq!((summary(&model), model.scene.up), ((2, 0, 0, 1.0), Up::Z));
+    }
+}
+
+#[test]
+fn a_binary_file_loads_whatever_its_header_says() {
+    let cases: [(u32, &[u8], bool); 6] = [
+        (2, b"", false),
+        (2, b"\r\n", false),
+        (2, &[0; 100], false),
+        (0, b"", true),
+        (1, b"", true),
+        (3, b"", true),
+    ];
+    for (claimed, trailer, warns) in cases {
+        let model = load("a.stl", binary(claimed, 2, trailer));
+        assert_eq!(
+            (summary(&model), !model.warnings.is_empty()),
+            ((2, 0, 0, 1.0), warns),
+            "{claimed} {trailer:?}"
+        );
+    }
+    assert_eq!(summary(&load("nameless", binary(2, 2, b""))).0, 2);
+}
+
+#[test]
+fn faults() {
+    let errors = [
+        binary(9, 2, b"cut"),
+        binary(u32::MAX, 1, b""),
+        binary(0, 0, b""),
+        text(&["0 0 0", "1 x 0", "0 1 0"]).into(),
+        text(&["0 0 0"]).into(),
+    ];
+    insta::assert_snapshot!(errors.map(|bytes| error("a.stl", bytes)).join("\n"));
+}
