@@ -3,18 +3,23 @@
 //! [`Viewer`] is its whole state. Events change it and `draw` shows it, and neither needs a
 //! terminal. Only [`run`] has one.
 
+mod class;
 mod controls;
 pub(crate) mod demos;
 mod facts;
 mod help;
+mod instruments;
 mod keys;
+mod lessons;
 mod loading;
 mod menu;
 mod notes;
 mod panel;
 mod playlist;
+mod recipe;
 mod run;
 mod source;
+mod stage;
 mod stats_panel;
 mod status;
 mod subject;
@@ -25,7 +30,8 @@ mod viewport;
 mod tests;
 
 pub(crate) use facts::Facts;
-pub(crate) use run::{Ending, run};
+pub(crate) use lessons::LESSONS;
+pub(crate) use run::{Agenda, Ending, run};
 pub(crate) use source::Source;
 pub(crate) use subject::Subject;
 pub(crate) use viewer::Viewer;

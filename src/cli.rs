@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod doctor;
 mod info;
+mod lesson;
 mod render;
 
 use std::io::{self, IsTerminal, Write};
@@ -11,8 +12,9 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 
-use crate::app::{self, Ending, Source, Subject, Viewer};
+use crate::app::{self, Agenda, Ending, Source, Subject, Viewer};
 use crate::import::io_cause;
+use crate::options::Options;
 use crate::terminal::Environment;
 use arguments::{Command, Invocation};
 
@@ -58,8 +60,22 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
     let is_interactive = io::stdout().is_terminal() && !environment.is_dumb();
     let writes_files = options.output.is_some() || options.depth_output.is_some();
     match invocation.command {
-        Command::View if is_interactive && !writes_files => return view(invocation, environment),
+        Command::View if is_interactive && !writes_files => {
+            if invocation.sources.is_empty() {
+                invocation.options.spin.get_or_insert(Viewer::SPIN);
+                invocation.sources.push(Source::WELCOME);
+            }
+            return view(Agenda::Models(invocation.sources), invocation.options, environment);
+        }
         Command::View | Command::Render => render::run(&invocation, environment),
+        Command::Lesson if invocation.lists => lesson::list(),
+        Command::Lesson => {
+            let lesson = invocation.lesson.as_deref().map(lesson::find).transpose()?;
+            if !is_interactive {
+                bail!(Usage("lessons need a terminal; --list works without one".to_owned()));
+            }
+            return view(Agenda::Class(lesson), invocation.options, environment);
+        }
         Command::Info => info::run(&invocation),
         Command::Bench => bench::run(&invocation),
         Command::Doctor => doctor::run(environment),
@@ -67,14 +83,12 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn view(mut invocation: Invocation, environment: Environment) -> Result<ExitCode> {
-    if invocation.sources.is_empty() {
-        invocation.options.spin.get_or_insert(Viewer::SPIN);
-        invocation.sources.push(Source::WELCOME);
-    }
-    let (ending, warnings) = app::run(invocation.sources, invocation.options, environment)?;
-    warnings.iter().for_each(|warning| report("warning", warning));
-    Ok(match ending {
+fn view(agenda: Agenda, options: Options, environment: Environment) -> Result<ExitCode> {
+    let parting = app::run(agenda, options, environment)?;
+    parting.warnings.iter().for_each(|warning| report("warning", warning));
+    // After a hang-up there is nowhere to print, and that is no error.
+    let _ = print(parting.commands.iter().map(|command| format!("{command}\n")).collect::<String>());
+    Ok(match parting.ending {
         Ending::Quit => ExitCode::SUCCESS,
         // As a shell reports a program that the signal killed, and as Rust reports a panic.
         Ending::Signal(signal) => ExitCode::from(128 + signal as u8),

@@ -3,6 +3,8 @@
 //! Each setting is defined once, in [`table`]. Its flag, key, help line, menu row and status text
 //! all come from there.
 
+mod flags;
+mod instruments;
 mod setting;
 mod table;
 mod values;
@@ -12,6 +14,7 @@ use std::path::PathBuf;
 use glam::{DVec2, DVec3};
 use ratatui::layout::Size;
 
+pub(crate) use instruments::{Moment, Phase, Stride};
 pub(crate) use setting::{Group, Kind, Setting};
 pub(crate) use table::SETTINGS;
 
@@ -45,6 +48,14 @@ pub(crate) struct Options {
     pub lights: Option<u32>,
     pub clip: Option<String>,
     pub play: bool,
+    /// The observer's eye and target, or no numbers to have them chosen.
+    pub observe: Option<Vec<f64>>,
+    pub versus: Option<String>,
+    pub step: Option<Moment>,
+    pub stride: Stride,
+    pub inspect: Option<glam::UVec2>,
+    /// The step of a lesson to start at, from 1.
+    pub page: Option<u16>,
     /// The distance to the scene, from which keys take their first near plane, far plane or fog.
     pub reach: f64,
     /// In degrees a second.
@@ -107,21 +118,6 @@ impl Options {
         let light = self.settings.light + by.as_vec2();
         self.settings.light =
             glam::Vec2::new((light.x + 180.0).rem_euclid(360.0) - 180.0, light.y.clamp(-90.0, 90.0));
-    }
-
-    /// Takes flags that are parted by spaces, such as those of a built-in scene.
-    pub fn apply(&mut self, flags: &str) -> Result<(), String> {
-        let mut words = flags.split_whitespace();
-        while let Some(word) = words.next() {
-            let setting = SETTINGS.iter().find(|setting| word.strip_prefix("--") == Some(setting.flag));
-            let setting = setting
-                .filter(|setting| !matches!(setting.kind, Kind::Path(_)))
-                .ok_or(format!("unknown flag {word}"))?;
-            let value = if matches!(setting.kind, Kind::Switch) { Some("") } else { words.next() };
-            (setting.parse)(self, value.ok_or(format!("{word} needs a value"))?)
-                .map_err(|cause| format!("{word}: {cause}"))?;
-        }
-        Ok(())
     }
 
     /// Faults that no single flag has.

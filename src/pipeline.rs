@@ -10,7 +10,8 @@
 //! | Shade | `interpolate`, `filter`, `lighting`, `shade`, `deferred`, `shadow`, `fog`, `blend` | visible samples | linear colours |
 //! | Resolve | `resolve`, `msaa`, `fxaa`, `taa` | samples | sRGB pixels |
 //!
-//! `visibility` runs the first four, `paint` the last two, and `renderer` the whole frame.
+//! `visibility` runs the first four, `paint` the last two, and `renderer` the whole frame. `observer`
+//! lets the lessons watch.
 
 mod alpha_test;
 mod assemble;
@@ -32,6 +33,7 @@ mod lighting;
 pub(crate) mod line_clip;
 mod modes;
 mod msaa;
+pub(crate) mod observer;
 mod paint;
 mod placement;
 pub(crate) mod props;
@@ -48,7 +50,7 @@ mod stats;
 mod stroke_layer;
 mod strokes;
 mod taa;
-mod triangle;
+pub(crate) mod triangle;
 mod vertex;
 pub(crate) mod view;
 mod visibility;

@@ -262,3 +262,18 @@ fn taa_converges_and_then_the_viewer_is_idle() {
     terminal.wait_until(|terminal| !terminal.pump(Duration::from_millis(1500)));
     assert!(terminal.bytes.windows(8).filter(|bytes| bytes == b"\x1b[?2026l").count() > 8);
 }
+
+#[test]
+fn a_lesson_follows_the_clicker_and_says_how_to_come_back() {
+    let mut terminal = Terminal::run(&[RASTTY, "lesson", "depth"]);
+    terminal.wait_for("step 1 of");
+    terminal.press("\x1b[6~y");
+    terminal.wait_for("printed on exit");
+    terminal.press("q");
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+    let text = terminal.text();
+    assert!(
+        text.contains("rastty crossing --painter") && text.contains("rastty lesson depth --page 2"),
+        "{text}"
+    );
+}

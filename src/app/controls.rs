@@ -24,7 +24,7 @@ impl Viewer {
     pub fn handle(&mut self, event: &Event) {
         match event {
             Event::Key(key) => self.press(*key),
-            Event::Mouse(mouse) => self.point(*mouse),
+            Event::Mouse(mouse) if !self.point_in_class(*mouse) => self.point(*mouse),
             _ => {}
         }
         self.reframe();
@@ -36,6 +36,11 @@ impl Viewer {
 
     fn press(&mut self, key: KeyEvent) {
         (self.notice, self.drag, self.shows_warning) = (None, None, false);
+        if key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT) {
+            return keys::action(key).into_iter().for_each(|action| self.act(action));
+        } else if self.press_in_class(key) {
+            return;
+        }
         let action = match (self.overlay, key.code) {
             (Some(Overlay::Menu { .. }), KeyCode::Enter) => Some(Action::Orbit(1, 0)),
             _ => keys::action(key),
@@ -64,6 +69,13 @@ impl Viewer {
                     .into_iter()
                     .for_each(|action| self.act(action));
             }
+            // The arrows pick a pixel, and the letters still turn the model.
+            (_, Some(Action::Orbit(right, up)))
+                if self.options.inspect.is_some() && !matches!(key.code, KeyCode::Char(_)) =>
+            {
+                let by = glam::IVec2::new(right.into(), (-up).into());
+                self.pick(self.options.inspect.map(|pixel| self.instruments.inspector.moved(pixel, by)));
+            }
             (_, Some(action)) => self.act(action),
             (_, None) => {}
         }
@@ -73,16 +85,16 @@ impl Viewer {
     fn act(&mut self, action: Action) {
         let vector = |right: i8, up: i8| DVec2::new(right.into(), up.into());
         match action {
-            Action::Orbit(right, up) => self.orbit.turn(vector(right, up) * -ORBIT_STEP),
-            Action::Pan(right, up) => self.orbit.slide((vector(right, up) * -PAN_STEP).extend(0.0)),
-            Action::Fly(forward) => self.orbit.slide(DVec3::NEG_Z * f64::from(forward) * FLY_STEP),
-            Action::Zoom(closer) => self.orbit.zoom(f64::from(closer) * ZOOM_STEP),
+            Action::Orbit(right, up) => self.steered().turn(vector(right, up) * -ORBIT_STEP),
+            Action::Pan(right, up) => self.steered().slide((vector(right, up) * -PAN_STEP).extend(0.0)),
+            Action::Fly(forward) => self.steered().slide(DVec3::NEG_Z * f64::from(forward) * FLY_STEP),
+            Action::Zoom(closer) => self.steered().zoom(f64::from(closer) * ZOOM_STEP),
             Action::MoveLight(right, up) => self.move_light(vector(right, up) * LIGHT_STEP),
             Action::View(yaw, pitch) => {
                 self.is_spinning = false;
-                self.orbit.look_from(f64::from(yaw) * FRAC_PI_2, f64::from(pitch) * FRAC_PI_2);
+                self.steered().look_from(f64::from(yaw) * FRAC_PI_2, f64::from(pitch) * FRAC_PI_2);
             }
-            Action::Reset => self.orbit.reset(),
+            Action::Reset => self.steered().reset(),
             Action::Spin => self.is_spinning ^= true,
             Action::Change(setting, by) => self.change(setting, by),
             Action::Supersample => {
@@ -98,16 +110,33 @@ impl Viewer {
             Action::NextClip => self.next_clip(),
             Action::Scrub(by) => {
                 self.options.play = false;
-                *self.options.time.get_or_insert(0.0) += f64::from(by) * SCRUB_STEP;
+                if self.instruments.spectator.is_some() {
+                    self.orbit.turn(DVec2::X * f64::from(by) * ORBIT_STEP);
+                } else if !self.take_step(by > 0) {
+                    *self.options.time.get_or_insert(0.0) += f64::from(by) * SCRUB_STEP;
+                }
+            }
+            Action::Pick => self.instruments.choice += 1,
+            Action::Recipe => {
+                self.recipes.push(self.recipe());
+                self.notice = Some("The command for this view is printed on exit".to_owned());
             }
             Action::Facts if self.overlay.is_none() => self.overlay = Some(Overlay::Facts { scroll: 0 }),
             Action::Close if self.playlist.status != Status::Shown => self.cancel_loading(),
             Action::Menu if self.overlay.is_none() => self.overlay = Some(Overlay::Menu { row: 0 }),
             Action::Help => self.overlay = Some(Overlay::Help { scroll: 0 }),
-            Action::Close if self.overlay.is_none() => self.options.stats = false,
+            Action::Close if self.overlay.is_none() => {
+                self.options.stats = false;
+                self.options.put_instruments_away();
+                self.follow_options();
+            }
             Action::Menu | Action::Facts | Action::Close => self.overlay = None,
             Action::Quit => self.has_quit = true,
         }
+    }
+
+    fn pick(&mut self, pixel: Option<glam::UVec2>) {
+        (self.options.inspect, self.instruments.choice) = (pixel.or(self.options.inspect), 0);
     }
 
     fn next_clip(&mut self) {
@@ -152,13 +181,22 @@ impl Viewer {
         unless_changed(&mut after.lens.up, before.lens.up, self.options.lens.up);
         // Some steps only make sense together with others.
         self.options = if after.check().is_ok() { after } else { self.options.clone() };
+        self.follow_options();
+        if self.options.play && !before.play {
+            self.rewind_if_over();
+        }
     }
 
     fn point(&mut self, mouse: MouseEvent) {
         let at = Position::new(mouse.column, mouse.row);
         match mouse.kind {
-            MouseEventKind::ScrollUp => self.orbit.zoom(ZOOM_STEP / 2.0),
-            MouseEventKind::ScrollDown => self.orbit.zoom(-ZOOM_STEP / 2.0),
+            MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left)
+                if self.options.inspect.is_some() =>
+            {
+                self.pick(self.instruments.inspector.pixel_at(at))
+            }
+            MouseEventKind::ScrollUp => self.steered().zoom(ZOOM_STEP / 2.0),
+            MouseEventKind::ScrollDown => self.steered().zoom(-ZOOM_STEP / 2.0),
             MouseEventKind::Down(_) => (self.drag, self.overlay) = (Some(at), None),
             MouseEventKind::Up(_) => self.drag = None,
             MouseEventKind::Drag(button) => {
@@ -171,9 +209,9 @@ impl Viewer {
                 if mouse.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) {
                     self.move_light(moved * 180.0);
                 } else if button != MouseButton::Left || mouse.modifiers.contains(KeyModifiers::SHIFT) {
-                    self.orbit.slide(-moved.extend(0.0));
+                    self.steered().slide(-moved.extend(0.0));
                 } else {
-                    self.orbit.turn(moved * -PI);
+                    self.steered().turn(moved * -PI);
                 }
             }
             _ => {}

@@ -21,9 +21,9 @@ pub(crate) struct Demo {
 pub(crate) const DEMOS: &[Demo] = &[
     Demo { name: "triangle", flags: "--eye 0,0,2.6 --target 0,0,0", build: colored_triangle },
     Demo { name: "ball", flags: "", build: ball },
-    Demo { name: "park", flags: "--eye 0,1.6,9 --target 0,0.9,0 --fov 30 --near 2 --far 19", build: park },
+    Demo { name: "park", flags: "--eye 0,1.3,10 --target 0,1.1,0 --fov 24 --near 1.5 --far 19", build: park },
     Demo { name: "crossing", flags: "--eye 0,0.1,3.3 --target 0,0,0", build: crossing },
-    Demo { name: "decal", flags: "--eye 1.3,0.7,3 --target 0,0,0", build: decal },
+    Demo { name: "decal", flags: "--eye 1.5,0.8,3.3 --target 0,0,0", build: decal },
     Demo {
         name: "billboards",
         flags: "--eye 0,2,8 --target 0,2,-40 --fov 24 --near 0.02 --far 1000",
@@ -60,7 +60,7 @@ fn scene(parts: impl IntoIterator<Item = (Geometry, Material)>) -> Scene {
 }
 
 fn colored_triangle() -> Scene {
-    let corners = triangle([[-1.1, -0.8, 0.0], [1.2, -0.45, 0.0], [-0.1, 0.9, 0.0]]);
+    let corners = triangle([[-0.9, -0.85, 0.0], [0.95, -0.45, 0.0], [-0.1, 0.9, 0.0]]);
     let colors = Vec3::AXES.map(|axis| axis.extend(1.0)).to_vec();
     scene([(corners.with_colors(colors), Material { is_unlit: true, ..paint(0xffffff) })])
 }
@@ -72,15 +72,21 @@ fn ball() -> Scene {
 
 /// Balls in and around the view, some of them behind a wall.
 fn park() -> Scene {
-    let (mut scene, ball) = (Scene::default(), Arc::new(Mesh::new(sphere(32))));
-    scene.add(Mesh::new(cube()), at(-1.5, 1.1, 3.0, [1.4, 1.1, 0.15]), paint(0xc9c2b4));
-    for (column, row) in (-3..=3).flat_map(|column| (-3..=1).map(move |row| (column, row))) {
-        let (x, z) = (f64::from(column) * 2.3, f64::from(row) * 2.6 - 2.0);
-        scene.add(
-            Arc::clone(&ball),
-            at(x, 0.8, z, [0.8; 3]),
-            paint([RED, YELLOW, BLUE][(column + row + 9) as usize % 3]),
-        );
+    let (mut scene, ball) = (Scene::default(), Arc::new(Mesh::new(sphere(96))));
+    scene.add(Mesh::new(cube()), at(-1.3, 1.2, 2.0, [1.4, 1.3, 0.3]), paint(0xc9c2b4));
+    let places = [
+        (1.5, 0.5),
+        (-4.3, 5.5),
+        (4.3, 6.5),
+        (4.9, 2.8),
+        (-5.0, 9.5),
+        (1.6, -3.5),
+        (-1.6, -2.5),
+        (-3.0, -6.5),
+        (3.4, -6.8),
+    ];
+    for ((x, z), color) in places.into_iter().zip([RED, YELLOW, BLUE].into_iter().cycle()) {
+        scene.add(Arc::clone(&ball), at(x, 1.2, z, [1.2; 3]), paint(color));
     }
     scene
 }
@@ -101,7 +107,7 @@ fn crossing() -> Scene {
 /// A poster in the very plane of its wall.
 fn decal() -> Scene {
     let wall = quad(Vec3::new(-1.7, -1.0, 0.0), Vec3::X * 3.4, Vec3::Y * 2.0);
-    let poster = surface(3, 2, |uv| (uv * Vec2::new(2.2, 1.3) - Vec2::new(1.1, 0.65)).extend(0.0));
+    let poster = surface(11, 7, |uv| (uv * Vec2::new(2.2, 1.3) - Vec2::new(1.1, 0.65)).extend(0.0));
     scene([(wall, paint(BLUE)), (poster, paint(YELLOW))])
 }
 

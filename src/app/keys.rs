@@ -18,6 +18,8 @@ pub(super) enum Action {
     Reset,
     Spin,
     Supersample,
+    Recipe,
+    Pick,
     SkipModels(i8),
     NextClip,
     Scrub(i8),
@@ -45,8 +47,8 @@ enum Key {
 }
 
 use Action::{
-    Close, Facts, Fly, Help, Menu, MoveLight, NextClip, Orbit, Pan, Quit, Reset, Scrub, SkipModels, Spin,
-    Supersample, View, Zoom,
+    Close, Facts, Fly, Help, Menu, MoveLight, NextClip, Orbit, Pan, Pick, Quit, Recipe, Reset, Scrub,
+    SkipModels, Spin, Supersample, View, Zoom,
 };
 use Key::{Char, Control, Plain, Shift};
 use KeyCode::{Down, Left, Right, Up};
@@ -83,6 +85,7 @@ pub(super) const BINDINGS: &[Binding] = &[
     Binding { keys: ", .", help: "Step back, on", actions: &[(Char(','), Scrub(-1)), (Char('.'), Scrub(1))] },
     Binding { keys: "A", help: "Next clip", actions: &[(Char('A'), NextClip)] },
     Binding { keys: "I", help: "Facts and warnings", actions: &[(Char('I'), Facts)] },
+    Binding { keys: "y", help: "Print view on exit", actions: &[(Char('y'), Recipe), (Plain(KeyCode::Enter), Pick)] },
     Binding { keys: "Tab", help: "All settings", actions: &[(Plain(KeyCode::Tab), Menu)] },
     Binding { keys: "?", help: "This help", actions: &[(Char('?'), Help), (Plain(KeyCode::F(1)), Help), (Plain(KeyCode::Esc), Close)] },
     Binding { keys: "q", help: "Quit", actions: &[(Char('q'), Quit), (Char('Q'), Quit), (Control('c'), Quit), (Control('\\'), Quit)] },

@@ -10,12 +10,14 @@ use crate::options::Palette;
 use crate::terminal::Canvas;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Theme {
+pub(crate) struct Theme {
     pub text: Style,
     pub faint: Style,
     /// Keys and headings.
     pub accent: Style,
     pub warning: Style,
+    pub colors: Colors,
+    pub is_light: bool,
 }
 
 impl Theme {
@@ -33,6 +35,8 @@ impl Theme {
             faint: on_paper(faint),
             accent: on_paper(accent).bold(),
             warning: on_paper(warning),
+            colors,
+            is_light: palette == Palette::Light,
         }
     }
 }

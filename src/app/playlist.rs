@@ -63,7 +63,8 @@ impl Viewer {
             Err(_) => self.subject = Subject::new(source, Default::default()),
         }
         self.notice = if is_reload { Some(format!("Reloaded {}", self.subject.source.name())) } else { None };
-        (self.shows_warning, self.last_shot) = (true, None);
+        (self.shows_warning, self.instruments.spectator) = (true, None);
+        self.viewports.iter_mut().for_each(|viewport| viewport.last_shot = None);
         if !is_reload {
             self.start_framing();
         }

@@ -27,12 +27,26 @@ pub(crate) enum Ending {
     Panic,
 }
 
-/// Shows `sources`, starting with the first. Also returns what is left to say on standard error.
-pub(crate) fn run(
-    sources: Vec<Source>,
-    options: Options,
-    environment: Environment,
-) -> Result<(Ending, Vec<String>)> {
+/// What the viewer is to show.
+pub(crate) enum Agenda {
+    Models(Vec<Source>),
+    /// A lesson, or their menu.
+    Class(Option<usize>),
+}
+
+/// What is left to say once the terminal is given back.
+pub(crate) struct Parting {
+    pub ending: Ending,
+    pub warnings: Vec<String>,
+    /// Command lines that bring back what was seen.
+    pub commands: Vec<String>,
+}
+
+pub(crate) fn run(agenda: Agenda, options: Options, environment: Environment) -> Result<Parting> {
+    let (sources, class) = match agenda {
+        Agenda::Models(sources) => (sources, None),
+        Agenda::Class(lesson) => (vec![Source::Builtin("triangle")], Some(lesson)),
+    };
     // A quick load, or a quick error, needs no screen of its own.
     let job = Job::start(sources[0].clone(), options.clone());
     let mut watch = Watch::default();
@@ -67,8 +81,17 @@ pub(crate) fn run(
         coarseness: 2,
     };
     first.map(|outcome| driver.take(outcome)).transpose()?;
-    let ending = driver.run()?;
-    Ok((ending, std::mem::take(&mut driver.viewer.subject.model.warnings)))
+    if let Some(lesson) = class {
+        (driver.job, driver.viewer.playlist) = (None, Playlist::default());
+        driver.viewer.start_class(lesson);
+    }
+    let (ending, viewer) = (driver.run()?, driver.viewer);
+    let bookmark = viewer.class.iter().map(|class| class.bookmark());
+    Ok(Parting {
+        ending,
+        commands: viewer.recipes.iter().cloned().chain(bookmark).collect(),
+        warnings: viewer.subject.model.warnings,
+    })
 }
 
 struct Driver {

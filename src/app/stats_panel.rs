@@ -16,7 +16,7 @@ use crate::terminal::Canvas;
 pub(super) const WIDTH: u16 = 32;
 
 pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
-    let (stats, delivery) = (&viewer.viewport.stats, viewer.delivery);
+    let (stats, delivery) = (&viewer.viewports[0].stats, viewer.delivery);
     let row = |label: &str, value: String, style: Style| {
         Line::styled(format!("{label}{value:>width$}", width = usize::from(WIDTH - 4) - label.len()), style)
     };
@@ -48,7 +48,7 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
         lines.extend(stages.map(|&(stage, name)| part(name, milliseconds(stats.time(stage)))));
     }
 
-    let link = delivery.link;
+    let (link, without_link) = (delivery.link, lines.len());
     let unknown = || "no reply".to_owned();
     let megabits = |rate: f64| format!("{:.*} Mbit/s", if rate < 1.25e6 { 2 } else { 0 }, rate / 125e3);
     lines.push(total("link", link.rate.map_or_else(unknown, megabits)));
@@ -59,5 +59,8 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
     let error =
         if delivery.tolerance > 0 { format!("within {}, ", delivery.tolerance) } else { String::new() };
     lines.push(part("frame", format!("{error}{:.1} kB", link.frame_bytes as f64 / 1e3)));
+    if viewer.class.is_some() {
+        lines.truncate(without_link);
+    }
     Panel { title: "Statistics", hint: "", lines, anchor: Anchor::TopRight }.draw(canvas, area, 0, theme);
 }

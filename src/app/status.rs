@@ -11,6 +11,22 @@ use crate::scene::{Scene, Topology};
 use crate::terminal::Canvas;
 
 pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
+    if let Some(class) = &viewer.class {
+        let (mut line, keys) = (
+            Line::from(viewer.notice.as_ref().map_or(String::new(), |notice| format!(" {notice} "))),
+            class.keys(),
+        );
+        for (key, what) in keys {
+            let spans = [
+                Span::styled(format!(" {key}"), theme.accent),
+                Span::styled(format!(" {what} "), theme.faint),
+            ];
+            if line.width() + spans[0].width() + spans[1].width() <= usize::from(area.width) + 1 {
+                line.extend(spans);
+            }
+        }
+        return canvas.text(area, line.style(theme.text));
+    }
     let options = viewer.effective_options();
     let active = SETTINGS.iter().filter(|setting| (setting.in_status)(&options));
     let modes: Vec<String> = active.map(|setting| setting.status_text(&options)).collect();

@@ -1,5 +1,8 @@
 //! Whole screens after scripts of keys.
 
+mod instruments;
+mod lessons;
+
 use std::time::Duration;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
@@ -13,8 +16,10 @@ use crate::terminal::{Canvas, Capabilities, Environment};
 use crate::testing::{cases, grid};
 use crate::{Colors, Glyphs};
 
-fn viewer(model: &'static str, size: (u16, u16)) -> Viewer {
-    let options = Options { colors: Some(Colors::None), ..Options::default() };
+pub(super) fn viewer(model: &'static str, size: (u16, u16)) -> Viewer {
+    let (model, flags) = model.split_once(' ').unwrap_or((model, ""));
+    let mut options = Options { colors: Some(Colors::None), ..Options::default() };
+    options.apply(&format!("{} {flags}", Source::Builtin(model).flags())).unwrap();
     let subject = Subject::load(&Source::Builtin(model), &options, &Default::default()).unwrap();
     Viewer::new(subject, options, Capabilities::default(), size.into())
 }
@@ -30,6 +35,8 @@ pub(super) fn press(viewer: &mut Viewer, keys: &str) {
             '\t' => KeyCode::Tab,
             '\n' => KeyCode::Enter,
             '\x1b' => KeyCode::Esc,
+            '⇟' => KeyCode::PageDown,
+            '⇞' => KeyCode::PageUp,
             _ => KeyCode::Char(key),
         };
         viewer.handle(&Event::Key(KeyEvent::from(code)));

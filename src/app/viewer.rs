@@ -2,18 +2,17 @@
 
 use std::time::Duration;
 
-use ratatui::layout::{Position, Rect, Size};
-use ratatui::widgets::Block;
+use ratatui::layout::{Position, Size};
 
-use super::panel::Theme;
+use super::Subject;
+use super::class::Class;
+use super::instruments::{Instruments, split};
 use super::playlist::Playlist;
 use super::viewport::Viewport;
-use super::{Subject, help, menu, notes, settings_for, stats_panel, status};
 use crate::cells::CellStyle;
-use crate::options::{Lens, Options};
+use crate::options::{Lens, Options, Phase, Stride};
 use crate::orbit::Orbit;
-use crate::pipeline::Shot;
-use crate::terminal::{Canvas, Capabilities, Link};
+use crate::terminal::{Capabilities, Link};
 
 /// A panel that takes the keys while it is open.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,9 +53,12 @@ pub(crate) struct Viewer {
     pub(super) has_quit: bool,
     /// The lens and the aspect that the camera was fitted to.
     pub(super) framed_for: Option<(Lens, f64)>,
-    pub(super) viewport: Viewport,
-    /// What the last frame was of.
-    pub(super) last_shot: Option<(crate::Camera, Options)>,
+    /// The main picture, and the one that an instrument puts beside it.
+    pub(super) viewports: [Viewport; 2],
+    pub(super) instruments: Instruments,
+    pub class: Option<Class>,
+    /// Command lines to print at the end.
+    pub recipes: Vec<String>,
 }
 
 impl Viewer {
@@ -66,7 +68,7 @@ impl Viewer {
     pub fn new(subject: Subject, options: Options, capabilities: Capabilities, size: Size) -> Self {
         let mut viewer = Self {
             orbit: Orbit::new(subject.camera(&options, 1.0)),
-            is_spinning: options.spin.is_some_and(|speed| speed != 0.0),
+            is_spinning: false,
             options,
             capabilities,
             delivery: Delivery::default(),
@@ -81,12 +83,38 @@ impl Viewer {
             shows_warning: true,
             has_quit: false,
             framed_for: Default::default(),
-            viewport: Viewport::default(),
-            last_shot: None,
+            viewports: Default::default(),
+            instruments: Instruments::default(),
+            class: None,
+            recipes: Vec::new(),
         };
         viewer.resize(size);
-        viewer.start_framing();
+        viewer.adopt(viewer.options.clone());
         viewer
+    }
+
+    /// Starts afresh with `options`.
+    pub(super) fn adopt(&mut self, options: Options) {
+        self.is_spinning = options.spin.is_some_and(|speed| speed != 0.0);
+        (self.options, self.instruments) = (options, Instruments::default());
+        self.viewports = Default::default();
+        self.follow_options();
+        self.start_framing();
+    }
+
+    /// Starts and ends the instruments that the options ask for.
+    pub(super) fn follow_options(&mut self) {
+        let pinned = self.instruments.pinned.take();
+        self.instruments.pinned = self.options.versus.as_ref().and_then(|flags| {
+            let mut left = self.options.clone();
+            pinned.or_else(|| left.apply(flags).ok().map(|()| left))
+        });
+        self.instruments.spectator.take_if(|_| self.options.observe.is_none());
+    }
+
+    /// The camera that keys and the mouse move.
+    pub(super) fn steered(&mut self) -> &mut Orbit {
+        self.instruments.spectator.as_mut().map_or(&mut self.orbit, |spectator| &mut spectator.orbit)
     }
 
     pub fn resize(&mut self, terminal: Size) {
@@ -97,7 +125,12 @@ impl Viewer {
 
     /// Fits the camera to the options and to the shape of the picture.
     pub(super) fn reframe(&mut self) {
-        let aspect = self.style().aspect(self.picture_area().as_size());
+        let area = if self.instruments.pinned.is_some() {
+            split::halves(self.picture_area())[0]
+        } else {
+            self.picture_area()
+        };
+        let aspect = self.style().aspect(area.as_size());
         if self.framed_for != Some((self.options.lens.clone(), aspect)) {
             self.framed_for = Some((self.options.lens.clone(), aspect));
             self.orbit.set_home(self.subject.camera(&self.options, aspect));
@@ -119,95 +152,101 @@ impl Viewer {
 
     /// Whether the picture changes without any further input.
     pub fn is_moving(&self) -> bool {
-        self.is_spinning
+        if self.class.as_ref().is_some_and(|class| class.is_at_menu) {
+            return false;
+        }
+        let is_flying =
+            self.instruments.spectator.as_ref().is_some_and(|spectator| spectator.orbit.is_moving());
+        let is_playing =
+            self.options.play && (self.steps_a_second().is_some() || self.subject.is_timed(&self.options));
+        let is_refining = self.viewports.iter().any(|viewport| viewport.is_refining);
+        self.is_spinning && self.options.step.is_none()
             || self.orbit.is_moving()
-            || self.is_playing()
-            || !self.viewport.renderer.is_settled(&self.options.settings)
+            || is_flying
+            || is_playing
+            || is_refining
     }
 
-    pub(super) fn is_playing(&self) -> bool {
-        self.options.play && self.subject.is_timed(&self.options)
+    /// How fast a diagram or the stepper plays, if one is shown.
+    fn steps_a_second(&self) -> Option<f64> {
+        let by_stride = |_| match self.options.stride {
+            Stride::Stage => 0.7,
+            // However many triangles there are, they should not take all day.
+            Stride::Triangle => (self.instruments.tape.triangles() as f64 / 12.0).clamp(2.0, 500.0),
+            Stride::Scanline => 10.0,
+            Stride::Pixel => 30.0,
+        };
+        self.class
+            .as_ref()
+            .and_then(|class| class.figure.as_ref())
+            .map(|_| 1.25)
+            .or(self.options.step.map(by_stride))
+    }
+
+    /// Goes one step on or back in a diagram or the stepper. False if neither is shown.
+    pub(super) fn take_step(&mut self, is_forward: bool) -> bool {
+        if let Some(figure) = self.class.as_mut().and_then(|class| class.figure.as_mut()) {
+            figure.step(if is_forward { 1 } else { -1 });
+            self.options.play &= figure.count < figure.steps;
+        } else if let Some(moment) = &mut self.options.step {
+            *moment = self.instruments.tape.step(*moment, self.options.stride, is_forward);
+            // Play ends with what is being stepped through.
+            let is_filled = moment.phase == Phase::Fill && moment.filled == self.instruments.tape.len();
+            self.options.play &= !is_filled && moment.phase != Phase::Resolve;
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Playing something that has ended starts it again.
+    pub(super) fn rewind_if_over(&mut self) {
+        if let Some(figure) = self
+            .class
+            .as_mut()
+            .and_then(|class| class.figure.as_mut())
+            .filter(|figure| figure.count >= figure.steps)
+        {
+            figure.count = 0;
+        } else if let Some(moment) = &mut self.options.step {
+            match (moment.phase, self.options.stride) {
+                (Phase::Resolve, _) => moment.phase = Phase::Vertices,
+                (Phase::Fill, stride)
+                    if stride != Stride::Stage && moment.filled >= self.instruments.tape.len() =>
+                {
+                    moment.filled = 0
+                }
+                _ => {}
+            }
+        }
     }
 
     pub fn advance(&mut self, elapsed: Duration) {
-        if self.drag.is_none() {
-            self.turn_for(elapsed.as_secs_f64());
+        let seconds = elapsed.as_secs_f64();
+        match self.steps_a_second() {
+            Some(rate) if self.options.play => {
+                self.instruments.play_debt += seconds.min(1.0) * rate;
+                while self.instruments.play_debt >= 1.0 {
+                    self.instruments.play_debt -= 1.0;
+                    let _ = self.options.play && self.take_step(true);
+                }
+            }
+            None if self.options.play && self.subject.is_timed(&self.options) => {
+                *self.options.time.get_or_insert(0.0) += seconds
+            }
+            _ => {}
         }
-        if self.is_playing() {
-            *self.options.time.get_or_insert(0.0) += elapsed.as_secs_f64();
+        if self.drag.is_none() && self.options.step.is_none() {
+            self.turn_for(seconds);
         }
         self.orbit.advance(elapsed);
+        self.instruments.spectator.iter_mut().for_each(|spectator| spectator.orbit.advance(elapsed));
     }
 
     pub(super) fn turn_for(&mut self, seconds: f64) {
         if self.is_spinning {
             let speed = self.options.spin.filter(|&speed| speed != 0.0).unwrap_or(Self::SPIN);
-            self.orbit.spin(-(speed * seconds).to_radians());
+            self.steered().spin(-(speed * seconds).to_radians());
         }
-    }
-
-    /// All but the status line, which the smallest terminals go without.
-    pub(super) fn main_area(&self) -> Rect {
-        Rect::new(0, 0, self.size.width, self.size.height - u16::from(self.size.height >= 3))
-    }
-
-    /// The picture makes way for panels at its sides, where they would cover the model and there
-    /// is room to do so.
-    pub(super) fn picture_area(&self) -> Rect {
-        const NARROWEST: u16 = 30;
-        let area = self.main_area();
-        let left = if matches!(self.overlay, Some(Overlay::Menu { .. })) { menu::WIDTH } else { 0 };
-        let right = if self.options.stats { stats_panel::WIDTH } else { 0 };
-        let would_cover = area.width < 2 * (left.max(right) + area.height);
-        match area.width.checked_sub(left + right) {
-            Some(width @ NARROWEST..) if would_cover => Rect { x: left, width, ..area },
-            _ => area,
-        }
-    }
-
-    pub fn draw(&mut self, canvas: &mut Canvas) {
-        canvas.reset(self.size);
-        let (style, area) = (self.style(), self.main_area());
-        let theme = Theme::new(style.colors, self.options.palette);
-        if self.picture_area() != area {
-            canvas.text(area, Block::new().style(theme.text));
-        }
-        self.draw_picture(canvas, self.picture_area(), style);
-        status::draw(self, canvas, Rect { y: area.bottom(), height: 1, ..area }, theme);
-        if self.options.stats {
-            stats_panel::draw(self, canvas, area, theme);
-        }
-        notes::draw_messages(self, canvas, area, theme);
-        match self.overlay {
-            Some(Overlay::Facts { scroll }) => {
-                self.overlay =
-                    Some(Overlay::Facts { scroll: notes::draw_facts(self, canvas, area, scroll, theme) })
-            }
-            Some(Overlay::Help { scroll }) => {
-                self.overlay = Some(Overlay::Help { scroll: help::draw(canvas, area, scroll, theme) })
-            }
-            Some(Overlay::Menu { row }) => menu::draw(&self.effective_options(), canvas, area, row, theme),
-            None => {}
-        }
-        if !self.capabilities.unicode().value {
-            canvas.keep_to_ascii();
-        }
-    }
-
-    fn draw_picture(&mut self, canvas: &mut Canvas, area: Rect, style: CellStyle) {
-        self.subject.pose(&self.options);
-        let (camera, settings) = (self.orbit.camera(), settings_for(&self.options, Some(style)));
-        let shot = Some((camera, self.options.clone()));
-        let has_changed = std::mem::replace(&mut self.last_shot, shot) != self.last_shot;
-        let magnification =
-            self.options.magnify.unwrap_or(1) * if style.glyphs.is_image() { self.coarseness } else { 1 };
-        self.viewport.fit(area, style, magnification);
-        self.viewport.render(Shot {
-            scene: &self.subject.model.scene,
-            camera: &camera,
-            settings: &settings,
-            has_changed,
-        });
-        self.viewport.show(canvas, area, style, magnification);
     }
 }

@@ -4,22 +4,31 @@ use ratatui::layout::Rect;
 
 use crate::cells::{CellStyle, Colors};
 use crate::options::{Options, Palette};
+use crate::pipeline::observer::Observer;
 use crate::pipeline::{Background, Frame, Renderer, Settings, Shot, Stats};
+use crate::scene::{Camera, Scene};
 use crate::terminal::Canvas;
+
+/// A picture's area and style, and how many times too large its pixels are shown.
+pub(super) type Layout = (Rect, CellStyle, u16);
 
 #[derive(Default)]
 pub(super) struct Viewport {
-    pub renderer: Renderer,
+    renderer: Renderer,
     pub frame: Frame,
     pub stats: Stats,
+    /// What the last frame was of. TAA goes on refining it while that stays the same.
+    pub last_shot: Option<(Camera, Options)>,
+    pub is_refining: bool,
+    magnification: u16,
     /// The frame with each pixel repeated, to fill the cells.
     enlarged: Frame,
 }
 
 impl Viewport {
-    /// Sizes the frame for `area`, with pixels `magnification` times as large as the cells can show.
-    pub fn fit(&mut self, area: Rect, style: CellStyle, magnification: u16) {
+    pub fn fit(&mut self, (area, style, magnification): Layout) {
         style.fit(&mut self.frame, area.as_size());
+        self.magnification = magnification;
         if magnification > 1 {
             let (aspect, sides) = (self.frame.aspect(), [self.frame.width(), self.frame.height()]);
             let [width, height] = sides.map(|side| side.div_ceil(magnification.into()));
@@ -27,16 +36,29 @@ impl Viewport {
         }
     }
 
-    pub fn render(&mut self, shot: Shot) {
-        self.stats = self.renderer.shoot(shot, &mut self.frame);
+    pub fn shoot(
+        &mut self,
+        scene: &Scene,
+        camera: &Camera,
+        options: &Options,
+        layout: Layout,
+        observer: Option<&Observer>,
+    ) {
+        self.fit(layout);
+        let settings = settings_for(options, Some(layout.1));
+        let has_changed = self.last_shot.replace((*camera, options.clone())) != self.last_shot;
+        self.stats = self
+            .renderer
+            .shoot(Shot { scene, camera, settings: &settings, has_changed, observer }, &mut self.frame);
+        self.is_refining = !self.renderer.is_settled(&settings) && observer.is_none();
     }
 
-    pub fn show(&mut self, canvas: &mut Canvas, area: Rect, style: CellStyle, magnification: u16) {
-        if magnification == 1 || style.glyphs.is_image() && magnification < 4 {
+    pub fn show(&mut self, canvas: &mut Canvas, area: Rect, style: CellStyle) {
+        if self.magnification == 1 || style.glyphs.is_image() && self.magnification < 4 || area.is_empty() {
             return canvas.picture(area, &self.frame, style);
         }
         style.fit(&mut self.enlarged, area.as_size());
-        self.enlarged.enlarge(&self.frame, magnification.into());
+        self.enlarged.enlarge(&self.frame, self.magnification.into());
         canvas.picture(area, &self.enlarged, style);
     }
 }

@@ -17,6 +17,7 @@ pub(super) enum Command {
     Info,
     Bench,
     Doctor,
+    Lesson,
 }
 
 /// What the command line asks for.
@@ -25,6 +26,8 @@ pub(super) struct Invocation {
     pub sources: Vec<Source>,
     pub options: Options,
     pub json: bool,
+    pub lesson: Option<String>,
+    pub lists: bool,
 }
 
 /// Reads the process's arguments. Prints help, or what is wrong, and exits if that is called for.
@@ -35,6 +38,7 @@ pub(super) fn parse() -> Invocation {
         "render" => Command::Render,
         "info" => Command::Info,
         "bench" => Command::Bench,
+        "lesson" => Command::Lesson,
         "doctor" => Command::Doctor,
         _ => Command::View,
     };
@@ -44,6 +48,8 @@ pub(super) fn parse() -> Invocation {
         command,
         options: options(sources.first(), matches),
         sources,
+        lesson: matches.try_get_one("name").ok().flatten().cloned(),
+        lists: matches!(matches.try_get_one("list"), Ok(Some(true))),
         json: matches!(matches.try_get_one("json"), Ok(Some(true))),
     }
 }
@@ -53,16 +59,26 @@ fn options(first: Option<&Source>, matches: &ArgMatches) -> Options {
     // A test checks the flags of every built-in scene.
     let _ = options.apply(first.map_or("", Source::flags));
     for setting in SETTINGS {
-        let text = match setting.kind {
+        let texts: Vec<&str> = match setting.kind {
             Kind::Path(field) => {
                 *field(&mut options) = matches.try_get_one(setting.flag).ok().flatten().cloned();
-                None
+                continue;
             }
-            Kind::Switch => matches!(matches.try_get_one(setting.flag), Ok(Some(true))).then_some(""),
-            _ => matches.try_get_one::<String>(setting.flag).ok().flatten().map(String::as_str),
+            Kind::Switch => matches!(matches.try_get_one(setting.flag), Ok(Some(true)))
+                .then_some("")
+                .into_iter()
+                .collect(),
+            _ => matches
+                .try_get_many::<String>(setting.flag)
+                .ok()
+                .flatten()
+                .into_iter()
+                .flatten()
+                .map(String::as_str)
+                .collect(),
         };
         // clap has already run the same parser on the same text.
-        let _ = text.map(|text| (setting.parse)(&mut options, text));
+        texts.into_iter().for_each(|text| drop((setting.parse)(&mut options, text)));
     }
     options
 }
@@ -95,6 +111,15 @@ pub(super) fn definition() -> clap::Command {
                 .arg(model)
                 .arg(json)
                 .args(flags()),
+            command("lesson", "Teach the pipeline: a menu of lessons, or one by name")
+                .arg(Arg::new("name").value_name("NAME").help("The lesson to start with"))
+                .arg(
+                    Arg::new("list")
+                        .long("list")
+                        .action(ArgAction::SetTrue)
+                        .help("Print the lessons, one a line"),
+                )
+                .args(flags()),
             command("doctor", "Say what this terminal can do, and show a test card"),
         ])
 }
@@ -112,6 +137,9 @@ fn flag(setting: &'static Setting) -> Arg {
         Kind::Choice(names) => arg.value_name("NAME").value_parser(PossibleValuesParser::new(names())),
         Kind::Value(form) => {
             arg.value_name(form).allow_hyphen_values(true).value_parser(ValueParser::new(checked))
+        }
+        Kind::List(form) => {
+            arg.value_name(form).action(ArgAction::Append).value_parser(ValueParser::new(checked))
         }
         Kind::Path(_) => arg
             .value_name("FILE")

@@ -31,6 +31,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<()> {
                 camera: &camera,
                 settings: &options.settings,
                 has_changed: true,
+                observer: None,
             },
             &mut frame,
         );

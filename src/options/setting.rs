@@ -14,7 +14,8 @@ Light = "Light",
 Depth = "Depth",
 Texture = "Textures",
         Terminal = "Terminal",
-        Time = "Time",
+        Instruments = "Instruments",
+Time = "Time",
         Output = "Output",
     }
 }
@@ -28,6 +29,8 @@ pub(crate) enum Kind {
     Choice(fn() -> Vec<&'static str>),
     /// Text of this form.
     Value(&'static str),
+    /// The same, and the flag may be repeated.
+    List(&'static str),
     /// The name of a file, which need not be UTF-8.
     Path(fn(&mut Options) -> &mut Option<std::path::PathBuf>),
 }
@@ -129,9 +132,16 @@ impl Setting {
             (Kind::Switch, given) => {
                 if given.is_some() != self.flag.starts_with("no-") { "on" } else { "off" }.to_owned()
             }
+            (_, Some(_)) if ["observe", "versus"].contains(&self.flag) => "on".to_owned(),
             (_, value) => value.unwrap_or_else(|| {
-                if ["fog", "scissor", "lights", "magnify"].contains(&self.flag) { "off" } else { "auto" }
-                    .to_owned()
+                if ["fog", "scissor", "lights", "magnify", "observe", "versus", "step", "inspect"]
+                    .contains(&self.flag)
+                {
+                    "off"
+                } else {
+                    "auto"
+                }
+                .to_owned()
             }),
         }
     }

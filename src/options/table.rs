@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
-use super::Group::{Camera, Depth, Light, Output, Picture, Pipeline, Terminal, Texture, Time};
+use super::Group::{Camera, Depth, Instruments, Light, Output, Picture, Pipeline, Terminal, Texture, Time};
 use super::values::{self, cycled};
-use super::{Kind, Palette, Setting};
+use super::{Kind, Palette, Setting, Stride, instruments};
 use crate::cells::{Colors, Glyphs};
 use crate::choice::Choice;
 use crate::pipeline::{
@@ -269,6 +269,10 @@ pub(crate) const SETTINGS: &[Setting] = &[
         .menu("Occlusion cull")
         .key('O')
         .status_if(|options| !options.settings.occlusion_cull),
+    switch!("no-guard-band", settings.guard_band = false)
+        .help(Pipeline, "Clip triangles against the sides of the view too")
+        .menu("Guard band")
+        .status_if(|options| !options.settings.guard_band),
     choice!("line-clip", LineClipper, settings.line_clipper)
         .help(Pipeline, "How lines are cut to the view")
         .menu("Line clipping")
@@ -349,6 +353,18 @@ pub(crate) const SETTINGS: &[Setting] = &[
         .help(Terminal, "Show triangle counts, times and the link")
         .menu("Statistics")
         .key('i'),
+    instruments::OBSERVE,
+    instruments::VERSUS,
+    instruments::STEP,
+    choice!("step-by", Stride, stride)
+        .help(Instruments, "How far the stepper's keys go")
+        .menu("Step by")
+        .key(':'),
+    instruments::INSPECT,
+    number!("page", "N", page, |text| values::within(text, 1..=999))
+        .help(Instruments, "The step of a lesson to start at"),
+    Setting::new("without", Kind::List("FLAG"), |options, flag| options.unset(flag), |_| None)
+        .help(Instruments, "Undo a flag that a built-in scene starts with"),
     number!("spin", "DEG_PER_S", spin, |text| values::within(text, -36000.0..=36000.0))
         .help(Time, "Turn the model"),
     number!("fps", "N", fps, |text| values::within(text, 0.1..=1000.0))

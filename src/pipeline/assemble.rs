@@ -66,7 +66,7 @@ impl Assembler {
         } else {
             self.add_clipped(origin, primitive, a | b | c)
         };
-        self.tally.add(fate, 1u32);
+        origin.count(primitive, fate, &mut self.tally);
     }
 
     /// Cuts a triangle and submits what is left as a fan of triangles.
@@ -130,19 +130,34 @@ impl Assembler {
             let kept =
                 present & (verdicts.clockwise | verdicts.counter_clockwise) & !culled & !verdicts.missing;
             self.tally.add(Fate::BackFacing, culled.count_ones());
+            if origin.context.observer.is_some() {
+                set_bits(culled.into())
+                    .for_each(|lane| origin.count(primitives[lane], Fate::BackFacing, &mut Tally::default()));
+            }
             self.tally.add(Fate::TooSmall, (present & !culled & !kept).count_ones());
             for lane in set_bits(kept.into()) {
                 let mut triangle =
                     origin.triangle(vertices, cluster.vertices(primitives[lane]), primitives[lane]);
                 // The bits count from the corner of the whole box, which the grid's edge may cut.
                 triangle.covered = if vertices.is_on_screen { verdicts.covered[lane] as u8 } else { 0 };
-                self.tally.add(origin.keep(triangle, &mut self.triangles), 1u32);
+                origin.count(primitives[lane], origin.keep(triangle, &mut self.triangles), &mut self.tally);
             }
         }
     }
 }
 
 impl Origin<'_> {
+    #[inline(always)]
+    fn count(&self, primitive: usize, fate: Fate, tally: &mut Tally) {
+        tally.add(fate, 1u32);
+        if let Some(observer) = self.context.observer {
+            observer
+                .notes()
+                .fates
+                .push((Source::new(self.survivor.instance, self.survivor.cluster, primitive), fate));
+        }
+    }
+
     #[inline(always)]
     fn triangle(&self, vertices: &Vertices, [a, b, c]: [usize; 3], primitive: usize) -> ScreenTriangle {
         let corners = [vertices.screen(a), vertices.screen(b), vertices.screen(c)];

@@ -35,6 +35,7 @@ struct Waiting {
     nearest: OrderedDepth,
     instance: u32,
     fan: u32,
+    node: u32,
     primitives: u32,
     rect: SampleRect,
 }
@@ -75,6 +76,7 @@ impl Culler {
                 nearest: OrderedDepth::new(f32::NEG_INFINITY),
                 instance: instance as u32,
                 fan: 0,
+                node: 0,
                 primitives: 0,
                 rect: SampleRect::default(),
             })
@@ -97,12 +99,16 @@ impl Culler {
     ) {
         wave.clear();
         let mut taken = 0;
+        let mut discard = |instance: u32, node: u32, primitives: u32, fate: Fate| {
+            tally.add(fate, primitives);
+            context.observer.inspect(|observer| observer.notes().boxes.push((instance, node, fate)));
+        };
         while taken < budget
             && let Some(Reverse(parent)) = self.waiting.pop()
         {
             // Waves drawn while the box waited may have hidden it.
             if is_hidden(parent.rect, parent.nearest.get()) {
-                tally.add(Fate::Occluded, parent.primitives);
+                discard(parent.instance, parent.node, parent.primitives, Fate::Occluded);
                 continue;
             }
             let instance = parent.instance;
@@ -114,23 +120,30 @@ impl Culler {
             let boxes = dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view));
 
             for lane in set_bits((1 << fan.len) - 1) {
-                let (primitives, target) = (fan.primitives[lane], fan.targets[lane]);
+                let (node, primitives, target) = (fan.nodes[lane], fan.primitives[lane], fan.targets[lane]);
                 let (rect, nearest) = (boxes.rect(lane), boxes.nearest[lane]);
                 let has = |mask: u64| mask >> lane & 1 != 0;
                 if context.settings.frustum_cull && has(boxes.outside) {
-                    tally.add(Fate::OutsideFrustum, primitives);
+                    discard(instance, node, primitives, Fate::OutsideFrustum);
                 } else if has(boxes.facing_away) {
-                    tally.add(Fate::BackFacing, primitives);
+                    discard(instance, node, primitives, Fate::BackFacing);
                 } else if !self.keeps_small && has(boxes.between_samples) {
-                    tally.add(Fate::TooSmall, primitives);
+                    discard(instance, node, primitives, Fate::TooSmall);
                 } else if is_hidden(rect, nearest) {
-                    tally.add(Fate::Occluded, primitives);
+                    discard(instance, node, primitives, Fate::Occluded);
                 } else if fan.holds_leaves {
                     wave.push(Survivor { instance, cluster: target });
                     taken += primitives as usize;
                 } else {
                     let nearest = OrderedDepth::new(nearest);
-                    self.waiting.push(Reverse(Waiting { nearest, instance, fan: target, primitives, rect }));
+                    self.waiting.push(Reverse(Waiting {
+                        nearest,
+                        instance,
+                        fan: target,
+                        node,
+                        primitives,
+                        rect,
+                    }));
                 }
             }
         }

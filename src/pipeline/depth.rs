@@ -61,6 +61,17 @@ pub(crate) fn push_back(triangle: &mut ScreenTriangle, units: f32, format: Depth
     triangle.depths += units * (rounding + DepthPlane::new(triangle).slope() / 64.0);
 }
 
+/// Is told of each fragment, and may hold it back. `()` does neither, and compiles to nothing.
+pub(crate) trait Watcher {
+    fn admits(&self, _triangle: u32, _sample: IVec2) -> bool {
+        true
+    }
+
+    fn see(&self, _triangle: &ScreenTriangle, _index: u32, _sample: IVec2, _depth: f32, _has_passed: bool) {}
+}
+
+impl Watcher for () {}
+
 /// Some rows of the z-buffer, which one thread has to itself.
 pub(crate) struct DepthBand<'a> {
     pub rows: Range<i32>,
@@ -75,39 +86,43 @@ pub(crate) struct DepthBand<'a> {
 }
 
 impl DepthBand<'_> {
-    /// Draws a triangle and returns the number of samples that it covers.
+    /// Draws a triangle where it is nearest and `is_solid`, and returns the number of samples that
+    /// it covers. `is_solid` is asked only about fragments that pass the depth test.
     #[inline]
-    pub fn fill(&mut self, index: u32) -> u64 {
+    pub fn fill(&mut self, index: u32, watcher: &impl Watcher, is_solid: impl Fn(IVec2, f32) -> bool) -> u64 {
         let triangle = &self.triangles[index as usize];
         let (plane, mut covered) = (DepthPlane::new(triangle), 0);
         triangle.for_each_span(self.rows.clone(), |row, columns| {
             covered += columns.len() as u64;
-            for column in columns {
-                self.test_and_write(column, row, self.format.store(plane.at(column, row)), index);
+            for at in columns.map(|column| IVec2::new(column, row)).filter(|&at| watcher.admits(index, at)) {
+                let depth = self.format.store(plane.at(at.x, at.y));
+                let has_passed = self.passes(at, depth, index) && is_solid(at, depth);
+                if has_passed {
+                    self.write(at, depth, index);
+                }
+                watcher.see(triangle, index, at, depth, has_passed);
             }
         });
         covered
     }
 
     #[inline(always)]
-    pub fn test_and_write(&mut self, column: i32, row: i32, depth: f32, index: u32) {
-        if self.passes(column, row, depth, index) {
-            let sample = self.sample(column, row);
-            (self.depths[sample], self.nearest[sample]) = (depth, index);
-        }
+    pub fn write(&mut self, at: IVec2, depth: f32, index: u32) {
+        let sample = self.sample(at);
+        (self.depths[sample], self.nearest[sample]) = (depth, index);
     }
 
     /// The depth test.
     #[inline(always)]
-    pub fn passes(&self, column: i32, row: i32, depth: f32, index: u32) -> bool {
-        let sample = self.sample(column, row);
+    pub fn passes(&self, at: IVec2, depth: f32, index: u32) -> bool {
+        let sample = self.sample(at);
         let source = |index: u32| self.triangles[index as usize].source;
         let wins_tie = || source(index) < source(self.nearest[sample]);
         depth < self.depths[sample] || depth == self.depths[sample] && wins_tie() || !self.has_depth_test
     }
 
     #[inline(always)]
-    fn sample(&self, column: i32, row: i32) -> usize {
-        (row - self.rows.start) as usize * self.width + column as usize
+    fn sample(&self, at: IVec2) -> usize {
+        (at.y - self.rows.start) as usize * self.width + at.x as usize
     }
 }

@@ -1,6 +1,11 @@
 //! The picture that the pipeline makes.
 
-use crate::color::Rgb;
+use glam::{DVec4, IVec2, Vec2, Vec3};
+
+use super::clip::ClipVolume;
+use super::line_clip::liang_barsky;
+use super::wu;
+use crate::color::{Rgb, Srgb};
 
 /// Pixels in rows from the top.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -70,6 +75,33 @@ impl Frame {
     /// All pixels as red, green and blue bytes.
     pub fn to_rgb(&self) -> Vec<u8> {
         self.pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()
+    }
+
+    /// Makes every pixel background, of a linear colour.
+    pub(crate) fn clear(&mut self, color: Vec3) {
+        let bare @ [r, g, b, _] = Srgb::tables().encode_rgba(color.extend(0.0));
+        self.background = [r, g, b];
+        self.pixels.fill(bare);
+    }
+
+    /// Mixes a share of a linear colour into a pixel, if the frame has it.
+    pub(crate) fn mix_in(&mut self, at: IVec2, color: Vec3, share: f32) {
+        if (at.x as usize) < self.width && (at.y as usize) < self.height {
+            let (srgb, pixel) =
+                (Srgb::tables(), &mut self.pixels[at.y as usize * self.width + at.x as usize]);
+            *pixel = srgb.encode_rgba(srgb.decode_rgba(*pixel).lerp(color.extend(1.0), share));
+        }
+    }
+
+    /// Draws a line over the picture, between places in pixels.
+    pub(crate) fn draw_line(&mut self, from: Vec2, to: Vec2, color: Vec3) {
+        let volume =
+            ClipVolume { sides: Vec2::new(self.width as f32, self.height as f32), near_z: -1.0, far_z: 1.0 };
+        let [a, b] = [from, to].map(|point| DVec4::new(point.x.into(), point.y.into(), 0.0, 1.0));
+        let Some([enter, leave]) = liang_barsky(a, b, &volume, |_| {}) else { return };
+        for pair in wu::line(from.lerp(to, enter as f32), from.lerp(to, leave as f32)) {
+            (0..2).for_each(|k| self.mix_in(pair.at[k], color, pair.weights[k]));
+        }
     }
 
     /// Fills the frame with the pixels of `small`, each `factor` times as wide and as high.

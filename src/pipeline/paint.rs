@@ -7,11 +7,11 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use glam::Vec4;
+use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
 use super::deferred::GBuffer;
-use super::depth::{DepthPlane, NO_TRIANGLE};
+use super::depth::{DepthPlane, NO_TRIANGLE, Watcher};
 use super::interpolate::Fragment;
 use super::resolve::{SampleColors, background_at};
 use super::shade::{Inputs, Shader, ink};
@@ -202,9 +202,16 @@ impl Painter {
                         view.format.store(plane.at(column, row)),
                     );
                     let hides = |mark: &Mark| mark.coverage > 0.0 && mark.is_behind(depth, triangle, view);
-                    if depth <= surfaces.depths[sample]
-                        && band.marks.get(sample).is_some_and(hides) == over_strokes
+                    let (at, observer) = (IVec2::new(column, row), band.inputs.context.observer);
+                    if band.marks.get(sample).is_some_and(hides) != over_strokes
+                        || observer.is_some_and(|observer| !observer.admits(index, at))
                     {
+                        continue;
+                    }
+                    observer.inspect(|observer| {
+                        observer.see(triangle, index, at, depth, depth <= surfaces.depths[sample])
+                    });
+                    if depth <= surfaces.depths[sample] {
                         let fragment = Fragment::of(triangle, index, Fragment::center(column, row), depth);
                         self.enqueue(
                             band,
@@ -222,17 +229,8 @@ impl Painter {
         let width = band.inputs.context.view.grid.width;
         for (slot, mark) in band.marks[band.rows.start * width..band.rows.end * width].iter().enumerate() {
             if mark.coverage > 0.0 {
-                let at = Fragment::center((slot % width) as i32, (band.rows.start + slot / width) as i32);
-                let Mark { source, depth, weights, .. } = *mark;
-                let fragment = Fragment {
-                    weights: weights.into(),
-                    source,
-                    at,
-                    depth,
-                    triangle: NO_TRIANGLE,
-                    slot: slot as u32,
-                    samples: 1,
-                };
+                let sample = IVec2::new((slot % width) as i32, (band.rows.start + slot / width) as i32);
+                let fragment = Fragment { slot: slot as u32, ..mark.fragment(sample) };
                 self.enqueue(band, Pass::Strokes, fragment);
             }
         }

@@ -7,6 +7,7 @@ use super::crew::with_threads_awake;
 use super::depth::{DepthPlane, EMPTY_DEPTH};
 use super::fxaa::Fxaa;
 use super::lamps::Rig;
+use super::observer::Observer;
 use super::paint::Painters;
 use super::shade::Inputs;
 use super::shadow::ShadowMap;
@@ -50,6 +51,7 @@ pub(crate) struct Shot<'a> {
     pub settings: &'a Settings,
     /// It may differ from the frame before. Only TAA cares.
     pub has_changed: bool,
+    pub observer: Option<&'a Observer>,
 }
 
 impl Renderer {
@@ -75,7 +77,8 @@ impl Renderer {
     ) -> Stats {
         self.buffers.taa.forget();
         loop {
-            let stats = self.shoot(Shot { scene, camera, settings, has_changed: false }, frame);
+            let stats =
+                self.shoot(Shot { scene, camera, settings, has_changed: false, observer: None }, frame);
             if self.is_settled(settings) {
                 return stats;
             }
@@ -138,7 +141,7 @@ impl Default for Renderer {
 
 impl Buffers {
     fn draw(&mut self, shot: Shot, lanes: Level, frame: &mut Frame) -> Stats {
-        let Shot { camera, settings, has_changed, .. } = shot;
+        let Shot { camera, settings, has_changed, observer, .. } = shot;
         let (mut stats, mut stopwatch) = (Stats::default(), Stopwatch::start());
         let grid = Grid::new(frame.width(), frame.height(), settings.antialias.scale());
         if grid.len() == 0 {
@@ -165,6 +168,7 @@ impl Buffers {
             view,
             placements: &self.placements,
             first_prop: shot.scene.instances.len(),
+            observer,
             lanes,
         };
         self.rig.arrange(context);
@@ -183,6 +187,7 @@ impl Buffers {
         let shadow = has_shadows.then_some(&self.shadow);
         let inputs = Inputs { context, triangles: &self.surfaces.triangles, rig: &self.rig, shadow };
         self.painters.paint(inputs, &self.surfaces, &self.strokes.marks, frame, &mut stats);
+        observer.inspect(|observer| observer.finish(inputs, &self.surfaces, &self.strokes.marks));
         stopwatch.lap();
         match settings.antialias {
             Antialias::Fxaa => self.fxaa.apply(frame),

@@ -49,6 +49,8 @@ pub struct Settings {
     pub frustum_cull: bool,
     /// Skip boxes behind what is already drawn. Changes the work, never the picture.
     pub occlusion_cull: bool,
+    /// Leave triangles uncut where they only poke out at the sides. Without it, all six planes clip.
+    pub guard_band: bool,
     /// Surfaces, edges or corners.
     pub draw: Draw,
     /// How a line picks its samples.
@@ -109,6 +111,7 @@ impl Default for Settings {
             cull: Cull::default(),
             frustum_cull: true,
             occlusion_cull: true,
+            guard_band: true,
             draw: Draw::default(),
             lines: Lines::default(),
             line_clipper: LineClipper::default(),

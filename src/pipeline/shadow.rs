@@ -55,6 +55,7 @@ impl ShadowMap {
             settings: &settings,
             view: &from_light,
             placements: &self.placements,
+            observer: None,
             ..context
         };
         self.surfaces.draw(context, &mut Stats::default());

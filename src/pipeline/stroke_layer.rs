@@ -9,7 +9,8 @@ use glam::{IVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::cull::{Culler, Survivor};
-use super::depth::{DepthPlane, EMPTY_DEPTH};
+use super::depth::{DepthPlane, EMPTY_DEPTH, NO_TRIANGLE};
+use super::interpolate::Fragment;
 use super::stats::Tally;
 use super::strokes::{Stroke, StrokeAssembler, StrokeEnd};
 use super::triangle::{ScreenTriangle, Source};
@@ -42,7 +43,7 @@ impl StrokeLayer {
         const WAVE: usize = 1 << 15;
         let (instances, draw) = (&context.scene.instances, context.settings.draw);
         let is_surface = |index: usize| instances[index].mesh.topology() == Topology::Triangles;
-        let point_size = point_size(context);
+        let (context, point_size) = (Context { observer: None, ..context }, point_size(context));
         self.marks.clear();
         for of_surfaces in [false, true] {
             let wanted =
@@ -200,6 +201,11 @@ impl Band<'_> {
 }
 
 impl Mark {
+    pub fn fragment(&self, sample: IVec2) -> Fragment {
+        let (Self { source, depth, weights, .. }, at) = (*self, Fragment::center(sample.x, sample.y));
+        Fragment { weights: weights.into(), source, at, depth, triangle: NO_TRIANGLE, slot: 0, samples: 1 }
+    }
+
     pub fn is_behind(&self, depth: f32, triangle: &ScreenTriangle, view: &View) -> bool {
         is_hidden(self.depth, depth, triangle, view)
     }

@@ -108,8 +108,8 @@ fn triangle_fate(context: Context, clip: [DVec4; 3], culls: impl Fn(bool) -> boo
 fn stroke(context: Context, clip: [DVec4; 3], [a, b]: [usize; 2], source: Source) -> Option<Stroke> {
     let (from, to, view) = (clip[a], clip[b], context.view);
     let [enter, leave] = match context.settings.line_clipper {
-        LineClipper::LiangBarsky => liang_barsky(from, to, &view.frustum),
-        LineClipper::CohenSutherland => cohen_sutherland(from, to, &view.frustum),
+        LineClipper::LiangBarsky => liang_barsky(from, to, &view.frustum, |_| {}),
+        LineClipper::CohenSutherland => cohen_sutherland(from, to, &view.frustum, |_| {}),
     }?;
     let size = view.grid.size();
     let end = |t: f64| {

@@ -17,6 +17,7 @@ use std::sync::LazyLock;
 use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4, IVec2, UVec2, Vec2};
 
 use super::clip::ClipVolume;
+use super::observer::Observer;
 pub(crate) use super::placement::{CulledSide, Placement};
 use super::scanline::SUBPIXELS;
 use super::triangle::{SampleRect, Source};
@@ -146,7 +147,10 @@ impl View {
             near,
             scene_distances: [least.max(0.0) / unit, most / unit],
             frustum,
-            guard_band: ClipVolume { sides: 2.0 * reach / grid.size(), ..frustum },
+            guard_band: ClipVolume {
+                sides: if settings.guard_band { 2.0 * reach / grid.size() } else { Vec2::ONE },
+                ..frustum
+            },
         }
     }
 
@@ -215,6 +219,7 @@ pub(crate) struct Context<'a> {
     pub placements: &'a [Placement],
     /// The instances from this one on are [props](super::props).
     pub first_prop: usize,
+    pub observer: Option<&'a Observer>,
     pub lanes: crate::lanes::Level,
 }
 

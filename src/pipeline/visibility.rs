@@ -133,6 +133,7 @@ impl Visibility {
         if context.settings.painter {
             sort_back_to_front(&mut self.opaque, &self.triangles, context.view);
         }
+        context.observer.inspect(|observer| observer.notes().order.extend(&self.opaque));
         distribute(&self.opaque, &self.triangles, self.grid, &mut self.bins, |bin| &mut bin.triangles);
     }
 
@@ -147,11 +148,13 @@ impl Visibility {
             let top = (index * band_rows) as i32;
             let rows = top..top + (depths.len() / width) as i32;
             let mut band = DepthBand { rows, width, depths, nearest, triangles, format, has_depth_test };
-            let fill = |index: u32| match triangles[index as usize].alpha {
-                Alpha::Test => alpha_test::fill(&mut band, context, index),
-                _ => band.fill(index),
-            };
-            bin.triangles.drain(..).map(fill).sum::<u64>()
+            let waiting = bin.triangles.drain(..);
+            match context.observer {
+                None => waiting.map(|index| alpha_test::fill(&mut band, context, index, &())).sum::<u64>(),
+                Some(observer) => {
+                    waiting.map(|index| alpha_test::fill(&mut band, context, index, observer)).sum()
+                }
+            }
         };
         bands.map(fill_band).sum()
     }

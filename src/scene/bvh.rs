@@ -71,6 +71,7 @@ pub(crate) struct Fan {
     pub cone_axes: Block3,
     pub cone_sines: Block,
     pub primitives: [u32; LANES],
+    pub nodes: [u32; LANES],
     /// For each node, its leaf or its fan.
     pub targets: [u32; LANES],
     pub len: usize,
@@ -190,6 +191,7 @@ impl Bvh {
             fan.half_sizes.set(lane, node.bounds.half_size());
             fan.cone_axes.set(lane, node.cone.axis);
             fan.cone_sines[lane] = node.cone.sine;
+            fan.nodes[lane] = member;
             fan.primitives[lane] = node.primitives;
             fan.targets[lane] = if holds_leaves {
                 node.first_leaf

@@ -141,9 +141,13 @@ impl Pen {
         let (front, back) = (self.foreground, self.background);
         let serves = |color: Color| [upper, lower].map(|half| distance(color, half) <= tolerance);
         let fresh = |color: Color| shortest(color, tolerance);
+        // In many fonts a line of the background shows above `▀` and `█`. Where there are bytes to spare, sharp edges are drawn with `▄`.
+        if tolerance <= FAINT_SEAM / 6 && distance(upper, lower) > 2 * FAINT_SEAM {
+            return ('▄', reuse(front, lower, tolerance), reuse(back, upper, tolerance));
+        }
         match (serves(front), serves(back)) {
             (_, [true, true]) => (' ', front, back),
-            // In many fonts a line of the background shows above or below a full block.
+
             ([true, true], _) if distance(front, back) <= FAINT_SEAM => ('█', front, back),
             ([true, true], _) => (' ', front, front),
             ([true, _], [_, true]) => ('▀', front, back),

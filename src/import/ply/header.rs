@@ -165,6 +165,12 @@ impl Header {
             let (count, name) = (grouped(element.count as u64), &element.name);
             let too_many = || format!("the header counts {count} `{name}` rows, more than the file holds");
             left = left.checked_sub(needed).ok_or_else(|| Malformed::at(element.line, too_many()))?;
+            if name == "face"
+                && element.count > 0
+                && element.properties.iter().all(|property| property.length.is_none())
+            {
+                return Err(Malformed::at(element.line, "the faces have no list of vertices"));
+            }
             if name == "vertex" && element.columns(&[["x", "y", "z"]]).is_none() {
                 return Err(Malformed::at(element.line, "the vertices have no x, y and z"));
             }

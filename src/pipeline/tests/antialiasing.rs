@@ -77,7 +77,13 @@ fn taa_follows_motion_without_ghosts_and_settles_on_the_still_picture() {
     let camera = camera_at(19);
     for step in 0..20 {
         renderer.shoot(
-            Shot { scene: &scene, camera: &camera_at(step), settings: &settings, has_changed: true },
+            Shot {
+                scene: &scene,
+                camera: &camera_at(step),
+                settings: &settings,
+                has_changed: true,
+                observer: None,
+            },
             &mut frame,
         );
     }
@@ -87,7 +93,7 @@ fn taa_follows_motion_without_ghosts_and_settles_on_the_still_picture() {
     let mut frames = 0;
     while !renderer.is_settled(&settings) {
         renderer.shoot(
-            Shot { scene: &scene, camera: &camera, settings: &settings, has_changed: false },
+            Shot { scene: &scene, camera: &camera, settings: &settings, has_changed: false, observer: None },
             &mut frame,
         );
         frames += 1;

@@ -21,8 +21,8 @@ proptest! {
 
     #[test]
     fn the_two_clippers_agree_and_keep_just_what_is_inside(from in clip_point(), to in clip_point(), t in 0f64..1.0) {
-        let kept = liang_barsky(from, to, &CUBE);
-        match (kept, cohen_sutherland(from, to, &CUBE)) {
+        let kept = liang_barsky(from, to, &CUBE, |_| {});
+        match (kept, cohen_sutherland(from, to, &CUBE, |_| {})) {
             (Some(a), Some(b)) => prop_assert!((a[0] - b[0]).abs() + (a[1] - b[1]).abs() < 1e-12, "{:?} {:?}", a, b),
             (a, b) => prop_assert_eq!(a, b),
         }

@@ -137,7 +137,7 @@ fn the_invisible_tolerance_saves_a_third_of_the_bytes() {
 
 #[test]
 fn colours_that_are_set_are_not_sent_again() {
-    let (red, blue) = ([255, 0, 0, 255], [0, 0, 255, 255]);
+    let (red, blue) = ([25, 0, 0, 255], [0, 0, 25, 255]);
     let mut frame = Frame::new(4, 2);
     frame.pixels = vec![red, blue, blue, [1, 2, 3, 255], blue, red, blue, blue];
     let mut canvas = Canvas::default();
@@ -145,7 +145,7 @@ fn colours_that_are_set_are_not_sent_again() {
     canvas.picture(canvas.area(), &frame, CellStyle::default());
     assert_eq!(
         String::from_utf8(lines_of(&canvas)).unwrap(),
-        "\x1b[38;2;255;0;0;48;2;0;0;255m▀▄ \x1b[38;2;1;2;3m▀\x1b[0m\n"
+        "\x1b[38;2;25;0;0;48;2;0;0;25m▀▄ \x1b[38;2;1;2;3m▀\x1b[0m\n"
     );
 }
 

@@ -1,0 +1,117 @@
+//! The instruments, on ordinary models.
+
+use super::*;
+use crate::app::demos::DEMOS;
+
+/// Draws between keys, as the real loop does.
+fn watch(model: &'static str, size: (u16, u16), keys: &str) -> (Viewer, String) {
+    let mut viewer = viewer(model, size);
+    let mut shown = screen(&mut viewer);
+    for key in keys.chars() {
+        press(&mut viewer, &key.to_string());
+        shown = screen(&mut viewer);
+    }
+    (viewer, shown)
+}
+
+#[test]
+fn the_observer_counts_what_the_frozen_camera_does_wherever_it_flies() {
+    let legend = |keys| watch("park", (80, 24), keys).1.lines().skip(21).take(2).collect::<String>();
+    assert_eq!(legend("o"), legend("o←←↑+"));
+    assert!(legend("o") != legend("o..") && legend("oO").contains("occluded 0"));
+    assert_snapshot!(watch("park", (80, 24), "o\n\n\n").1);
+}
+
+#[test]
+fn the_split_screen_pins_the_left_side() {
+    assert_snapshot!(watch("cube", (80, 24), "|sm").1);
+}
+
+#[test]
+fn the_stepper_ends_with_the_real_frame_and_goes_back_the_way_it_came() {
+    let picture =
+        |keys: &str| watch("rocket --aa none", (60, 20), keys).1.lines().take(17).collect::<String>();
+    let whole = watch("rocket --aa none --step resolve", (60, 20), "").1.lines().take(17).collect::<String>();
+    assert_eq!(picture(";...."), whole);
+    for stride in [":", "::", ":::"] {
+        assert_eq!(picture(&format!(";{stride}.......,,")), picture(&format!(";{stride}.....")));
+    }
+}
+
+#[test]
+fn the_stepper_stops_the_real_fill_at_any_fragment() {
+    for filled in [0, 1, 17, 200] {
+        let mut viewer = viewer("triangle --step fill --step-by pixel", (60, 20));
+        viewer.options.step.as_mut().unwrap().filled = filled;
+        screen(&mut viewer);
+        assert_eq!(viewer.viewports[0].stats.shader_runs, filled);
+    }
+}
+
+#[test]
+fn the_inspector_lists_every_fragment_with_numbers_from_the_geometry() {
+    // The faces of the cube are 4 and 6 away, and a fov of 90° makes NDC x/distance.
+    let flags = "cube --eye 0.5,0.2,5 --target 0.5,0.2,0 --fov 90 --cull none --aa none --glyphs half --inspect middle";
+    let (_, shown) = watch(flags, (86, 41), "");
+    let words = shown.split_whitespace().collect::<Vec<_>>().join(" ");
+    for expected in [
+        "4.000",
+        "shown",
+        "6.000",
+        "failed",
+        "model 1.000 1.000 1.000",
+        "view 0.500 0.800 -4.000",
+        "NDC 0.250 0.200",
+        "screen 25.000 32.000",
+    ] {
+        assert!(words.contains(expected), "{expected}:\n{shown}");
+    }
+    assert_snapshot!(watch("crossing", (80, 24), "/→→→→→→→→→→→→→→→→→→→→→→\n").1);
+}
+
+#[test]
+fn watching_changes_no_pixel() {
+    let [plain, watched] = [None, Some(Default::default())].map(|observer| {
+        let mut viewer = viewer("glass", (60, 20));
+        viewer.shoot(0, &viewer.options.clone(), &viewer.orbit.camera(), viewer.picture_area(), observer);
+        viewer.viewports[0].frame.clone()
+    });
+    assert_eq!(plain, watched);
+}
+
+#[test]
+fn the_printed_command_reproduces_the_view() {
+    for (model, keys) in [
+        ("rocket", "←↑+wxp]"),
+        ("lights", "DP."),
+        ("crossing", "z|zs"),
+        ("park", "o←"),
+        ("cube", ";::...."),
+        ("ball", "/←"),
+    ] {
+        let (mut viewer, _) = watch(model, (80, 24), keys);
+        let recipe = viewer.recipe();
+        let mut again = super::viewer(model, (80, 24));
+        let mut options = again.options.clone();
+        let (flags, versus) = recipe.splitn(3, ' ').nth(2).unwrap().split_once("--versus '").map_or(
+            (recipe.splitn(3, ' ').nth(2).unwrap().to_owned(), None),
+            |(before, rest)| {
+                let (versus, after) = rest.split_once('\'').unwrap();
+                (before.to_owned() + after, Some(versus.to_owned()))
+            },
+        );
+        options.apply(&flags).unwrap();
+        again.adopt(Options { versus, ..options });
+        viewer.notice = None;
+        let (a, b) = (screen(&mut viewer), screen(&mut again));
+        assert!(a.chars().zip(b.chars()).filter(|(a, b)| a != b).count() < 12, "{recipe}\n{a}{b}");
+    }
+}
+
+#[test]
+fn every_built_in_scene_has_valid_flags_and_fills_some_of_the_picture() {
+    for demo in DEMOS {
+        let (frame, _) = crate::testing::demo(demo.name, "", (40, 20));
+        assert!(frame.pixels.iter().filter(|pixel| pixel[3] > 0).count() > 40, "{}", demo.name);
+    }
+}
