@@ -6,10 +6,12 @@
 mod class;
 mod controls;
 pub(crate) mod demos;
+pub(crate) mod effect;
 mod facts;
 mod help;
 mod instruments;
 mod keys;
+mod knobs;
 mod lessons;
 mod loading;
 mod menu;

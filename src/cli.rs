@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bench;
+mod check;
 mod doctor;
 mod info;
 mod lesson;
@@ -12,6 +13,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 
+use crate::app::effect::Effect;
 use crate::app::{self, Agenda, Ending, Source, Subject, Viewer};
 use crate::import::io_cause;
 use crate::options::Options;
@@ -65,6 +67,8 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
                 invocation.options.spin.get_or_insert(Viewer::SPIN);
                 invocation.sources.push(Source::WELCOME);
             }
+            invocation.options.play |=
+                invocation.options.shaders.are_given() && invocation.options.step.is_none();
             return view(Agenda::Models(invocation.sources), invocation.options, environment);
         }
         Command::View | Command::Render => render::run(&invocation, environment),
@@ -76,6 +80,7 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
             }
             return view(Agenda::Class(lesson), invocation.options, environment);
         }
+        Command::Check => return check::run(&invocation),
         Command::Info => info::run(&invocation),
         Command::Bench => bench::run(&invocation),
         Command::Doctor => doctor::run(environment),
@@ -101,6 +106,14 @@ fn load(source: &Source, invocation: &Invocation) -> Result<Subject> {
     let subject = Subject::load(source, &invocation.options, &Default::default())?;
     subject.model.warnings.iter().for_each(|warning| report("warning", warning));
     Ok(subject)
+}
+
+/// Compiles the shaders and reports their warnings.
+fn compile(options: &Options) -> Result<Effect> {
+    let mut effect = Effect::default();
+    effect.follow(options);
+    effect.warnings.iter().for_each(|warning| report("warning", warning));
+    effect.error.take().map_or(Ok(effect), Err)
 }
 
 fn report(kind: &str, message: &str) {

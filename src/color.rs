@@ -61,6 +61,11 @@ pub(crate) fn to_linear(encoded: f32) -> f32 {
     if encoded <= 0.04045 { encoded / 12.92 } else { libm::powf((encoded + 0.055) / 1.055, 2.4) }
 }
 
+/// The inverse of [`to_linear`].
+pub(crate) fn from_linear(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055 }
+}
+
 /// The linear colour of sRGB written as `0xRRGGBB`.
 pub(crate) fn hex(rgb: u32) -> Vec3 {
     let [_, r, g, b] = rgb.to_be_bytes();

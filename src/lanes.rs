@@ -179,11 +179,12 @@ pub(crate) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
     exponent.to_float::<Floats<S>>() + s * series * (2.0 * std::f32::consts::LOG2_E)
 }
 
+/// Adding 1.5 · 2²³ rounds to a whole number and leaves that number in the low bits.
+const ROUNDER: f32 = 12_582_912.0;
+
 /// Two to the power `x`: the whole part goes into the exponent, the rest through Taylor's series.
 #[inline(always)]
 pub(crate) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
-    // Adding 1.5 · 2²³ rounds to a whole number and leaves that number in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
     let x = clamp(x, -127.0, 128.0);
     let rounded = x + ROUNDER;
     let t = (x - (rounded - ROUNDER)) * std::f32::consts::LN_2;
@@ -191,6 +192,23 @@ pub(crate) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
     let series = ((tail * t + 0.5) * t + 1.0) * t + 1.0;
     let power: Floats<S> = ((rounded.bitcast::<Ints<S>>() + 127) << 23).bitcast();
     series * power
+}
+
+/// sin(x + π · `half_turns`), for `half_turns` of 0 or ½.
+///
+/// Multiples of π are taken off in three parts, each exact in a float (Cody and Waite), which
+/// leaves less than π/2 for Taylor's series. An odd multiple flips the sign.
+#[inline(always)]
+pub(crate) fn sine<S: Simd>(x: Floats<S>, half_turns: f32) -> Floats<S> {
+    let rounded = x * std::f32::consts::FRAC_1_PI + half_turns + ROUNDER;
+    let turns = rounded - ROUNDER - half_turns;
+    let r = x - turns * 3.140_625 - turns * 9.675_026e-4 - turns * 1.509_958e-7;
+    // Far out, a float is too coarse to have a sine, and the series must not run away.
+    let r = r.abs().simd_gt(2.0).select(Floats::splat(x.simd, 0.0), r);
+    let r2 = r * r;
+    let tail = (r2 * (-1.0 / 39_916_800.0) + 1.0 / 362_880.0) * r2 - 1.0 / 5040.0;
+    let series = ((tail * r2 + 1.0 / 120.0) * r2 - 1.0 / 6.0) * r2 * r + r;
+    (series.bitcast::<Ints<S>>() ^ (rounded.bitcast::<Ints<S>>() << 31)).bitcast()
 }
 
 /// The positions of the set bits, lowest first.

@@ -19,6 +19,7 @@ mod choice;
 pub mod cli;
 mod color;
 mod export;
+mod glsl;
 mod import;
 mod lanes;
 mod options;
@@ -35,10 +36,11 @@ pub use glam;
 pub use cells::{CellStyle, Colors, Glyphs};
 pub use choice::Choice;
 pub use color::Rgb;
+pub use glsl::{Dialect, Glsl, Profile, ShaderError, ShaderSource};
 pub use import::{LoadError, LoadErrorKind, Model};
 pub use pipeline::{
-    Antialias, Background, Cull, DepthFormat, Draw, Fate, Filter, Frame, LineClipper, Lines, Renderer,
-    Scissor, Settings, Shade, Show, Stage, Stats,
+    Antialias, Background, Blend, Cull, DepthFormat, Draw, Fate, Filter, Frame, LineClipper, Lines, Pass,
+    PassError, Renderer, Scissor, Settings, Shade, Shader, Show, Stage, Stats, Target, UniformError,
 };
 pub use scene::{
     Alpha, Bounds, Camera, Clip, Geometry, Instance, Light, LightKind, Material, Mesh, Projection, Scene,

@@ -6,6 +6,7 @@
 mod flags;
 mod instruments;
 mod setting;
+mod shaders;
 mod table;
 mod values;
 
@@ -16,6 +17,7 @@ use ratatui::layout::Size;
 
 pub(crate) use instruments::{Moment, Phase, Stride};
 pub(crate) use setting::{Group, Kind, Setting};
+pub(crate) use shaders::{Buffer, Example, Shaders};
 pub(crate) use table::SETTINGS;
 
 use crate::cells::{Colors, Glyphs};
@@ -37,6 +39,13 @@ pub(crate) struct Options {
     pub settings: Settings,
     pub lens: Lens,
     pub texture: Option<PathBuf>,
+    pub shaders: Shaders,
+    /// The values that `--uniform` gives, by name.
+    pub uniforms: Vec<(String, Vec<f64>)>,
+    /// The buffer that is shown in place of the picture.
+    pub buffer: Option<Buffer>,
+    /// The location of the shader's output that is shown.
+    pub draw_buffer: Option<u8>,
     pub glyphs: Option<Glyphs>,
     pub colors: Option<Colors>,
     pub lossless: bool,

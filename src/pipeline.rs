@@ -11,7 +11,7 @@
 //! | Resolve | `resolve`, `msaa`, `fxaa`, `taa` | samples | sRGB pixels |
 //!
 //! `visibility` runs the first four, `paint` the last two, and `renderer` the whole frame. `observer`
-//! lets the lessons watch.
+//! lets the lessons watch, and `program` puts a user's GLSL in the place of transform and shade.
 
 mod alpha_test;
 mod assemble;
@@ -36,6 +36,7 @@ mod msaa;
 pub(crate) mod observer;
 mod paint;
 mod placement;
+mod program;
 pub(crate) mod props;
 mod pyramid;
 mod renderer;
@@ -62,6 +63,8 @@ mod tests;
 pub use depth_format::DepthFormat;
 pub use frame::Frame;
 pub use modes::{Antialias, Cull, Draw, Filter, LineClipper, Lines, Shade, Show};
+pub(crate) use program::screen_quad;
+pub use program::{Blend, Pass, PassError, Shader, Target, UniformError};
 pub use renderer::Renderer;
 pub(crate) use renderer::Shot;
 pub use settings::{Background, Scissor, Settings};

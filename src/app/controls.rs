@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec4};
 use ratatui::layout::Position;
 
 use super::keys::{self, Action};
@@ -24,7 +24,10 @@ impl Viewer {
     pub fn handle(&mut self, event: &Event) {
         match event {
             Event::Key(key) => self.press(*key),
-            Event::Mouse(mouse) if !self.point_in_class(*mouse) => self.point(*mouse),
+            Event::Mouse(mouse) if !self.point_in_class(*mouse) => {
+                self.feed_mouse(*mouse);
+                self.point(*mouse);
+            }
             _ => {}
         }
         self.reframe();
@@ -54,6 +57,9 @@ impl Viewer {
                     .filter(|_| right != 0)
                     .into_iter()
                     .for_each(|setting| self.change(setting, right.into()));
+            }
+            (Some(Overlay::Knobs { row }), Some(Action::Orbit(right, up))) => {
+                self.turn_knob(row, (-up).into(), right.into())
             }
             (Some(Overlay::Help { scroll }), Some(Action::Orbit(0, up))) => {
                 self.overlay = Some(Overlay::Help { scroll: scroll.saturating_add_signed(-i16::from(up)) });
@@ -122,6 +128,7 @@ impl Viewer {
                 self.notice = Some("The command for this view is printed on exit".to_owned());
             }
             Action::Facts if self.overlay.is_none() => self.overlay = Some(Overlay::Facts { scroll: 0 }),
+            Action::Knobs if self.overlay.is_none() => self.overlay = Some(Overlay::Knobs { row: 0 }),
             Action::Close if self.playlist.status != Status::Shown => self.cancel_loading(),
             Action::Menu if self.overlay.is_none() => self.overlay = Some(Overlay::Menu { row: 0 }),
             Action::Help => self.overlay = Some(Overlay::Help { scroll: 0 }),
@@ -130,7 +137,7 @@ impl Viewer {
                 self.options.put_instruments_away();
                 self.follow_options();
             }
-            Action::Menu | Action::Facts | Action::Close => self.overlay = None,
+            Action::Menu | Action::Facts | Action::Knobs | Action::Close => self.overlay = None,
             Action::Quit => self.has_quit = true,
         }
     }
@@ -184,6 +191,24 @@ impl Viewer {
         self.follow_options();
         if self.options.play && !before.play {
             self.rewind_if_over();
+        }
+    }
+
+    /// As in Shadertoy: x and y follow a drag. z and w are where it began, and turn negative after.
+    fn feed_mouse(&mut self, event: MouseEvent) {
+        let area = self.picture_area();
+        let share = |cell: u16, first: u16, cells: u16| {
+            (f32::from(cell) - f32::from(first) + 0.5) / f32::from(cells.max(1))
+        };
+        let (x, y) = (share(event.column, area.x, area.width), 1.0 - share(event.row, area.y, area.height));
+        for effect in self.viewports.iter_mut().map(|viewport| &mut viewport.effect) {
+            let last = effect.mouse;
+            effect.mouse = match event.kind {
+                MouseEventKind::Down(_) => Vec4::new(x, y, x, y),
+                MouseEventKind::Drag(_) => Vec4::new(x, y, last.z, -last.w.abs()),
+                MouseEventKind::Up(_) => Vec4::new(last.x, last.y, -last.z.abs(), -last.w.abs()),
+                _ => last,
+            };
         }
     }
 

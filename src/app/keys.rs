@@ -24,6 +24,7 @@ pub(super) enum Action {
     NextClip,
     Scrub(i8),
     Facts,
+    Knobs,
     Change(&'static Setting, i32),
     Menu,
     Help,
@@ -47,7 +48,7 @@ enum Key {
 }
 
 use Action::{
-    Close, Facts, Fly, Help, Menu, MoveLight, NextClip, Orbit, Pan, Pick, Quit, Recipe, Reset, Scrub,
+    Close, Facts, Fly, Help, Knobs, Menu, MoveLight, NextClip, Orbit, Pan, Pick, Quit, Recipe, Reset, Scrub,
     SkipModels, Spin, Supersample, View, Zoom,
 };
 use Key::{Char, Control, Plain, Shift};
@@ -85,6 +86,7 @@ pub(super) const BINDINGS: &[Binding] = &[
     Binding { keys: ", .", help: "Step back, on", actions: &[(Char(','), Scrub(-1)), (Char('.'), Scrub(1))] },
     Binding { keys: "A", help: "Next clip", actions: &[(Char('A'), NextClip)] },
     Binding { keys: "I", help: "Facts and warnings", actions: &[(Char('I'), Facts)] },
+    Binding { keys: "V", help: "Shader's uniforms", actions: &[(Char('V'), Knobs)] },
     Binding { keys: "y", help: "Print view on exit", actions: &[(Char('y'), Recipe), (Plain(KeyCode::Enter), Pick)] },
     Binding { keys: "Tab", help: "All settings", actions: &[(Plain(KeyCode::Tab), Menu)] },
     Binding { keys: "?", help: "This help", actions: &[(Char('?'), Help), (Plain(KeyCode::F(1)), Help), (Plain(KeyCode::Esc), Close)] },

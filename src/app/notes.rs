@@ -12,7 +12,8 @@ use crate::terminal::Canvas;
 
 pub(super) fn draw_messages(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
     let width = usize::from(area.width.saturating_sub(4)).min(116);
-    let warnings = &viewer.subject.model.warnings;
+    let warnings: Vec<&String> =
+        viewer.effect().warnings.iter().chain(&viewer.subject.model.warnings).collect();
     let panel = if let (Status::Loading(Some((phase, share))), Some(source)) =
         (&viewer.playlist.status, viewer.playlist.current())
     {
@@ -31,6 +32,13 @@ pub(super) fn draw_messages(viewer: &Viewer, canvas: &mut Canvas, area: Rect, th
         let is_stale = !viewer.subject.model.scene.instances.is_empty();
         let hint = if is_stale { "this is the last good picture" } else { "" };
         Panel { title: "Error", hint, lines: wrapped(error, width, theme.warning), anchor: Anchor::Bottom }
+    } else if let Some(error) = viewer.viewports.iter().find_map(|viewport| viewport.effect.error.as_ref()) {
+        // The lines after the first quote the source, whose columns must stay as they are.
+        let text = format!("{error:#}");
+        let (message, excerpt) = text.split_once('\n').unwrap_or((&text, ""));
+        let mut lines = wrapped(message, width, theme.warning);
+        lines.extend(excerpt.lines().map(|line| Line::from(line.to_owned())));
+        Panel { title: "Shader error", hint: "save the file to try again", lines, anchor: Anchor::Bottom }
     } else if let Some(warning) = warnings.first().filter(|_| viewer.shows_warning) {
         let hint = if warnings.len() > 1 { "I lists all warnings" } else { "any key closes" };
         Panel {
@@ -57,7 +65,14 @@ pub(super) fn draw_facts(viewer: &Viewer, canvas: &mut Canvas, area: Rect, scrol
     };
     let mut lines: Vec<Line> = rows.into_iter().map(row).collect();
     let width = usize::from(area.width.saturating_sub(4)).min(60);
-    lines.extend(subject.model.warnings.iter().flat_map(|warning| wrapped(warning, width, theme.warning)));
+    lines.extend(
+        viewer
+            .effect()
+            .warnings
+            .iter()
+            .chain(&subject.model.warnings)
+            .flat_map(|warning| wrapped(warning, width, theme.warning)),
+    );
     Panel { title: &subject.source.name(), hint: "I closes", lines, anchor: Anchor::TopLeft }
         .draw(canvas, area, scroll, theme)
 }

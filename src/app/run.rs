@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use crossterm::event::{Event, KeyCode, KeyModifiers};
 
+use super::effect::files;
 use super::loading::{Job, Watch};
 use super::playlist::{Playlist, Status};
 use super::viewer::Delivery;
@@ -55,6 +56,13 @@ pub(crate) fn run(agenda: Agenda, options: Options, environment: Environment) ->
         Some(Err(error)) if sources.len() == 1 => return Err(error),
         outcome => outcome,
     };
+    // A mistake in a shader can be mended while the viewer waits, but a wrong name cannot.
+    options
+        .shaders
+        .vertex
+        .iter()
+        .chain(&options.shaders.fragment)
+        .try_for_each(|path| files::read(path).map(drop))?;
     let mut session = Session::open(environment, true).context("cannot use the terminal")?;
     session.await_replies(PROBE_TIME);
     let size = session.capabilities.measure_window();
@@ -73,6 +81,7 @@ pub(crate) fn run(agenda: Agenda, options: Options, environment: Environment) ->
         canvas,
         job,
         watch,
+        shader_watch: Watch::default(),
         next_look: now,
         is_stale: true,
         next_tick: now,
@@ -101,6 +110,7 @@ struct Driver {
     canvas: Canvas,
     job: Option<Job>,
     watch: Watch,
+    shader_watch: Watch,
     /// When to look at the files again.
     next_look: Instant,
     /// The canvas does not show the viewer's state.
@@ -136,7 +146,13 @@ impl Driver {
 
     /// Starts, follows and ends loads. Returns when to do so again.
     fn tend_files(&mut self) -> Result<Option<Instant>> {
-        let (now, playlist) = (Instant::now(), &mut self.viewer.playlist);
+        let now = Instant::now();
+        self.shader_watch.add(self.viewer.effect().files.iter().cloned());
+        if now >= self.next_look && self.shader_watch.has_changed() {
+            self.viewer.reload_shaders();
+            self.is_stale = true;
+        }
+        let playlist = &mut self.viewer.playlist;
         if playlist.status == Status::Requested {
             self.watch = Watch::default();
             self.watch.add(playlist.current().and_then(Source::path));
@@ -154,7 +170,9 @@ impl Driver {
             (Status::Shown, _) => self.job = None,
             _ => {}
         }
-        let Some(job) = &self.job else { return Ok((!self.watch.is_empty()).then_some(self.next_look)) };
+        let Some(job) = &self.job else {
+            return Ok((!self.watch.is_empty() || !self.shader_watch.is_empty()).then_some(self.next_look));
+        };
         match job.wait(Duration::ZERO) {
             Some(outcome) => self.take(outcome)?,
             None if job.started.elapsed() < SHORT_LOAD => {}

@@ -18,6 +18,8 @@ pub(crate) enum Source {
 impl Source {
     /// What is shown when no model is named.
     pub const WELCOME: Self = Self::Builtin("knot");
+    /// What a shader draws when no model is named.
+    pub const QUAD: Self = Self::Builtin("quad");
 
     pub fn builtin_names() -> impl Iterator<Item = &'static str> {
         Model::builtin_names().chain(DEMOS.iter().map(|demo| demo.name))

@@ -7,7 +7,7 @@ use super::instruments::{self, inspector, spectator, split, split_off_bottom, st
 use super::panel::Theme;
 use super::viewer::Overlay;
 use super::viewport::Layout;
-use super::{Viewer, class, help, menu, notes, stats_panel, status};
+use super::{Viewer, class, help, knobs, menu, notes, stats_panel, status};
 use crate::options::Options;
 use crate::pipeline::observer::{Notes, Observer};
 use crate::scene::Camera;
@@ -65,6 +65,7 @@ impl Viewer {
                 self.overlay = Some(Overlay::Help { scroll: help::draw(canvas, area, scroll, theme) })
             }
             Some(Overlay::Menu { row }) => menu::draw(&self.effective_options(), canvas, area, row, theme),
+            Some(Overlay::Knobs { row }) => knobs::draw(self, canvas, stage, row, theme),
             None => {}
         }
         if !self.capabilities.unicode().value {
@@ -114,7 +115,13 @@ impl Viewer {
         observer: Option<Observer>,
     ) -> Notes {
         let layout = self.layout(area);
-        self.viewports[viewport].shoot(&self.subject.model.scene, camera, options, layout, observer.as_ref());
+        self.viewports[viewport].shoot(
+            (&self.subject.model.scene, self.subject.is_screen(options)),
+            camera,
+            options,
+            layout,
+            observer.as_ref(),
+        );
         observer.map(Observer::into_notes).unwrap_or_default()
     }
 

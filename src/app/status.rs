@@ -3,8 +3,8 @@
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
-use super::Viewer;
 use super::panel::Theme;
+use super::{Source, Viewer};
 use crate::options::SETTINGS;
 use crate::printable::grouped;
 use crate::scene::{Scene, Topology};
@@ -36,12 +36,17 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
         0 | 1 => String::new(),
         count => format!("{}/{count} ", viewer.playlist.index + 1),
     };
-    let subject = viewer.notice.clone().unwrap_or_else(|| place + &viewer.subject.source.name());
+    let name = match viewer.effect().shader().filter(|_| viewer.subject.is_screen(&options)) {
+        Some(shader) => Source::File(
+            shader.program.files[usize::from(shader.program.has_fragment_shader)].name.clone().into(),
+        )
+        .name(),
+        None => viewer.subject.source.name(),
+    };
+    let subject = viewer.notice.clone().unwrap_or(place + &name);
     let detail = match (&viewer.notice, model.warnings.len()) {
         (Some(_), _) => Span::raw(""),
-        (None, 0) if viewer.subject.is_timed(&options) => {
-            Span::styled(format!("  {}", clock(viewer)), theme.faint)
-        }
+        (None, 0) if viewer.is_timed() => Span::styled(format!("  {}", clock(viewer)), theme.faint),
         (None, 0) => Span::styled(format!("  {}", size_of(&model.scene)), theme.faint),
         (None, count) => {
             Span::styled(format!("  {count} warning{}", if count == 1 { "" } else { "s" }), theme.warning)
@@ -55,8 +60,7 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
     ];
     // What does not fit goes, the least needed first.
     let width = |parts: &[Vec<Span>]| parts.iter().flatten().map(Span::width).sum::<usize>();
-    let order =
-        if model.warnings.is_empty() && !viewer.subject.is_timed(&options) { [1, 2, 3] } else { [2, 3, 1] };
+    let order = if model.warnings.is_empty() && !viewer.is_timed() { [1, 2, 3] } else { [2, 3, 1] };
     for dispensable in order {
         if width(&parts) > usize::from(area.width) {
             parts[dispensable].clear();

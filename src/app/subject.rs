@@ -64,6 +64,11 @@ impl Subject {
         options.lens.camera(&self.model.scene, &self.outline, aspect)
     }
 
+    /// Whether it is the quad that a shader paints the screen with.
+    pub fn is_screen(&self, options: &Options) -> bool {
+        self.source == Source::QUAD && options.shaders.are_given() && options.lens.eye.is_none()
+    }
+
     /// The clip that `--clip` names, or counts from 1.
     pub fn clip_index(&self, options: &Options) -> Option<usize> {
         let clips = self.model.scene.clips();

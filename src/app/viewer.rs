@@ -6,6 +6,7 @@ use ratatui::layout::{Position, Size};
 
 use super::Subject;
 use super::class::Class;
+use super::effect::Effect;
 use super::instruments::{Instruments, split};
 use super::playlist::Playlist;
 use super::viewport::Viewport;
@@ -20,6 +21,7 @@ pub(super) enum Overlay {
     Help { scroll: u16 },
     Facts { scroll: u16 },
     Menu { row: usize },
+    Knobs { row: usize },
 }
 
 /// What the link to the terminal is like, for the statistics.
@@ -104,12 +106,31 @@ impl Viewer {
 
     /// Starts and ends the instruments that the options ask for.
     pub(super) fn follow_options(&mut self) {
+        self.viewports[0].effect.follow(&self.options);
         let pinned = self.instruments.pinned.take();
         self.instruments.pinned = self.options.versus.as_ref().and_then(|flags| {
             let mut left = self.options.clone();
             pinned.or_else(|| left.apply(flags).ok().map(|()| left))
         });
         self.instruments.spectator.take_if(|_| self.options.observe.is_none());
+    }
+
+    pub(super) fn effect(&self) -> &Effect {
+        &self.viewports[0].effect
+    }
+
+    pub(super) fn reload_shaders(&mut self) {
+        for viewport in &mut self.viewports {
+            viewport.effect.reload(&self.options);
+            viewport.last_shot = None;
+        }
+        (self.notice, self.shows_warning) =
+            (self.effect().error.is_none().then(|| "Reloaded the shaders".to_owned()), true);
+    }
+
+    /// Whether the picture depends on the time.
+    pub(super) fn is_timed(&self) -> bool {
+        self.subject.is_timed(&self.options) || self.effect().is_timed()
     }
 
     /// The camera that keys and the mouse move.
@@ -157,8 +178,7 @@ impl Viewer {
         }
         let is_flying =
             self.instruments.spectator.as_ref().is_some_and(|spectator| spectator.orbit.is_moving());
-        let is_playing =
-            self.options.play && (self.steps_a_second().is_some() || self.subject.is_timed(&self.options));
+        let is_playing = self.options.play && (self.steps_a_second().is_some() || self.is_timed());
         let is_refining = self.viewports.iter().any(|viewport| viewport.is_refining);
         self.is_spinning && self.options.step.is_none()
             || self.orbit.is_moving()
@@ -231,9 +251,7 @@ impl Viewer {
                     let _ = self.options.play && self.take_step(true);
                 }
             }
-            None if self.options.play && self.subject.is_timed(&self.options) => {
-                *self.options.time.get_or_insert(0.0) += seconds
-            }
+            None if self.options.play && self.is_timed() => *self.options.time.get_or_insert(0.0) += seconds,
             _ => {}
         }
         if self.drag.is_none() && self.options.step.is_none() {

@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 
+use super::effect::Effect;
 use crate::cells::{CellStyle, Colors};
 use crate::options::{Options, Palette};
 use crate::pipeline::observer::Observer;
@@ -15,6 +16,7 @@ pub(super) type Layout = (Rect, CellStyle, u16);
 #[derive(Default)]
 pub(super) struct Viewport {
     renderer: Renderer,
+    pub effect: Effect,
     pub frame: Frame,
     pub stats: Stats,
     /// What the last frame was of. TAA goes on refining it while that stays the same.
@@ -38,7 +40,7 @@ impl Viewport {
 
     pub fn shoot(
         &mut self,
-        scene: &Scene,
+        (scene, is_screen): (&Scene, bool),
         camera: &Camera,
         options: &Options,
         layout: Layout,
@@ -47,10 +49,16 @@ impl Viewport {
         self.fit(layout);
         let settings = settings_for(options, Some(layout.1));
         let has_changed = self.last_shot.replace((*camera, options.clone())) != self.last_shot;
-        self.stats = self
-            .renderer
-            .shoot(Shot { scene, camera, settings: &settings, has_changed, observer }, &mut self.frame);
-        self.is_refining = !self.renderer.is_settled(&settings) && observer.is_none();
+        let shot = Shot { has_changed, observer, ..Shot::new(scene, camera, &settings) };
+        self.stats = self.effect.draw(
+            &mut self.renderer,
+            (shot, is_screen),
+            options,
+            &mut self.frame,
+            Renderer::shoot,
+        );
+        self.is_refining =
+            !self.renderer.is_settled(&settings) && observer.is_none() && self.effect.error.is_none();
     }
 
     pub fn show(&mut self, canvas: &mut Canvas, area: Rect, style: CellStyle) {

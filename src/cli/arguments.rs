@@ -16,6 +16,7 @@ pub(super) enum Command {
     Render,
     Info,
     Bench,
+    Check,
     Doctor,
     Lesson,
 }
@@ -25,6 +26,8 @@ pub(super) struct Invocation {
     pub command: Command,
     pub sources: Vec<Source>,
     pub options: Options,
+    /// The files to check.
+    pub shaders: Vec<PathBuf>,
     pub json: bool,
     pub lesson: Option<String>,
     pub lists: bool,
@@ -39,13 +42,23 @@ pub(super) fn parse() -> Invocation {
         "info" => Command::Info,
         "bench" => Command::Bench,
         "lesson" => Command::Lesson,
+        "check" => Command::Check,
         "doctor" => Command::Doctor,
         _ => Command::View,
     };
     let models = matches.try_get_many::<PathBuf>("model").ok().flatten();
-    let sources: Vec<Source> = models.into_iter().flatten().map(|path| Source::new(path)).collect();
+    let mut sources: Vec<Source> = models.into_iter().flatten().map(|path| Source::new(path)).collect();
+    if sources.is_empty() && options(None, matches).shaders.are_given() && command != Command::Lesson {
+        sources.push(
+            options(None, matches)
+                .shaders
+                .example
+                .map_or(Source::QUAD, |example| Source::Builtin(example.scene())),
+        );
+    }
     Invocation {
         command,
+        shaders: matches.try_get_many("files").ok().flatten().into_iter().flatten().cloned().collect(),
         options: options(sources.first(), matches),
         sources,
         lesson: matches.try_get_one("name").ok().flatten().cloned(),
@@ -109,7 +122,7 @@ pub(super) fn definition() -> clap::Command {
             command("info", "Say what a file holds").arg(model.clone().required(true)).arg(json.clone()),
             command("bench", "Time frames while the eye circles the model")
                 .arg(model)
-                .arg(json)
+                .arg(json.clone())
                 .args(flags()),
             command("lesson", "Teach the pipeline: a menu of lessons, or one by name")
                 .arg(Arg::new("name").value_name("NAME").help("The lesson to start with"))
@@ -120,6 +133,19 @@ pub(super) fn definition() -> clap::Command {
                         .help("Print the lessons, one a line"),
                 )
                 .args(flags()),
+            command("check", "Say what would break in shaders on a device with only the guaranteed minimum")
+                .arg(
+                    Arg::new("files")
+                        .value_name("SHADER")
+                        .required(true)
+                        .action(ArgAction::Append)
+                        .value_parser(value_parser!(PathBuf))
+                        .help("A .vert or .frag file. Two of one name are checked as a pair"),
+                )
+                .arg(json)
+                .args(
+                    flags().filter(|flag| ["profile", "dialect", "common"].contains(&flag.get_id().as_str())),
+                ),
             command("doctor", "Say what this terminal can do, and show a test card"),
         ])
 }

@@ -8,7 +8,7 @@ use ratatui::layout::Size;
 use serde_json::{Map, Value, json};
 
 use super::render::frame_for;
-use super::{Invocation, load, print};
+use super::{Invocation, compile, load, print};
 use crate::app::Source;
 use crate::choice::Choice;
 use crate::pipeline::{Fate, Renderer, Shot, Stage, Stats};
@@ -22,18 +22,16 @@ pub(super) fn run(invocation: &Invocation) -> Result<()> {
     let load_ms = milliseconds(start.elapsed());
 
     let (camera, count) = (subject.camera(options, frame.aspect()), options.frames.unwrap_or(100));
-    let mut renderer = Renderer::new();
+    let (mut renderer, mut effect) = (Renderer::new(), compile(options)?);
     let mut draw = |index: u32| {
         let (camera, start) = (camera.turned(TAU * f64::from(index) / f64::from(count)), Instant::now());
-        let stats = renderer.shoot(
-            Shot {
-                scene: &subject.model.scene,
-                camera: &camera,
-                settings: &options.settings,
-                has_changed: true,
-                observer: None,
-            },
+        let shot = Shot { has_changed: true, ..Shot::new(&subject.model.scene, &camera, &options.settings) };
+        let stats = effect.draw(
+            &mut renderer,
+            (shot, subject.is_screen(options)),
+            options,
             &mut frame,
+            Renderer::shoot,
         );
         (start.elapsed(), stats)
     };
@@ -41,6 +39,7 @@ pub(super) fn run(invocation: &Invocation) -> Result<()> {
     draw(0);
     let frames: Vec<(Duration, Stats)> = (0..count).map(draw).collect();
 
+    effect.error.map_or(Ok(()), Err)?;
     let render_ms = milliseconds(median(frames.iter().map(|frame| frame.0)));
     let stage_ms = |stage: Stage| milliseconds(median(frames.iter().map(|frame| frame.1.time(stage))));
     let triangles = |fate: Fate| median(frames.iter().map(|frame| frame.1.triangles(fate)));

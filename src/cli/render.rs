@@ -7,14 +7,14 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use ratatui::layout::Size;
 
-use super::{Invocation, Usage, load, print};
+use super::{Invocation, Usage, compile, load, print};
 use crate::app::{Source, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
 use crate::choice::Choice;
 use crate::export::{self, Format};
 use crate::options::Options;
 use crate::pipeline::view::Grid;
-use crate::pipeline::{Frame, Renderer};
+use crate::pipeline::{Frame, Renderer, Shot};
 use crate::printable::printable;
 use crate::terminal::{Capabilities, Environment, Session, graphics};
 
@@ -40,13 +40,15 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
     };
     let settings = settings_for(options, (format != Format::Png).then_some(style));
 
-    let mut renderer = Renderer::new();
+    let (mut renderer, mut effect) = (Renderer::new(), compile(options)?);
     for source in sources {
         let subject = load(source, invocation)?;
         let turn = options.spin.unwrap_or(0.0) * options.time.unwrap_or(0.0);
         let camera = subject.camera(options, frame.aspect());
         let camera = if turn == 0.0 { camera } else { camera.turned(-turn.to_radians()) };
-        renderer.render(&subject.model.scene, &camera, &settings, &mut frame);
+        let shot = Shot::new(&subject.model.scene, &camera, &settings);
+        effect.draw(&mut renderer, (shot, subject.is_screen(options)), options, &mut frame, Renderer::settle);
+        effect.error.take().map_or(Ok(()), Err)?;
 
         if let Some(path) = &options.depth_output {
             save(path, &export::pfm(&renderer.distances(), frame.width()))?;

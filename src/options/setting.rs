@@ -13,6 +13,7 @@ choice! {
 Light = "Light",
 Depth = "Depth",
 Texture = "Textures",
+        Shaders = "Shaders",
         Terminal = "Terminal",
         Instruments = "Instruments",
 Time = "Time",
@@ -134,8 +135,19 @@ impl Setting {
             }
             (_, Some(_)) if ["observe", "versus"].contains(&self.flag) => "on".to_owned(),
             (_, value) => value.unwrap_or_else(|| {
-                if ["fog", "scissor", "lights", "magnify", "observe", "versus", "step", "inspect"]
-                    .contains(&self.flag)
+                if [
+                    "fog",
+                    "scissor",
+                    "lights",
+                    "magnify",
+                    "observe",
+                    "versus",
+                    "step",
+                    "inspect",
+                    "profile",
+                    "show-buffer",
+                ]
+                .contains(&self.flag)
                 {
                     "off"
                 } else {

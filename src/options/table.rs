@@ -2,11 +2,14 @@
 
 use glam::DVec2;
 
-use super::Group::{Camera, Depth, Instruments, Light, Output, Picture, Pipeline, Terminal, Texture, Time};
+use super::Group::{
+    Camera, Depth, Instruments, Light, Output, Picture, Pipeline, Shaders, Terminal, Texture, Time,
+};
 use super::values::{self, cycled};
-use super::{Kind, Palette, Setting, Stride, instruments};
+use super::{Buffer, Example, Kind, Palette, Setting, Stride, instruments, shaders};
 use crate::cells::{Colors, Glyphs};
 use crate::choice::Choice;
+use crate::glsl::{Dialect, Profile};
 use crate::pipeline::{
     Antialias, Background, Cull, DepthFormat, Draw, Filter, LineClipper, Lines, Scissor, Shade, Show,
 };
@@ -353,6 +356,50 @@ pub(crate) const SETTINGS: &[Setting] = &[
         .help(Terminal, "Show triangle counts, times and the link")
         .menu("Statistics")
         .key('i'),
+    Setting::path("vert", |options| &mut options.shaders.vertex).help(Shaders, "A GLSL vertex shader"),
+    Setting::path("frag", |options| &mut options.shaders.fragment)
+        .help(Shaders, "A GLSL fragment shader; with no model it covers the screen"),
+    optional!("shader", Kind::Choice(values::names::<Example>), shaders.example, values::choice, |value| {
+        value.name().to_owned()
+    })
+    .help(Shaders, "One of the example shaders"),
+    choice!("dialect", Dialect, shaders.dialect).help(Shaders, "What shaders may take for granted"),
+    shaders::UNIFORM,
+    shaders::CHANNEL,
+    Setting::path("common", |options| &mut options.shaders.common)
+        .help(Shaders, "Code that comes before every fragment shader"),
+    Setting::path("buffer-a", |options| &mut options.shaders.buffers[0])
+        .help(Shaders, "The shader of Buffer A"),
+    Setting::path("buffer-b", |options| &mut options.shaders.buffers[1])
+        .help(Shaders, "The shader of Buffer B"),
+    Setting::path("buffer-c", |options| &mut options.shaders.buffers[2])
+        .help(Shaders, "The shader of Buffer C"),
+    Setting::path("buffer-d", |options| &mut options.shaders.buffers[3])
+        .help(Shaders, "The shader of Buffer D"),
+    overruling!("buffer-texels", Texels, shaders.texels)
+        .help(Shaders, "What buffers hold [default: float]")
+        .menu("Buffer texels"),
+    overruling!("show-buffer", Buffer, buffer)
+        .help(Shaders, "Show a buffer in place of the picture")
+        .menu("Show buffer")
+        .key('9'),
+    number!("show-output", "N", draw_buffer, |text| values::within(text, 0..=7))
+        .help(Shaders, "Show the fragment shader's output at this location")
+        .menu("Show output")
+        .step(|options, by| {
+            options.draw_buffer = Some((i32::from(options.draw_buffer.unwrap_or(0)) + by).rem_euclid(8) as u8)
+                .filter(|&location| location > 0)
+        })
+        .status_if(|options| options.draw_buffer.is_some()),
+    overruling!("profile", Profile, shaders.profile)
+        .help(Shaders, "Compute as the least such device would")
+        .menu("Device profile")
+        .key('@'),
+    shaders::NO_EXTENSION,
+    feature!("hazards", shaders.marks_hazards)
+        .help(Shaders, "Mark undefined behaviour in magenta")
+        .menu("Hazards")
+        .key('!'),
     instruments::OBSERVE,
     instruments::VERSUS,
     instruments::STEP,

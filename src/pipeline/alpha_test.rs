@@ -3,14 +3,83 @@
 //! Whether such a triangle covers a sample depends on its colour there, so the colour is needed
 //! before the depth is written, and not only after.
 
-use super::depth::{DepthBand, Watcher};
+use glam::IVec2;
+
+use super::depth::{DepthBand, DepthPlane, Watcher};
 use super::interpolate::{Corners, Fragment};
+use super::paint::BATCH;
+use super::program::fragments::Stage;
 use super::view::Context;
 use crate::scene::Alpha;
 
+/// Draws triangles into a band. Returns the number of samples that they cover.
+#[inline]
+pub(crate) fn fill_all(
+    band: &mut DepthBand,
+    context: Context,
+    indices: impl Iterator<Item = u32>,
+    watcher: &impl Watcher,
+) -> u64 {
+    match context.program.filter(|program| program.has_test()) {
+        Some(binding) => {
+            fill_shaded(band, Stage { context, binding, triangles: band.triangles }, indices, watcher)
+        }
+        None => indices.map(|index| fill(band, context, index, watcher)).sum(),
+    }
+}
+
+/// For a shader that discards or writes depth. Fragments wait until they fill its lanes.
+fn fill_shaded(
+    band: &mut DepthBand,
+    stage: Stage,
+    indices: impl Iterator<Item = u32>,
+    watcher: &impl Watcher,
+) -> u64 {
+    let (mut covered, mut waiting) = (0, Vec::new());
+    let flush = |band: &mut DepthBand, waiting: &mut Vec<Fragment>| {
+        for (depth, fragment) in stage.test(waiting).into_iter().zip(waiting.drain(..)) {
+            let (at, index) = (fragment.sample(), fragment.triangle);
+            let passed = depth.filter(|&depth| band.passes(at, depth, index));
+            passed.into_iter().for_each(|depth| band.write(at, depth, index));
+            watcher.see(
+                &stage.triangles[index as usize],
+                index,
+                at,
+                depth.unwrap_or(fragment.depth),
+                passed.is_some(),
+            );
+        }
+    };
+    for index in indices {
+        let triangle = &stage.triangles[index as usize];
+        if stage.context.program_of(triangle.source.instance).is_none() {
+            covered += fill(band, stage.context, index, watcher);
+            continue;
+        }
+        let plane = DepthPlane::new(triangle);
+        triangle.for_each_span(band.rows.clone(), |row, columns| {
+            covered += columns.len() as u64;
+            for at in columns.map(|column| IVec2::new(column, row)).filter(|&at| watcher.admits(index, at)) {
+                let depth = band.format.store(plane.at(at.x, at.y));
+                // The early depth test spares the shader, unless that decides the depth.
+                if stage.binding.writes_depth() || band.passes(at, depth, index) {
+                    waiting.push(Fragment::of(triangle, index, Fragment::center(at.x, at.y), depth));
+                } else {
+                    watcher.see(triangle, index, at, depth, false);
+                }
+            }
+        });
+        if waiting.len() >= BATCH {
+            flush(band, &mut waiting);
+        }
+    }
+    flush(band, &mut waiting);
+    covered
+}
+
 /// Draws a triangle, leaving out what fails its alpha test. Returns the number of samples it covers.
 #[inline]
-pub(crate) fn fill(band: &mut DepthBand, context: Context, index: u32, watcher: &impl Watcher) -> u64 {
+fn fill(band: &mut DepthBand, context: Context, index: u32, watcher: &impl Watcher) -> u64 {
     let (triangles, triangle) = (band.triangles, &band.triangles[index as usize]);
     if triangle.alpha != Alpha::Test {
         return band.fill(index, watcher, |_, _| true);

@@ -7,6 +7,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::clip::clip_triangle;
 use super::cull::Survivor;
+use super::program::{Binding, vertices};
 use super::scanline::{doubled_area, first_sample};
 use super::stats::Tally;
 use super::triangle::{SampleRect, ScreenTriangle, Source};
@@ -44,36 +45,61 @@ impl Assembler {
         for &survivor in clusters {
             let (cluster, placement) = context.cluster(survivor.instance, survivor.cluster as usize);
             let origin = Origin { context, cluster, placement, survivor };
+            if let Some(program) =
+                context.program_of(survivor.instance).filter(|program| program.moves_vertices())
+            {
+                self.add_shaded(origin, program);
+                continue;
+            }
             let vertices = &mut *self.vertices;
             dispatch!(context.lanes, simd => vertices.transform(simd, cluster, &placement.model_to_clip, context.view));
             if vertices.is_compact {
                 self.add_in_lanes(origin);
             } else {
-                (0..cluster.len()).for_each(|primitive| self.add(origin, primitive));
+                (0..cluster.len())
+                    .for_each(|primitive| self.add(origin, primitive, cluster.vertices(primitive)));
+            }
+        }
+    }
+
+    /// A vertex shader also reads normals and texture coordinates, which belong to corners and not
+    /// to vertices. So each triangle gets three vertices of its own.
+    fn add_shaded(&mut self, origin: Origin, program: &Binding) {
+        let Origin { context, survivor, cluster, .. } = origin;
+        let placed = vertices::place(context, program, &survivor.sources(cluster));
+        for (batch, triangles) in placed.chunks(vertices::PRIMITIVES).enumerate() {
+            let (projected, corners) = (&mut *self.vertices, triangles.as_flattened());
+            corners.iter().enumerate().for_each(|(vertex, corner)| projected.set_clip(vertex, corner.clip));
+            dispatch!(context.lanes, simd => projected.project(simd, corners.len().div_ceil(LANES), context.view));
+            for index in 0..triangles.len() {
+                self.add(
+                    origin,
+                    batch * vertices::PRIMITIVES + index,
+                    [0, 1, 2].map(|corner| 3 * index + corner),
+                );
             }
         }
     }
 
     /// The way of every triangle that may be large.
     #[inline]
-    fn add(&mut self, origin: Origin, primitive: usize) {
-        let corners = origin.cluster.vertices(primitive);
+    fn add(&mut self, origin: Origin, primitive: usize, corners: [usize; 3]) {
         let [a, b, c] = corners.map(|vertex| self.vertices.outcode(vertex));
         let fate = if a | b | c == 0 {
             origin.submit(origin.triangle(&self.vertices, corners, primitive), &mut self.triangles)
         } else if a & b & c != 0 {
             Fate::ClippedAway
         } else {
-            self.add_clipped(origin, primitive, a | b | c)
+            self.add_clipped(origin, primitive, corners, a | b | c)
         };
         origin.count(primitive, fate, &mut self.tally);
     }
 
     /// Cuts a triangle and submits what is left as a fan of triangles.
     #[cold]
-    fn add_clipped(&mut self, origin: Origin, primitive: usize, planes: u8) -> Fate {
+    fn add_clipped(&mut self, origin: Origin, primitive: usize, corners: [usize; 3], planes: u8) -> Fate {
         let Context { view, lanes, .. } = origin.context;
-        let clip = origin.cluster.vertices(primitive).map(|vertex| self.vertices.clip(vertex).as_dvec4());
+        let clip = corners.map(|vertex| self.vertices.clip(vertex).as_dvec4());
         let polygon = clip_triangle(clip, &view.guard_band, planes);
         let polygon = polygon.corners();
         if !polygon.iter().all(|corner| corner.clip.is_finite() && corner.clip.w > 0.0) {

@@ -16,17 +16,25 @@ use glam::Vec3;
 
 use super::Fate;
 use super::stats::Tally;
-use super::triangle::SampleRect;
+use super::triangle::{SampleRect, Source};
 use super::vertex::plane_distances;
 use super::view::{Context, CulledSide, Placement, View};
 use crate::lanes::{self, Block, Floats, Ints, LANES, Vectors, dispatch, set_bits, *};
 use crate::scene::bvh::Fan;
+use crate::scene::cluster::Cluster;
 
 /// A cluster that passed every test.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Survivor {
     pub instance: u32,
     pub cluster: u32,
+}
+
+impl Survivor {
+    /// Its primitives.
+    pub fn sources(self, cluster: &Cluster) -> Vec<Source> {
+        (0..cluster.len()).map(|primitive| Source::new(self.instance, self.cluster, primitive)).collect()
+    }
 }
 
 /// A box that passed, and waits to be opened. The fields' order is the order of opening.
@@ -117,7 +125,10 @@ impl Culler {
                 continue;
             };
             let placement = &context.placements[instance as usize];
-            let boxes = dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view));
+            let boxes = match context.program_of(instance) {
+                Some(program) if program.is_unbounded => ProjectedBoxes::ANYWHERE,
+                _ => dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view)),
+            };
 
             for lane in set_bits((1 << fan.len) - 1) {
                 let (node, primitives, target) = (fan.nodes[lane], fan.primitives[lane], fan.targets[lane]);
@@ -161,6 +172,15 @@ struct ProjectedBoxes {
 }
 
 impl ProjectedBoxes {
+    /// For boxes whose contents a shader may move.
+    const ANYWHERE: Self = Self {
+        outside: 0,
+        facing_away: 0,
+        between_samples: 0,
+        nearest: [f32::NEG_INFINITY; LANES],
+        rects: [[0; LANES]; 4],
+    };
+
     #[inline]
     fn rect(&self, lane: usize) -> SampleRect {
         let [left, top, right, bottom] = [0, 1, 2, 3].map(|side| self.rects[side][lane] as u16);

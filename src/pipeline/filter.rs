@@ -115,7 +115,7 @@ fn split(x: f32) -> (i32, f32) {
 }
 
 #[inline]
-fn wrapped(index: i32, size: usize, wrap: Wrap) -> usize {
+pub(super) fn wrapped(index: i32, size: usize, wrap: Wrap) -> usize {
     let size = size as i32;
     let inside = match wrap {
         _ if (0..size).contains(&index) => index,

@@ -50,6 +50,11 @@ impl Fragment {
         IVec2::new(column, row) * SUBPIXELS + HALF
     }
 
+    /// The sample that it lies in.
+    pub fn sample(&self) -> IVec2 {
+        self.at / SUBPIXELS
+    }
+
     /// The slots of its samples, in rows of `stride`.
     pub fn slots(&self, stride: usize) -> impl Iterator<Item = usize> + use<> {
         let first = self.slot as usize;

@@ -11,6 +11,7 @@ use glam::{IVec2, Vec3, Vec4};
 use super::Fate;
 use super::depth::{NO_TRIANGLE, Watcher};
 use super::interpolate::Fragment;
+use super::program::vertices;
 use super::shade::{Inputs, Shader};
 use super::stroke_layer::Mark;
 use super::triangle::{SampleRect, ScreenTriangle, Source};
@@ -61,6 +62,9 @@ pub(crate) struct Sighting {
     pub color: Rgb,
     /// Its primitive's corners in model, view and clip space.
     pub corners: [(Vec3, Vec3, Vec4); 3],
+    /// The inputs and outputs of the user's fragment shader, and the undefined behaviour that it met.
+    pub values: Vec<(String, Vec<f64>)>,
+    pub hazard: Option<String>,
 }
 
 impl Observer {
@@ -84,6 +88,8 @@ impl Observer {
             is_shown: false,
             color: [0; 3],
             corners: Default::default(),
+            values: Vec::new(),
+            hazard: None,
         };
         self.notes().sightings.push(sighting);
     }
@@ -118,6 +124,12 @@ impl Observer {
                     placement.model_to_clip * model.extend(1.0),
                 )
             });
+            if let Some(program) = context.program_of(source.instance) {
+                let placed = vertices::place(context, program, &[source])[0];
+                sighting.corners.iter_mut().zip(placed).for_each(|(corner, placed)| corner.2 = placed.clip);
+                (sighting.values, sighting.hazard) =
+                    inputs.stage().map(|stage| stage.describe(sighting.fragment)).unwrap_or_default();
+            }
         }
     }
 }

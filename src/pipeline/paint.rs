@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::deferred::GBuffer;
 use super::depth::{DepthPlane, NO_TRIANGLE, Watcher};
 use super::interpolate::Fragment;
+use super::program::fragments::in_tiles;
 use super::resolve::{SampleColors, background_at};
 use super::shade::{Inputs, Shader, ink};
 use super::stats::Stopwatch;
@@ -22,7 +23,7 @@ use super::visibility::Visibility;
 use super::{Antialias, Draw, Frame, Show, Stage, Stats, blend, fog, msaa, show};
 
 /// Fragments are shaded this many at a time, which fits the first-level cache.
-const BATCH: usize = 128;
+pub(super) const BATCH: usize = 128;
 
 /// The memory of each thread.
 #[derive(Default)]
@@ -137,7 +138,9 @@ impl Painter {
             self.paint_overdraw(band);
         }
         if shows_surfaces {
-            self.paint_opaque(band, if settings.is_deferred() { Pass::Deferred } else { Pass::Opaque });
+            let is_deferred =
+                settings.is_deferred() && (band.inputs.stage().is_none() || settings.show != Show::Color);
+            self.paint_opaque(band, if is_deferred { Pass::Deferred } else { Pass::Opaque });
             self.paint_blended(band, false);
         }
         if !band.marks.is_empty() {
@@ -168,6 +171,24 @@ impl Painter {
                 msaa::fragments(surfaces, width, column, row, |fragment| {
                     self.enqueue(band, pass, Fragment { slot, ..fragment })
                 });
+            }
+        } else if band.inputs.stage().is_some() {
+            for at in in_tiles(
+                columns.start as i32..columns.end as i32,
+                band.rows.start as i32..band.rows.end as i32,
+            ) {
+                let (column, row) = (at.x as usize, at.y as usize);
+                let (index, depth) =
+                    (surfaces.nearest[row * width + column], surfaces.depths[row * width + column]);
+                if index != NO_TRIANGLE {
+                    let fragment = Fragment::of(
+                        &surfaces.triangles[index as usize],
+                        index,
+                        Fragment::center(at.x, at.y),
+                        depth,
+                    );
+                    self.enqueue(band, pass, Fragment { slot: self.slot(band, column, row), ..fragment });
+                }
             }
         } else {
             for row in band.rows.clone() {
@@ -288,7 +309,9 @@ impl Painter {
             match pass {
                 Pass::Blended => {
                     let material = context.material(fragment.source);
-                    let color = color.with_w(color.w * context.settings.opacity_of(material));
+                    let opacity =
+                        if inputs.stage().is_some() { 1.0 } else { context.settings.opacity_of(material) };
+                    let color = color.with_w(color.w * opacity);
                     samples.colors[slot] =
                         blend::composite(context.alpha_of(fragment.source), color, samples.colors[slot]);
                 }

@@ -9,6 +9,7 @@ use super::fxaa::Fxaa;
 use super::lamps::Rig;
 use super::observer::Observer;
 use super::paint::Painters;
+use super::program::{Binding, Blend, ImageCache, Pass, PassError, Shader, Target, draw_into};
 use super::shade::Inputs;
 use super::shadow::ShadowMap;
 use super::stats::Stopwatch;
@@ -17,6 +18,7 @@ use super::taa::Taa;
 use super::view::{Context, Grid, Placement, View};
 use super::visibility::Visibility;
 use super::{Antialias, Frame, Settings, Shade, Stage, Stats, props};
+use crate::glsl::ShaderError;
 use crate::lanes::Level;
 use crate::scene::{Camera, Scene};
 
@@ -41,6 +43,9 @@ struct Buffers {
     painters: Painters,
     fxaa: Fxaa,
     taa: Taa,
+    images: ImageCache,
+    /// The loop of a shader that had to be stopped in the last frame.
+    error: Option<ShaderError>,
 }
 
 /// What one frame is of.
@@ -52,6 +57,19 @@ pub(crate) struct Shot<'a> {
     /// It may differ from the frame before. Only TAA cares.
     pub has_changed: bool,
     pub observer: Option<&'a Observer>,
+    pub shader: Option<&'a Shader>,
+}
+
+impl<'a> Shot<'a> {
+    pub fn new(scene: &'a Scene, camera: &'a Camera, settings: &'a Settings) -> Self {
+        Self { scene, camera, settings, has_changed: false, observer: None, shader: None }
+    }
+}
+
+/// Where the colours go.
+enum Output<'a, 'b> {
+    Frame(&'a mut Frame),
+    Targets(&'a mut [&'b mut Target], Blend),
 }
 
 impl Renderer {
@@ -75,11 +93,39 @@ impl Renderer {
         settings: &Settings,
         frame: &mut Frame,
     ) -> Stats {
+        self.settle(Shot::new(scene, camera, settings), frame)
+    }
+
+    /// The same with a GLSL shader. It fails if one of its loops has to be stopped.
+    pub fn render_with(
+        &mut self,
+        shader: &Shader,
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+        frame: &mut Frame,
+    ) -> Result<Stats, ShaderError> {
+        let stats = self.settle(Shot { shader: Some(shader), ..Shot::new(scene, camera, settings) }, frame);
+        self.take_error().map_or(Ok(stats), Err)
+    }
+
+    /// Draws a pass. Each target gets the shader's output at the location of its index.
+    pub fn run(&mut self, pass: &Pass, targets: &mut [&mut Target]) -> Result<(), PassError> {
+        pass.check(targets)?;
+        pass.with_shot(|shot| self.draw(shot, Output::Targets(targets, pass.blend)));
+        self.take_error().map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    pub(crate) fn take_error(&mut self) -> Option<ShaderError> {
+        self.buffers.error.take()
+    }
+
+    /// Draws a shot until another pass would change nothing.
+    pub(crate) fn settle(&mut self, shot: Shot, frame: &mut Frame) -> Stats {
         self.buffers.taa.forget();
         loop {
-            let stats =
-                self.shoot(Shot { scene, camera, settings, has_changed: false, observer: None }, frame);
-            if self.is_settled(settings) {
+            let stats = self.shoot(shot, frame);
+            if self.is_settled(shot.settings) || self.buffers.error.is_some() {
                 return stats;
             }
         }
@@ -87,8 +133,12 @@ impl Renderer {
 
     /// Draws one frame of a sequence.
     pub(crate) fn shoot(&mut self, shot: Shot, frame: &mut Frame) -> Stats {
+        self.draw(shot, Output::Frame(frame))
+    }
+
+    fn draw(&mut self, shot: Shot, output: Output) -> Stats {
         let (buffers, lanes) = (&mut self.buffers, self.lanes);
-        let mut draw = || with_threads_awake(|| buffers.draw(shot, lanes, frame));
+        let draw = || with_threads_awake(|| buffers.draw(shot, lanes, output));
         // The whole frame runs inside the pool, so that threads are woken once and not per stage.
         match &self.pool {
             Some(pool) => pool.install(draw),
@@ -140,10 +190,17 @@ impl Default for Renderer {
 }
 
 impl Buffers {
-    fn draw(&mut self, shot: Shot, lanes: Level, frame: &mut Frame) -> Stats {
+    fn draw(&mut self, shot: Shot, lanes: Level, output: Output) -> Stats {
         let Shot { camera, settings, has_changed, observer, .. } = shot;
         let (mut stats, mut stopwatch) = (Stats::default(), Stopwatch::start());
-        let grid = Grid::new(frame.width(), frame.height(), settings.antialias.scale());
+        let (width, height, aspect) = match &output {
+            Output::Frame(frame) => (frame.width(), frame.height(), frame.aspect()),
+            Output::Targets(targets, _) => {
+                let (width, height) = targets[0].size();
+                (width, height, width as f64 / height as f64)
+            }
+        };
+        let grid = Grid::new(width, height, settings.antialias.scale());
         if grid.len() == 0 {
             self.view = None;
             return stats;
@@ -160,8 +217,20 @@ impl Buffers {
         }
         let jitter =
             if settings.antialias == Antialias::Taa { self.taa.jitter(has_changed) } else { DVec2::ZERO };
-        let view = &*self.view.insert(View::new(scene, camera, settings, grid, frame.aspect(), jitter));
+        let mut view = View::new(scene, camera, settings, grid, aspect, jitter);
+        if shot.shader.is_some_and(|shader| shader.program.has_vertex_shader) {
+            // The planes hug the scene's bounds, which a vertex shader may leave.
+            let (near, far) = (view.near * view.unit / 16.0, view.scene_distances[1] * view.unit * 16.0);
+            let camera =
+                Camera { near: camera.near.or(Some(near)), far: camera.far.or(Some(far)), ..*camera };
+            view = View::new(scene, &camera, settings, grid, aspect, jitter);
+        }
+        let view = &*self.view.insert(view);
         Placement::place_all(&mut self.placements, scene, view, settings);
+        let program = shot.shader.map(|shader| Binding::new(shader, scene, view, settings, &mut self.images));
+        program.iter().for_each(|program| {
+            program.adjust(&mut self.placements[..shot.scene.instances.len()], view, settings)
+        });
         let context = Context {
             scene,
             settings,
@@ -169,6 +238,7 @@ impl Buffers {
             placements: &self.placements,
             first_prop: shot.scene.instances.len(),
             observer,
+            program: program.as_ref(),
             lanes,
         };
         self.rig.arrange(context);
@@ -186,15 +256,26 @@ impl Buffers {
 
         let shadow = has_shadows.then_some(&self.shadow);
         let inputs = Inputs { context, triangles: &self.surfaces.triangles, rig: &self.rig, shadow };
-        self.painters.paint(inputs, &self.surfaces, &self.strokes.marks, frame, &mut stats);
-        observer.inspect(|observer| observer.finish(inputs, &self.surfaces, &self.strokes.marks));
-        stopwatch.lap();
-        match settings.antialias {
-            Antialias::Fxaa => self.fxaa.apply(frame),
-            Antialias::Taa => self.taa.apply(frame, view, &self.surfaces.depths, has_changed),
-            _ => self.taa.forget(),
+        match output {
+            Output::Frame(frame) => {
+                self.painters.paint(inputs, &self.surfaces, &self.strokes.marks, frame, &mut stats);
+                observer.inspect(|observer| observer.finish(inputs, &self.surfaces, &self.strokes.marks));
+                stopwatch.lap();
+                match settings.antialias {
+                    Antialias::Fxaa => self.fxaa.apply(frame),
+                    Antialias::Taa => self.taa.apply(frame, view, &self.surfaces.depths, has_changed),
+                    _ => self.taa.forget(),
+                }
+                stats.add_time(Stage::Resolve, stopwatch.lap());
+            }
+            Output::Targets(targets, blend) => {
+                inputs
+                    .stage()
+                    .into_iter()
+                    .for_each(|stage| draw_into(targets, blend, stage, &self.surfaces, &self.strokes.marks));
+            }
         }
-        stats.add_time(Stage::Resolve, stopwatch.lap());
+        self.error = program.and_then(Binding::into_error);
         stats
     }
 }

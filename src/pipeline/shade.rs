@@ -9,6 +9,7 @@ use glam::{Vec3, Vec3A, Vec4};
 use super::interpolate::{Corners, Fragment, mix};
 use super::lamps::Rig;
 use super::lighting::{LightQueue, albedo};
+use super::program::fragments::Stage;
 use super::shadow::ShadowMap;
 use super::triangle::ScreenTriangle;
 use super::view::Context;
@@ -57,9 +58,32 @@ pub(crate) struct Inputs<'a> {
     pub shadow: Option<&'a ShadowMap>,
 }
 
+impl<'a> Inputs<'a> {
+    /// The user's fragment shader, if there is one.
+    pub fn stage(self) -> Option<Stage<'a>> {
+        let binding = self.context.program.filter(|program| program.colors_fragments())?;
+        Some(Stage { context: self.context, binding, triangles: self.triangles })
+    }
+}
+
 impl Shader {
     /// Replaces `colors` by the linear colours of `fragments`.
     pub fn shade(&mut self, inputs: Inputs, fragments: &[Fragment], colors: &mut Vec<Vec4>) {
+        let Some(stage) = inputs.stage() else { return self.light(inputs, fragments, colors) };
+        let is_prop = |fragment: &Fragment| inputs.context.program_of(fragment.source.instance).is_none();
+        let mut of_props = Vec::new();
+        colors.clear();
+        for run in fragments.chunk_by(|a, b| is_prop(a) == is_prop(b)) {
+            if is_prop(&run[0]) {
+                self.light(inputs, run, &mut of_props);
+                colors.extend(&of_props);
+            } else {
+                stage.shade(run, colors);
+            }
+        }
+    }
+
+    fn light(&mut self, inputs: Inputs, fragments: &[Fragment], colors: &mut Vec<Vec4>) {
         let settings = inputs.context.settings;
         self.queue.clear();
         self.pending.clear();
@@ -149,6 +173,7 @@ pub(crate) fn ink(context: Context, fragment: &Fragment, color: Vec4) -> Vec4 {
     if context.settings.shade == Shade::Unlit
         || context.settings.show != Show::Color
         || context.material(fragment.source).is_unlit
+        || context.program.is_some_and(|program| program.colors_fragments())
     {
         return color.extend(1.0);
     }

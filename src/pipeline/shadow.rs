@@ -56,6 +56,7 @@ impl ShadowMap {
             view: &from_light,
             placements: &self.placements,
             observer: None,
+            program: None,
             ..context
         };
         self.surfaces.draw(context, &mut Stats::default());

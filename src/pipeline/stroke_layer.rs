@@ -11,6 +11,8 @@ use rayon::prelude::*;
 use super::cull::{Culler, Survivor};
 use super::depth::{DepthPlane, EMPTY_DEPTH, NO_TRIANGLE};
 use super::interpolate::Fragment;
+use super::paint::BATCH;
+use super::program::fragments::Stage;
 use super::stats::Tally;
 use super::strokes::{Stroke, StrokeAssembler, StrokeEnd};
 use super::triangle::{ScreenTriangle, Source};
@@ -83,13 +85,14 @@ impl StrokeLayer {
         self.marks.par_chunks_mut(band_rows * grid.width).enumerate().for_each(|(index, marks)| {
             let top = (index * band_rows) as i32;
             let rows = top..top + (marks.len() / grid.width) as i32;
-            let mut band = Band { context, surfaces, rows, marks };
+            let mut band = Band { context, surfaces, rows, marks, untested: Vec::new() };
             for stroke in assemblers.iter().flat_map(|assembler| &assembler.strokes) {
                 match stroke.to {
                     Some(to) => band.line(stroke, to),
-                    None => band.point(stroke, point_size),
+                    None => band.point(stroke, stroke.size.map_or(point_size, |size| size.round() as i32)),
                 }
             }
+            band.test_waiting();
         });
         assemblers.iter().for_each(|assembler| fates.merge(&assembler.tally));
         assemblers.iter().map(|assembler| assembler.strokes.len() as u64).sum()
@@ -97,7 +100,7 @@ impl StrokeLayer {
 }
 
 /// The side of a point in samples.
-fn point_size(context: Context) -> i32 {
+pub(super) fn point_size(context: Context) -> i32 {
     let grid = context.view.grid;
     let pixels = context.settings.point_size.unwrap_or_else(|| {
         let meshes = context.scene.instances[..context.first_prop].iter().map(|instance| instance.mesh.len());
@@ -113,6 +116,8 @@ struct Band<'a> {
     surfaces: &'a Visibility,
     rows: Range<i32>,
     marks: &'a mut [Mark],
+    /// Marks that a fragment shader may yet discard.
+    untested: Vec<(IVec2, Mark)>,
 }
 
 impl Band<'_> {
@@ -172,18 +177,38 @@ impl Band<'_> {
 
     #[inline]
     fn plot(&mut self, at: IVec2, coverage: f32, depth: f32, shares: Vec3, source: Source) {
-        let width = self.context.view.grid.width;
         if coverage == 0.0 || !self.rows.contains(&at.y) || !self.context.view.scissor.holds(at, at + 1) {
             return;
         }
-        if !self.passes_depth_test(at.y as usize * width + at.x as usize, depth) {
-            return;
+        let mark = Mark { coverage, depth, source, weights: shares / shares.element_sum() };
+        if self.context.program_of(source.instance).is_some_and(|program| program.has_test()) {
+            self.untested.push((at, mark));
+            if self.untested.len() == BATCH {
+                self.test_waiting();
+            }
+        } else {
+            self.leave(at, mark);
         }
-        let mark = &mut self.marks[(at.y - self.rows.start) as usize * width + at.x as usize];
-        mark.coverage = mark.coverage.max(coverage);
-        if (depth, source) < (mark.depth, mark.source) {
-            (mark.depth, mark.source) = (depth, source);
-            mark.weights = shares / shares.element_sum();
+    }
+
+    fn test_waiting(&mut self) {
+        let (Some(binding), untested) = (self.context.program, std::mem::take(&mut self.untested)) else {
+            return;
+        };
+        let fragments: Vec<Fragment> = untested.iter().map(|(at, mark)| mark.fragment(*at)).collect();
+        let depths = Stage { context: self.context, binding, triangles: &[] }.test(&fragments);
+        for ((at, mark), depth) in untested.into_iter().zip(depths) {
+            depth.into_iter().for_each(|depth| self.leave(at, Mark { depth, ..mark }));
+        }
+    }
+
+    #[inline]
+    fn leave(&mut self, at: IVec2, new: Mark) {
+        let width = self.context.view.grid.width;
+        if self.passes_depth_test(at.y as usize * width + at.x as usize, new.depth) {
+            let mark = &mut self.marks[(at.y - self.rows.start) as usize * width + at.x as usize];
+            let nearer = if (new.depth, new.source) < (mark.depth, mark.source) { new } else { *mark };
+            *mark = Mark { coverage: mark.coverage.max(new.coverage), ..nearer };
         }
     }
 

@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, Vec4Swizzles};
 
 use super::cull::Survivor;
 use super::line_clip::{cohen_sutherland, liang_barsky};
+use super::program::vertices;
 use super::stats::Tally;
 use super::triangle::Source;
 use super::vertex::Vertices;
@@ -28,6 +29,8 @@ pub(crate) struct StrokeEnd {
 pub(crate) struct Stroke {
     pub from: StrokeEnd,
     pub to: Option<StrokeEnd>,
+    /// The side of a point in samples, if a vertex shader sets it.
+    pub size: Option<f32>,
     pub source: Source,
 }
 
@@ -55,6 +58,9 @@ impl StrokeAssembler {
         let vertices = &mut *self.vertices;
         dispatch!(context.lanes, simd => vertices.transform(simd, cluster, &placement.model_to_clip, context.view));
 
+        let program = context.program_of(survivor.instance).filter(|program| program.moves_vertices());
+        let placed = program.map(|program| vertices::place(context, program, &survivor.sources(cluster)));
+
         let as_points = context.settings.draw == Draw::Points
             && (survivor.instance as usize) < context.first_prop
             || mesh.topology() == Topology::Points;
@@ -67,7 +73,12 @@ impl StrokeAssembler {
         let mut drawn = [0u128; CLUSTER_SIZE];
         for primitive in 0..cluster.len() {
             let corners = cluster.vertices(primitive);
-            let clip = corners.map(|vertex| vertices.clip(vertex).as_dvec4());
+            let placed = placed.as_ref().map(|placed| placed[primitive]);
+            let clip = placed.map_or_else(
+                || corners.map(|vertex| vertices.clip(vertex)),
+                |placed| placed.map(|corner| corner.clip),
+            );
+            let clip = clip.map(|corner| corner.as_dvec4());
             if mesh.topology() == Topology::Triangles {
                 let fate =
                     triangle_fate(context, clip, |counter_clockwise| placement.culls(counter_clockwise));
@@ -82,7 +93,10 @@ impl StrokeAssembler {
                 let (low, high) = (corners[a].min(corners[b]), corners[a].max(corners[b]));
                 if !is_diagonal && drawn[low] >> high & 1 == 0 {
                     drawn[low] |= 1 << high;
-                    self.strokes.extend(stroke(context, clip, [a, b], source));
+                    let size = placed.and_then(|placed| placed[a].point_size);
+                    self.strokes.extend(
+                        stroke(context, clip, [a, b], source).map(|stroke| Stroke { size, ..stroke }),
+                    );
                 }
             }
         }
@@ -124,5 +138,5 @@ fn stroke(context: Context, clip: [DVec4; 3], [a, b]: [usize; 2], source: Source
             .as_vec3(),
         })
     };
-    Some(Stroke { from: end(enter)?, to: if a == b { None } else { Some(end(leave)?) }, source })
+    Some(Stroke { from: end(enter)?, to: if a == b { None } else { Some(end(leave)?) }, size: None, source })
 }

@@ -19,6 +19,7 @@ use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4, IVec2, UVec2, Vec2};
 use super::clip::ClipVolume;
 use super::observer::Observer;
 pub(crate) use super::placement::{CulledSide, Placement};
+use super::program::Binding;
 use super::scanline::SUBPIXELS;
 use super::triangle::{SampleRect, Source};
 use super::{DepthFormat, Scissor, Settings, lamps};
@@ -220,10 +221,17 @@ pub(crate) struct Context<'a> {
     /// The instances from this one on are [props](super::props).
     pub first_prop: usize,
     pub observer: Option<&'a Observer>,
+    pub program: Option<&'a Binding<'a>>,
     pub lanes: crate::lanes::Level,
 }
 
 impl<'a> Context<'a> {
+    /// The user's shader, which draws everything but the props.
+    #[inline]
+    pub fn program_of(&self, instance: u32) -> Option<&'a Binding<'a>> {
+        self.program.filter(|_| (instance as usize) < self.first_prop)
+    }
+
     /// The index of a primitive's material.
     #[inline]
     pub fn material_index(&self, source: Source) -> usize {

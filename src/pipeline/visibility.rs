@@ -150,10 +150,8 @@ impl Visibility {
             let mut band = DepthBand { rows, width, depths, nearest, triangles, format, has_depth_test };
             let waiting = bin.triangles.drain(..);
             match context.observer {
-                None => waiting.map(|index| alpha_test::fill(&mut band, context, index, &())).sum::<u64>(),
-                Some(observer) => {
-                    waiting.map(|index| alpha_test::fill(&mut band, context, index, observer)).sum()
-                }
+                None => alpha_test::fill_all(&mut band, context, waiting, &()),
+                Some(observer) => alpha_test::fill_all(&mut band, context, waiting, observer),
             }
         };
         bands.map(fill_band).sum()

@@ -60,7 +60,7 @@ impl Level {
         Self { width, height, storage }
     }
 
-    fn texels(&self) -> Texels {
+    pub fn texels(&self) -> Texels {
         if matches!(self.storage, Storage::Bytes(_)) { Texels::Bytes } else { Texels::Floats }
     }
 

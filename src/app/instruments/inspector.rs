@@ -149,6 +149,13 @@ fn report(
         lines
             .push(Line::styled(row, if std::ptr::eq(*sighting, chosen) { theme.accent } else { theme.text }));
     }
+    lines.extend(chosen.hazard.iter().map(|hazard| Line::styled(hazard.clone(), theme.warning)));
+    lines.extend(chosen.values.iter().map(|(name, values)| {
+        Line::from(format!(
+            "{name:<13.13}{}",
+            values.iter().take(4).map(|&value| number(value)).collect::<String>()
+        ))
+    }));
     for corner in (0..3).filter(|corner| turns == 1 || *corner == choice % 3) {
         lines.push(Line::styled(
             format!("corner {} of {}", ["A", "B", "C"][corner], name(chosen, notes)),

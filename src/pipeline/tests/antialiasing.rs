@@ -83,6 +83,7 @@ fn taa_follows_motion_without_ghosts_and_settles_on_the_still_picture() {
                 settings: &settings,
                 has_changed: true,
                 observer: None,
+                shader: None,
             },
             &mut frame,
         );
@@ -93,7 +94,14 @@ fn taa_follows_motion_without_ghosts_and_settles_on_the_still_picture() {
     let mut frames = 0;
     while !renderer.is_settled(&settings) {
         renderer.shoot(
-            Shot { scene: &scene, camera: &camera, settings: &settings, has_changed: false, observer: None },
+            Shot {
+                scene: &scene,
+                camera: &camera,
+                settings: &settings,
+                has_changed: false,
+                observer: None,
+                shader: None,
+            },
             &mut frame,
         );
         frames += 1;

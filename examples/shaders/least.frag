@@ -1,0 +1,4 @@
+// The least fragment shader: it says what colour the fragment is.
+void main() {
+    gl_FragColor = vec4(1.0, 0.6, 0.2, 1.0);
+}
