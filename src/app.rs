@@ -29,6 +29,8 @@ mod viewer;
 mod viewport;
 
 #[cfg(test)]
+mod reference;
+#[cfg(test)]
 mod tests;
 
 pub(crate) use facts::Facts;

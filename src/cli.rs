@@ -83,6 +83,16 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
         Command::Check => return check::run(&invocation),
         Command::Info => info::run(&invocation),
         Command::Bench => bench::run(&invocation),
+        Command::Completions(shell) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut arguments::definition(), "rastty", &mut script);
+            print(script)
+        }
+        Command::Man => {
+            let mut page = Vec::new();
+            clap_mangen::Man::new(arguments::definition()).render(&mut page)?;
+            print(page)
+        }
         Command::Doctor => doctor::run(environment),
     }?;
     Ok(ExitCode::SUCCESS)

@@ -1,5 +1,8 @@
 //! Frames as files.
 
+mod recording;
+mod svg;
+
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -9,6 +12,8 @@ use crate::cells::CellStyle;
 use crate::choice::choice;
 use crate::pipeline::Frame;
 use crate::terminal::{Canvas, graphics, lines_of};
+pub(crate) use recording::{Cast, Gif};
+pub(crate) use svg::svg;
 
 choice! {
     /// A kind of output file, by its extension.
@@ -19,6 +24,9 @@ choice! {
         Ansi = "ans",
         /// Text without.
         Text = "txt",
+        Gif = "gif",
+        Cast = "cast",
+        Svg = "svg",
     }
 }
 
@@ -27,10 +35,45 @@ pub(crate) fn text(frame: &Frame, size: Size, style: CellStyle, in_tmux: bool) -
     if style.glyphs.is_image() {
         return graphics::inline(frame, size, style, in_tmux);
     }
+    lines_of(&canvas(frame, size, style))
+}
+
+/// The frame as cells.
+pub(crate) fn canvas(frame: &Frame, size: Size, style: CellStyle) -> Canvas {
     let mut canvas = Canvas::default();
     canvas.reset(size);
     canvas.picture(Rect::new(0, 0, size.width, size.height), frame, style);
-    lines_of(&canvas)
+    canvas
+}
+
+/// Saves a frame in the current folder, as large as it is on a screen, under a name that no file has.
+pub(crate) fn screenshot(frame: &Frame) -> io::Result<String> {
+    if frame.pixels.is_empty() {
+        return Err(io::ErrorKind::InvalidInput.into());
+    }
+    let height = frame.height() * (720 / frame.height()).max(1);
+    let mut large = Frame::new(((height as f64 * frame.aspect()).round() as usize).max(1), height);
+    let width = large.width();
+    for (index, pixel) in large.pixels.iter_mut().enumerate() {
+        *pixel = frame.row(index / width * frame.height() / height)[index % width * frame.width() / width];
+    }
+    let (mut file, mut number) = (temporary(Path::new("."), &graphics::png(&large))?, 1);
+    loop {
+        let name = format!("rastty-{number}.png");
+        match file.persist_noclobber(&name) {
+            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => {
+                (file, number) = (taken.file, number + 1)
+            }
+            outcome => return outcome.map(|_| name).map_err(|failure| failure.error),
+        }
+    }
+}
+
+fn temporary(folder: &Path, bytes: &[u8]) -> io::Result<tempfile::NamedTempFile> {
+    let mut file = tempfile::Builder::new()
+        .prefix(".rastty-")
+        .make_in(folder, |path| std::fs::File::create_new(path))?;
+    file.write_all(bytes).map(|()| file)
 }
 
 /// A portable float map: a short header, then little-endian floats with the bottom row first.
@@ -50,10 +93,7 @@ pub(crate) fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     let folder = path.parent().filter(|folder| folder != &Path::new("")).unwrap_or(Path::new("."));
     // A file that is made this way gets the usual permissions, and not a temporary file's.
-    let mut file = tempfile::Builder::new()
-        .prefix(".rastty-")
-        .make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.write_all(bytes)?;
+    let file = temporary(folder, bytes)?;
     if let Some(metadata) = existing {
         file.as_file().set_permissions(metadata.permissions())?;
     }

@@ -351,6 +351,14 @@ fn read(texts: &[(u16, &str)], stage: Stage, dialect: Dialect, tuning: Tuning) -
     let mut parser = parse::Parser::new(&language, stage, file, enabled);
     parser.read(token::tokens(&prelude, file)?, start)?;
     parser.read(code, Span { line: text.lines().count() as u32, ..start })?;
+    for output in parser
+        .unit
+        .variables
+        .iter_mut()
+        .filter(|variable| variable.is_global && variable.qualifiers.storage == tree::Storage::Out)
+    {
+        output.qualifiers.is_invariant |= preprocessor.is_all_invariant;
+    }
     check::check_whole(&parser.unit, start)?;
     if let Some(span) = parser
         .unit

@@ -5,6 +5,7 @@ mod builtin;
 mod colors;
 mod error;
 mod format;
+#[cfg(feature = "formats")]
 mod gltf;
 mod images;
 mod limits;
@@ -12,10 +13,12 @@ mod loader;
 mod mtl;
 mod number;
 mod obj;
+#[cfg(feature = "formats")]
 mod ply;
 mod polygon;
 mod progress;
 mod recenter;
+#[cfg(feature = "formats")]
 mod stl;
 mod text;
 

@@ -10,39 +10,62 @@
 //! assert_eq!(frame.coverage(80, 50), 255);
 //! ```
 //!
-//! To read how it works, start at `src/pipeline.rs`.
+//! | To | Start at |
+//! |---|---|
+//! | show a scene in a ratatui app | [`SceneView`] |
+//! | load a file, or build a scene | [`Model`], [`Scene`] |
+//! | shade it your own way | [`Renderer::render_by`], or `Shader` with the `glsl` feature |
+//! | snapshot a picture | [`Frame::to_text`] |
+//! | read how it works | `src/pipeline.rs` |
 
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the viewer uses the instruments")
+)]
+
+#[cfg(feature = "cli")]
 mod app;
 mod cells;
 mod choice;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod color;
+#[cfg(feature = "cli")]
 mod export;
+#[cfg(feature = "glsl")]
 mod glsl;
 mod import;
 mod lanes;
+#[cfg(feature = "cli")]
 mod options;
 mod orbit;
 mod pipeline;
 mod printable;
 mod scene;
+mod snapshot;
+#[cfg(feature = "cli")]
 mod terminal;
 #[cfg(test)]
 mod testing;
+mod widget;
 
-pub use glam;
+pub use {crossterm, glam};
 
 pub use cells::{CellStyle, Colors, Glyphs};
 pub use choice::Choice;
 pub use color::Rgb;
+#[cfg(feature = "glsl")]
 pub use glsl::{Dialect, Glsl, Profile, ShaderError, ShaderSource};
 pub use import::{LoadError, LoadErrorKind, Model};
 pub use pipeline::{
-    Antialias, Background, Blend, Cull, DepthFormat, Draw, Fate, Filter, Frame, LineClipper, Lines, Pass,
-    PassError, Renderer, Scissor, Settings, Shade, Shader, Show, Stage, Stats, Target, UniformError,
+    Antialias, Background, Cull, DepthFormat, Draw, Fate, Filter, Frame, LineClipper, Lines, Renderer,
+    Scissor, Settings, Shade, Show, Stage, Stats, Surface,
 };
+#[cfg(feature = "glsl")]
+pub use pipeline::{Blend, Pass, PassError, Shader, Target, UniformError};
 pub use scene::{
     Alpha, Bounds, Camera, Clip, Geometry, Instance, Light, LightKind, Material, Mesh, Projection, Scene,
     Texels, Texture, Topology, Up, Wrap,
 };
+pub use widget::{OrbitController, SceneView, SceneViewState};

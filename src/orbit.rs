@@ -7,6 +7,11 @@ use glam::{DVec2, DVec3};
 
 use crate::scene::{Camera, Projection};
 
+/// What one key does: in radians, in heights of the picture, and in doublings.
+pub(crate) const ORBIT_STEP: f64 = PI / 18.0;
+pub(crate) const PAN_STEP: f64 = 0.08;
+pub(crate) const ZOOM_STEP: f64 = 0.25;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Pose {
     target: DVec3,

@@ -11,7 +11,7 @@
 //! | Resolve | `resolve`, `msaa`, `fxaa`, `taa` | samples | sRGB pixels |
 //!
 //! `visibility` runs the first four, `paint` the last two, and `renderer` the whole frame. `observer`
-//! lets the lessons watch, and `program` puts a user's GLSL in the place of transform and shade.
+//! lets the lessons watch, and `custom` lets a closure or a GLSL `program` take over transform and shade.
 
 mod alpha_test;
 mod assemble;
@@ -20,6 +20,7 @@ pub(crate) mod bresenham;
 pub(crate) mod clip;
 mod crew;
 mod cull;
+mod custom;
 mod deferred;
 mod depth;
 mod depth_format;
@@ -36,6 +37,7 @@ mod msaa;
 pub(crate) mod observer;
 mod paint;
 mod placement;
+#[cfg(feature = "glsl")]
 mod program;
 pub(crate) mod props;
 mod pyramid;
@@ -60,10 +62,13 @@ pub(crate) mod wu;
 #[cfg(test)]
 mod tests;
 
+pub use custom::Surface;
 pub use depth_format::DepthFormat;
 pub use frame::Frame;
 pub use modes::{Antialias, Cull, Draw, Filter, LineClipper, Lines, Shade, Show};
+#[cfg(feature = "glsl")]
 pub(crate) use program::screen_quad;
+#[cfg(feature = "glsl")]
 pub use program::{Blend, Pass, PassError, Shader, Target, UniformError};
 pub use renderer::Renderer;
 pub(crate) use renderer::Shot;

@@ -69,10 +69,7 @@ pub fn grid(width: usize, height: usize, cell: impl Fn(usize, usize) -> char) ->
 
 /// Brightness from 0 to 9, with a dot for the background.
 pub fn digits(frame: &Frame) -> String {
-    grid(frame.width(), frame.height(), |x, y| match frame.coverage(x, y) {
-        0 => '.',
-        _ => char::from(b'0' + (u16::from(color::luma(frame.pixel(x, y))) * 10 / 256) as u8),
-    })
+    frame.to_text()
 }
 
 /// A built-in scene with its own flags and `flags`, drawn as `rastty render` would.

@@ -163,3 +163,107 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
 }
+
+const TOY: &str = "uniform float red;\nvoid mainImage(out vec4 c, vec2 p) { c = vec4(red, iTime, p.x / iResolution.x, 1); }";
+
+#[test]
+fn a_shader_covers_the_screen_and_its_mistakes_are_named() {
+    let folder = Folder::with(&[("toy.frag", TOY), ("bad.frag", "\nvoid main() { gl_FragColor = 1; }")]);
+    let outcome = folder
+        .run("render --frag toy.frag --uniform red=0.2 --uniform nope=1 --time 0.4 --pixels 2x1 -o a.png");
+    assert!(
+        outcome.status == 0 && outcome.err.contains("warning: --uniform: the shader has no uniform `nope`")
+    );
+    assert_eq!(folder.image("a.png").into_raw(), [51, 102, 64, 51, 102, 191]);
+    let outcome = folder.run("render --frag bad.frag -o b.png");
+    assert!(outcome.status == 1 && outcome.err.contains("bad.frag:2:"), "{}", outcome.err);
+}
+
+#[test]
+fn buffers_are_bound_by_flags_or_by_lines() {
+    let count = "void mainImage(out vec4 c, vec2 p) { c = texelFetch(iChannel0, ivec2(p), 0) + STEP; }";
+    let show = "void mainImage(out vec4 c, vec2 p) { c = texelFetch(iChannel1, ivec2(p), 0) / 255.0; }";
+    let folder = Folder::with(&[
+        ("common.glsl", "#define STEP 3.0"),
+        ("count.frag", count),
+        ("show.frag", show),
+        ("count2.frag", &format!("#include \"common.glsl\"\n#iChannel0 \"self\"\n{count}")),
+        ("show2.frag", &format!("#iChannel1 \"file://count2.frag\"\n{show}")),
+        ("alone.frag", &format!("#iChannel0 \"self\"\n#define STEP 3.0 / 255.0\n{count}")),
+    ]);
+    for flags in [
+        "show.frag --buffer-a count.frag --common common.glsl --channel a:0=self --channel 1=a",
+        "show2.frag",
+        "alone.frag",
+    ] {
+        folder.succeed(&format!("render --frames 5 --pixels 1x1 -o a.png --frag {flags}"));
+        assert_eq!(folder.image("a.png").into_raw(), [15; 3], "{flags}");
+    }
+}
+
+#[test]
+fn check_draws_the_grid_and_fails_on_errors() {
+    let code = "precision mediump float;\nuniform vec3 tint;\nuniform float a[17];\nvoid main() { gl_FragColor = vec4(tint, a[0]); }";
+    let folder = Folder::with(&[("a.frag", code)]);
+    let outcome = folder.run("check a.frag --profile webgl1");
+    assert_eq!(outcome.status, 1);
+    insta::assert_snapshot!(outcome.out);
+    let report: Value =
+        serde_json::from_str(&folder.succeed("check a.frag --profile webgl2 --json")).unwrap();
+    assert_eq!(
+        report["programs"][0]["limits"][0],
+        json!({ "rule": "fragment uniform vectors", "used": 17, "limit": 224 })
+    );
+}
+
+#[test]
+fn recordings_hold_the_frames_that_stills_do() {
+    let folder = Folder::with(&[]);
+    let view = "render cube --spin 90 --fps 2";
+    folder.succeed(&format!("{view} --pixels 20x16 -o f%02d.png"));
+    folder.succeed(&format!("{view} --pixels 20x16 --time 3.5 -o last.png"));
+    assert_eq!(folder.image("f08.png"), folder.image("last.png"));
+    assert!(!folder.0.path().join("f09.png").exists());
+
+    folder.succeed(&format!("{view} --pixels 20x16 -o a.gif"));
+    let gif = gif::DecodeOptions::new().read_info(std::io::Cursor::new(folder.read("a.gif"))).unwrap();
+    assert_eq!(gif.into_iter().map(|frame| frame.unwrap().delay).collect::<Vec<_>>(), [50; 8]);
+
+    folder.succeed(&format!("{view} --size 20x8 --glyphs ascii --colors none -o a.cast"));
+    folder.succeed(&format!("{view} --size 20x8 --glyphs ascii --time 3.5 -o last.txt"));
+    let events: Vec<Value> = String::from_utf8(folder.read("a.cast"))
+        .unwrap()
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    assert_eq!(events[0], json!({ "version": 2, "width": 20, "height": 8 }));
+    let mut player = vt100::Parser::new(8.try_into().unwrap(), 20.try_into().unwrap(), 0);
+    events[1..].iter().for_each(|event| player.process(event[2].as_str().unwrap().as_bytes()));
+    let words = |text: &str| text.split_whitespace().map(str::to_owned).collect::<Vec<_>>();
+    assert_eq!(
+        words(&player.screen().contents()),
+        words(&String::from_utf8(folder.read("last.txt")).unwrap())
+    );
+}
+
+#[test]
+fn svg_has_a_shape_for_each_half_block() {
+    let folder =
+        Folder::with(&[("a.frag", "void main() { gl_FragColor = vec4(gl_FragCoord.y > 1.0, 0, 1, 1); }")]);
+    folder.succeed("render --frag a.frag --size 1x1 -o a.svg");
+    let svg = String::from_utf8(folder.read("a.svg")).unwrap();
+    assert!(
+        svg.contains("M0 0h12v24h-12z\" fill=\"#0000ff") && svg.contains("M0 0h12v12h-12z\" fill=\"#ff00ff"),
+        "{svg}"
+    );
+}
+
+#[test]
+fn short_help_fits_a_screen_and_the_long_forms_have_the_flags() {
+    let folder = Folder::with(&[]);
+    let help = folder.succeed("-h");
+    assert!(help.lines().count() < 24 && help.lines().all(|line| line.len() <= 80), "{help}");
+    for command in ["--help", "man", "completions bash", "completions zsh", "completions fish"] {
+        assert!(folder.succeed(command).replace('\\', "").contains("depth-out"), "{command}");
+    }
+}

@@ -11,12 +11,11 @@ use super::playlist::Status;
 use super::viewer::Overlay;
 use super::{Viewer, menu};
 use crate::options::Setting;
+use crate::orbit::{ORBIT_STEP, PAN_STEP, ZOOM_STEP};
 use crate::{Antialias, Choice};
 
-const ORBIT_STEP: f64 = PI / 18.0;
-const PAN_STEP: f64 = 0.08;
 const FLY_STEP: f64 = 0.15;
-const ZOOM_STEP: f64 = 0.25;
+
 const LIGHT_STEP: f64 = 15.0;
 const SCRUB_STEP: f64 = 0.05;
 
@@ -123,6 +122,7 @@ impl Viewer {
                 }
             }
             Action::Pick => self.instruments.choice += 1,
+            Action::Screenshot => self.wants_screenshot = true,
             Action::Recipe => {
                 self.recipes.push(self.recipe());
                 self.notice = Some("The command for this view is printed on exit".to_owned());

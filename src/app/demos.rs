@@ -22,6 +22,7 @@ pub(crate) const DEMOS: &[Demo] = &[
     Demo { name: "triangle", flags: "--eye 0,0,2.6 --target 0,0,0", build: colored_triangle },
     Demo { name: "quad", flags: "--aa none", build: crate::pipeline::screen_quad },
     Demo { name: "ball", flags: "", build: ball },
+    Demo { name: "globe", flags: "", build: || scene([(sphere(64), paint(0x5f9fdf))]) },
     Demo { name: "park", flags: "--eye 0,1.3,10 --target 0,1.1,0 --fov 24 --near 1.5 --far 19", build: park },
     Demo { name: "crossing", flags: "--eye 0,0.1,3.3 --target 0,0,0", build: crossing },
     Demo { name: "decal", flags: "--eye 1.5,0.8,3.3 --target 0,0,0", build: decal },

@@ -19,6 +19,7 @@ pub(super) enum Action {
     Spin,
     Supersample,
     Recipe,
+    Screenshot,
     Pick,
     SkipModels(i8),
     NextClip,
@@ -48,8 +49,8 @@ enum Key {
 }
 
 use Action::{
-    Close, Facts, Fly, Help, Knobs, Menu, MoveLight, NextClip, Orbit, Pan, Pick, Quit, Recipe, Reset, Scrub,
-    SkipModels, Spin, Supersample, View, Zoom,
+    Close, Facts, Fly, Help, Knobs, Menu, MoveLight, NextClip, Orbit, Pan, Pick, Quit, Recipe, Reset,
+    Screenshot, Scrub, SkipModels, Spin, Supersample, View, Zoom,
 };
 use Key::{Char, Control, Plain, Shift};
 use KeyCode::{Down, Left, Right, Up};
@@ -88,6 +89,7 @@ pub(super) const BINDINGS: &[Binding] = &[
     Binding { keys: "I", help: "Facts and warnings", actions: &[(Char('I'), Facts)] },
     Binding { keys: "V", help: "Shader's uniforms", actions: &[(Char('V'), Knobs)] },
     Binding { keys: "y", help: "Print view on exit", actions: &[(Char('y'), Recipe), (Plain(KeyCode::Enter), Pick)] },
+    Binding { keys: "R", help: "Save a screenshot", actions: &[(Char('R'), Screenshot)] },
     Binding { keys: "Tab", help: "All settings", actions: &[(Plain(KeyCode::Tab), Menu)] },
     Binding { keys: "?", help: "This help", actions: &[(Char('?'), Help), (Plain(KeyCode::F(1)), Help), (Plain(KeyCode::Esc), Close)] },
     Binding { keys: "q", help: "Quit", actions: &[(Char('q'), Quit), (Char('Q'), Quit), (Control('c'), Quit), (Control('\\'), Quit)] },

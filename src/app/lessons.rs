@@ -43,5 +43,8 @@ lessons!(
     antialiasing,
     interpolation,
     textures,
-    deferred
+    deferred,
+    shaders,
+    passes,
+    portability
 );

@@ -11,6 +11,7 @@ use super::loading::{Job, Watch};
 use super::playlist::{Playlist, Status};
 use super::viewer::Delivery;
 use super::{Source, Subject, Viewer};
+use crate::export;
 use crate::options::Options;
 use crate::terminal::{Canvas, Demand, Environment, Message, Screen, Session};
 
@@ -205,6 +206,14 @@ impl Driver {
             }
             Message::Event(event) => {
                 self.viewer.handle(&event);
+                if std::mem::take(&mut self.viewer.wants_screenshot) {
+                    let shown = usize::from(self.viewer.options.observe.is_some());
+                    let saved = export::screenshot(&self.viewer.viewports[shown].frame);
+                    self.viewer.notice = Some(saved.map_or_else(
+                        |error| format!("Not saved: {}", error.kind()),
+                        |name| format!("Saved {name}"),
+                    ));
+                }
                 self.is_stale = true;
             }
             Message::Reply(_) => self.adopt_capabilities(),

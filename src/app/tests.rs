@@ -2,6 +2,7 @@
 
 mod instruments;
 mod lessons;
+mod shaders;
 
 use std::time::Duration;
 

@@ -53,6 +53,7 @@ pub(crate) struct Viewer {
     /// The first warning is shown until a key is pressed.
     pub(super) shows_warning: bool,
     pub(super) has_quit: bool,
+    pub(super) wants_screenshot: bool,
     /// The lens and the aspect that the camera was fitted to.
     pub(super) framed_for: Option<(Lens, f64)>,
     /// The main picture, and the one that an instrument puts beside it.
@@ -84,6 +85,7 @@ impl Viewer {
             error: None,
             shows_warning: true,
             has_quit: false,
+            wants_screenshot: false,
             framed_for: Default::default(),
             viewports: Default::default(),
             instruments: Instruments::default(),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
+use clap_complete::Shell;
 
 use crate::app::Source;
 use crate::choice::Choice;
@@ -19,6 +20,8 @@ pub(super) enum Command {
     Check,
     Doctor,
     Lesson,
+    Completions(Shell),
+    Man,
 }
 
 /// What the command line asks for.
@@ -44,6 +47,8 @@ pub(super) fn parse() -> Invocation {
         "lesson" => Command::Lesson,
         "check" => Command::Check,
         "doctor" => Command::Doctor,
+        "completions" => matches.get_one("shell").copied().map_or(Command::View, Command::Completions),
+        "man" => Command::Man,
         _ => Command::View,
     };
     let models = matches.try_get_many::<PathBuf>("model").ok().flatten();
@@ -96,21 +101,39 @@ fn options(first: Option<&Source>, matches: &ArgMatches) -> Options {
     options
 }
 
+const EXAMPLES: &str = "Examples:
+  rastty                                         a built-in scene, spinning
+  rastty part.stl --grid                         look at a model
+  rastty render part.stl -o part.png             a picture
+  rastty render part.stl -o turn.gif             a turntable
+  rastty lesson clipping                         teach a stage
+  rastty --frag toy.frag                         run a shader, and reload it on every save
+  rastty check a.vert a.frag --profile webgl1    will it run on a phone?
+  rastty completions bash                        also elvish, fish, powershell and zsh
+  rastty man > rastty.1                          the man page";
+
 pub(super) fn definition() -> clap::Command {
     let names: Vec<&str> = Source::builtin_names().collect();
-    let model = Arg::new("model").value_name("MODEL").value_parser(value_parser!(PathBuf)).help(format!(
-        "An OBJ, STL, PLY or glTF file, a folder, - for standard input, or a built-in scene: {}",
-        names.join(", ")
-    ));
+    let model = Arg::new("model")
+        .value_name("MODEL")
+        .value_parser(value_parser!(PathBuf))
+        .help("A model file, a folder, - or a built-in scene")
+        .long_help(format!(
+            "An OBJ, STL, PLY or glTF file, a folder, - for standard input, or a built-in scene: {}",
+            names.join(", ")
+        ));
     let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print JSON");
     let flags = || SETTINGS.iter().map(flag);
     let command = |name: &'static str, about: &'static str| {
         clap::Command::new(name).about(about).args_override_self(true)
     };
 
-    command("rastty", "A 3D rasterizer for the terminal. In the viewer, ? lists the keys and q quits.")
+    command("rastty", "A 3D rasterizer for the terminal. In the viewer, ? lists the keys and q quits")
         .version(env!("CARGO_PKG_VERSION"))
         .max_term_width(110)
+        .after_help("--help lists every flag, with examples.")
+        .after_long_help(EXAMPLES)
+        .override_usage("rastty [OPTIONS] [MODEL]... | <COMMAND>")
         .args_conflicts_with_subcommands(true)
         .disable_help_subcommand(true)
         .arg(model.clone().action(ArgAction::Append))
@@ -133,7 +156,7 @@ pub(super) fn definition() -> clap::Command {
                         .help("Print the lessons, one a line"),
                 )
                 .args(flags()),
-            command("check", "Say what would break in shaders on a device with only the guaranteed minimum")
+            command("check", "Say what in a shader would break on the least of devices")
                 .arg(
                     Arg::new("files")
                         .value_name("SHADER")
@@ -147,12 +170,19 @@ pub(super) fn definition() -> clap::Command {
                     flags().filter(|flag| ["profile", "dialect", "common"].contains(&flag.get_id().as_str())),
                 ),
             command("doctor", "Say what this terminal can do, and show a test card"),
+            command("completions", "Print the completions for a shell")
+                .hide(true)
+                .arg(Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell))),
+            command("man", "Print the man page").hide(true),
         ])
 }
 
 fn flag(setting: &'static Setting) -> Arg {
-    let arg =
-        Arg::new(setting.flag).long(setting.flag).short(setting.short).help_heading(setting.group.name());
+    let arg = Arg::new(setting.flag)
+        .long(setting.flag)
+        .short(setting.short)
+        .help_heading(setting.group.name())
+        .hide_short_help(true);
     let default = (setting.show)(&Options::default()).filter(|value| value != "off");
     let arg = arg.help(
         setting.help.to_owned() + &default.map(|value| format!(" [default: {value}]")).unwrap_or_default(),

@@ -1,25 +1,32 @@
-//! `rastty render`: one frame, to a file or to standard output.
+//! `rastty render`: one frame or a recording, to a file or to standard output.
+
+mod sink;
+mod timeline;
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use ratatui::layout::Size;
 
-use super::{Invocation, Usage, compile, load, print};
-use crate::app::{Source, settings_for};
+use super::{Invocation, Usage, compile, load};
+use crate::app::effect::Effect;
+use crate::app::{Source, Subject, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
 use crate::choice::Choice;
 use crate::export::{self, Format};
 use crate::options::Options;
 use crate::pipeline::view::Grid;
-use crate::pipeline::{Frame, Renderer, Shot};
+use crate::pipeline::{Frame, Renderer, Settings, Shot};
 use crate::printable::printable;
-use crate::terminal::{Capabilities, Environment, Session, graphics};
+use crate::terminal::{Capabilities, Environment, Session};
+use sink::{Sink, save};
+use timeline::{Progress, Timeline};
 
 const USUAL_CELLS: Size = Size::new(80, 24);
 const USUAL_PIXELS: Size = Size::new(800, 600);
+const USUAL_GIF: Size = Size::new(480, 360);
 
 pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<()> {
     let options = &invocation.options;
@@ -31,44 +38,69 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
     let (capabilities, usual_cells) = destination(options, environment);
     let colors = if format == Format::Text { Some(Colors::None) } else { options.colors };
     let style = capabilities.style(options.glyphs, colors);
-    if format == Format::Text && style.glyphs.is_image() {
-        bail!(Usage(format!("--glyphs {} is an image, which a .txt file cannot hold", style.glyphs.name())));
+    if matches!(format, Format::Text | Format::Cast | Format::Svg) && style.glyphs.is_image() {
+        bail!(Usage(format!(
+            "--glyphs {} is an image, which a .{} file cannot hold",
+            style.glyphs.name(),
+            format.name()
+        )));
     }
-    let (mut frame, cells) = match format {
+    let is_pixels = matches!(format, Format::Png | Format::Gif);
+    let (frame, cells) = match format {
         Format::Png => (frame_for(options, USUAL_PIXELS)?, usual_cells),
+        Format::Gif => (frame_for(options, USUAL_GIF)?, usual_cells),
         _ => cell_frame(options, style, usual_cells)?,
     };
-    let settings = settings_for(options, (format != Format::Png).then_some(style));
-
-    let (mut renderer, mut effect) = (Renderer::new(), compile(options)?);
+    let settings = settings_for(options, (!is_pixels).then_some(style));
+    let mut effect = compile(options)?;
     for source in sources {
-        let subject = load(source, invocation)?;
-        let turn = options.spin.unwrap_or(0.0) * options.time.unwrap_or(0.0);
-        let camera = subject.camera(options, frame.aspect());
-        let camera = if turn == 0.0 { camera } else { camera.turned(-turn.to_radians()) };
-        let shot = Shot::new(&subject.model.scene, &camera, &settings);
-        effect.draw(&mut renderer, (shot, subject.is_screen(options)), options, &mut frame, Renderer::settle);
-        effect.error.take().map_or(Ok(()), Err)?;
-
-        if let Some(path) = &options.depth_output {
-            save(path, &export::pfm(&renderer.distances(), frame.width()))?;
-        }
-        let bytes = match format {
-            Format::Png => graphics::png(&frame),
-            _ => export::text(&frame, cells, style, capabilities.environment.in_tmux()),
-        };
-        options.output.as_ref().map_or_else(|| print(&bytes), |path| save(path, &bytes))?;
+        let (path, in_tmux) = (options.output.as_deref(), capabilities.environment.in_tmux());
+        let sink = Sink { path, format, cells, style, in_tmux, gif: None, cast: None };
+        film(load(source, invocation)?, &mut effect, options, &settings, frame.clone(), sink)?;
     }
     Ok(())
 }
 
-fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    let saved = export::save(path, bytes).map_err(|error| io::Error::from(error.kind()));
-    let saved = saved.map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => io::Error::other("its folder does not exist"),
-        _ => error,
-    });
-    saved.with_context(|| format!("{}: cannot write it", printable(&path.to_string_lossy())))
+/// Draws every frame of a recording, or the last of a still.
+fn film(
+    mut subject: Subject,
+    effect: &mut Effect,
+    options: &Options,
+    settings: &Settings,
+    mut shown: Frame,
+    mut sink: Sink,
+) -> Result<()> {
+    let timeline = Timeline::new(options, &subject, effect, sink.is_recording());
+    let (mut renderer, mut options, mut progress) = (Renderer::new(), options.clone(), Progress::start());
+    let (camera, magnification) =
+        (subject.camera(&options, shown.aspect()), options.magnify.unwrap_or(1).into());
+    let mut frame = shown.reduced(magnification);
+    for index in 0..timeline.frames {
+        options.time = timeline.time(index);
+        if sink.is_recording() || index + 1 == timeline.frames {
+            subject.pose(&options);
+            let turn = timeline.spin * options.time.unwrap_or(0.0);
+            let camera = if turn == 0.0 { camera } else { camera.turned(-turn.to_radians()) };
+            let shot = Shot::new(&subject.model.scene, &camera, settings);
+            effect.draw(
+                &mut renderer,
+                (shot, subject.is_screen(&options)),
+                &options,
+                &mut frame,
+                Renderer::settle,
+            );
+            effect.error.take().map_or(Ok(()), Err)?;
+            shown.enlarge(&frame, magnification);
+            sink.add(&shown, index, timeline.fps)?;
+        } else if effect.has_feedback() {
+            effect.advance(&mut renderer, &options, &frame)?;
+        }
+        progress.show(index + 1, timeline.frames);
+    }
+    if let Some(path) = &options.depth_output {
+        save(path, &export::pfm(&renderer.distances(), frame.width()))?;
+    }
+    sink.finish(f64::from(timeline.frames) / timeline.fps)
 }
 
 fn format_of(path: &Path) -> Result<Format, Usage> {

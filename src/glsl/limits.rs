@@ -7,6 +7,8 @@ pub(super) const NESTING: usize = 256;
 pub(super) const EXPRESSION_DEPTH: u32 = 4096;
 /// Tokens that macros may produce.
 pub(super) const TOKENS: usize = 2_000_000;
+/// As GLSL ES 3.00 demands.
+pub(super) const NAME_LENGTH: usize = 1024;
 /// Scalars in one variable.
 pub(super) const VARIABLE_SIZE: usize = 1 << 16;
 /// Steps of lowering, with every call inlined.

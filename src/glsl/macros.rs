@@ -20,6 +20,8 @@ pub(super) struct Macros {
     /// What `#line` has made of the line and the file number.
     pub line_offset: i64,
     pub file_number: i64,
+    /// In an `#if`, the name after `defined` stays as it is.
+    pub is_in_condition: bool,
     /// The macros that are being expanded, which are not expanded again.
     open: HashSet<Rc<str>>,
     produced: usize,
@@ -34,9 +36,14 @@ enum Pending {
 impl Macros {
     pub fn expand(&mut self, tokens: &[Token], depth: usize) -> Checked<Vec<Token>> {
         // A stack, so that a replacement is read again together with what follows it.
-        let (mut pending, mut out): (Vec<Pending>, _) =
+        let (mut pending, mut out): (Vec<Pending>, Vec<Token>) =
             (tokens.iter().rev().cloned().map(Pending::Token).collect(), Vec::new());
         while let Some(mut token) = self.next(&mut pending) {
+            let is_asked_about = match &out[..] {
+                [.., defined, open] if open.is("(") => defined.is("defined"),
+                before => before.last().is_some_and(|last| last.is("defined")),
+            };
+            token.is_spent |= self.is_in_condition && is_asked_about;
             let known = self
                 .defined
                 .get(&token.text)
@@ -73,7 +80,7 @@ impl Macros {
                 match definition.parameters.iter().flatten().position(|name| *name == part.text) {
                     Some(index) => replacement.extend_from_slice(&arguments[index]),
                     None => replacement.push(Token {
-                        span: if part.is("__LINE__") { closed_at } else { token.span },
+                        span: if self.defined.contains_key(&part.text) { closed_at } else { token.span },
                         ..part.clone()
                     }),
                 }

@@ -154,6 +154,12 @@ impl<'a> Parser<'a> {
             token.text
         );
         require!(
+            token.text.len() <= limits::NAME_LENGTH,
+            token.span,
+            "a name can have at most {} characters",
+            limits::NAME_LENGTH
+        );
+        require!(
             self.is_in_prelude() || !token.text.starts_with("gl_"),
             token.span,
             "names that begin with `gl_` are reserved"

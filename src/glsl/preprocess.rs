@@ -44,6 +44,8 @@ pub(super) struct Preprocessor<'a> {
     pub tokens: Vec<Token>,
     /// The extensions that are switched on, and where.
     pub extensions: Vec<(&'static str, Span)>,
+    /// A pragma has made every output invariant.
+    pub is_all_invariant: bool,
 }
 
 impl<'a> Preprocessor<'a> {
@@ -52,6 +54,7 @@ impl<'a> Preprocessor<'a> {
             language,
             macros: Macros::default(),
             branches: Vec::new(),
+            is_all_invariant: false,
             tokens: Vec::new(),
             extensions: Vec::new(),
         };
@@ -163,7 +166,10 @@ impl<'a> Preprocessor<'a> {
                 }
                 require!(reader.rest.is_empty(), span, "`#line` takes a line and a file number, and no more");
             }
-            "pragma" => {}
+            "pragma" => {
+                self.is_all_invariant |=
+                    arguments.iter().map(|token| &*token.text).eq(["STDGL", "invariant", "(", "all", ")"])
+            }
             // Editors for Shadertoy bind channels this way. The lines are read before compiling.
             channel if channel.starts_with("iChannel") && self.language.is_lenient => {}
             "version" => fail!(span, "`#version` must be the first thing in the file"),
@@ -173,8 +179,11 @@ impl<'a> Preprocessor<'a> {
         Ok(())
     }
 
-    fn condition(&mut self, span: Span, mut rest: &[Token]) -> Checked<bool> {
-        let mut tokens = Vec::new();
+    fn condition(&mut self, span: Span, written: &[Token]) -> Checked<bool> {
+        self.macros.is_in_condition = true;
+        let expanded = self.macros.expand(written, 0)?;
+        self.macros.is_in_condition = false;
+        let (mut rest, mut tokens) = (&expanded[..], Vec::new());
         while let Some(token) = rest.split_off_first() {
             let (name, after) = match rest {
                 _ if !token.is("defined") => {
@@ -195,7 +204,6 @@ impl<'a> Preprocessor<'a> {
             ));
             rest = after;
         }
-        let tokens = self.macros.expand(&tokens, 0)?;
         let mut reader = Reader { rest: &tokens, span, is_lenient: self.language.is_lenient };
         let value = reader.expression(0, true, 0)?;
         if let Some(extra) = reader.rest.first() {

@@ -2,15 +2,22 @@
 
 use std::path::Path;
 
+#[cfg(feature = "formats")]
 use flate2::read::MultiGzDecoder;
 use memchr::memmem;
 
 use super::loader::Loader;
 use super::progress::Phase;
 use super::text::{self, Lines, Words};
-use super::{LoadError, LoadErrorKind, Model, gltf, limits, obj, ply, stl};
+use super::{LoadError, LoadErrorKind, Model, obj};
+#[cfg(feature = "formats")]
+use super::{gltf, limits, ply, stl};
 
-const KNOWN: &str = "rastty reads OBJ, STL, PLY, glTF and GLB";
+const KNOWN: &str = if cfg!(feature = "formats") {
+    "rastty reads OBJ, STL, PLY, glTF and GLB"
+} else {
+    "Without its `formats` feature, rastty reads only OBJ"
+};
 
 /// How other files begin that get mistaken for a model, or are one that cannot be read.
 const OTHERS: [(&[u8], &str); 11] = [
@@ -38,20 +45,19 @@ pub(crate) fn has_model_extension(path: &Path) -> bool {
     ["obj", "stl", "ply", "gltf", "glb"].contains(&extension(path).as_str())
 }
 
-pub(super) fn read(mut loader: Loader, mut bytes: Vec<u8>) -> Result<Model, LoadError> {
-    if bytes.starts_with(b"\x1f\x8b\x08") {
-        bytes = gunzip(&loader, &bytes)?;
-    }
+pub(super) fn read(mut loader: Loader, bytes: Vec<u8>) -> Result<Model, LoadError> {
+    #[cfg(feature = "formats")]
+    let bytes = if bytes.starts_with(b"\x1f\x8b\x08") { gunzip(&loader, &bytes)? } else { bytes };
     loader.progress.begin(Phase::Parsing, bytes.len());
     let extension = extension(Path::new(&loader.name));
-    let scene = if bytes.starts_with(b"glTF") {
-        gltf::read_binary(&mut loader, &bytes)
-    } else if first_word(&bytes).eq_ignore_ascii_case(b"ply") {
-        ply::read(&mut loader, bytes)
-    } else if stl::is_binary(&bytes, extension == "stl") {
-        stl::read_binary(&mut loader, bytes)
-    } else {
-        read_text(&mut loader, text::decode(bytes), &extension)
+    let scene = match extension.as_str() {
+        #[cfg(feature = "formats")]
+        _ if bytes.starts_with(b"glTF") => gltf::read_binary(&mut loader, &bytes),
+        #[cfg(feature = "formats")]
+        _ if first_word(&bytes).eq_ignore_ascii_case(b"ply") => ply::read(&mut loader, bytes),
+        #[cfg(feature = "formats")]
+        extension if stl::is_binary(&bytes, extension == "stl") => stl::read_binary(&mut loader, bytes),
+        extension => read_text(&mut loader, text::decode(bytes), extension),
     }?;
     loader.finish(scene)
 }
@@ -64,10 +70,18 @@ fn read_text(loader: &mut Loader, text: Vec<u8>, extension: &str) -> Result<crat
     let lower = start.to_ascii_lowercase();
     let has_facets = memmem::find(&lower, b"outer loop").is_some();
     match (&first_word(start).to_ascii_lowercase()[..], extension) {
+        #[cfg(feature = "formats")]
         (b"ply", _) => ply::read(loader, text),
+        #[cfg(feature = "formats")]
         ([b'{', ..], _) => gltf::read_json(loader, &text, None),
+        #[cfg(feature = "formats")]
         (b"solid" | b"facet", _) => stl::read_text(loader, text),
+        #[cfg(feature = "formats")]
         _ if has_facets => stl::read_text(loader, text),
+        #[cfg(not(feature = "formats"))]
+        (word, _) if has_facets || matches!(word, b"ply" | b"solid" | [b'{', ..]) => {
+            Err(loader.error(LoadErrorKind::Unsupported, KNOWN))
+        }
         _ if text::is_binary(start) => {
             Err(loader.error(LoadErrorKind::Unsupported, format!("not a model, or one cut short. {KNOWN}")))
         }
@@ -85,6 +99,7 @@ fn first_word(bytes: &[u8]) -> &[u8] {
     Words::new(&bytes[..bytes.len().min(4096)]).next().unwrap_or_default()
 }
 
+#[cfg(feature = "formats")]
 fn gunzip(loader: &Loader, packed: &[u8]) -> Result<Vec<u8>, LoadError> {
     let most = (packed.len() as u64 * limits::GZIP_RATIO).clamp(limits::GZIP_ALWAYS, limits::FILE_BYTES);
     // The last four bytes give the unpacked size, so most oversized files need no unpacking.

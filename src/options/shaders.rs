@@ -41,8 +41,8 @@ impl Example {
     pub fn scene(self) -> &'static str {
         match self {
             Self::Least | Self::Colors => "triangle",
-            Self::Holes | Self::Wobble | Self::Hazard => "ball",
-            Self::Toon | Self::Targets => "knot",
+            Self::Holes | Self::Hazard => "globe",
+            Self::Toon | Self::Wobble | Self::Targets => "knot",
             Self::Sunset | Self::Focus | Self::Life | Self::Precision => "quad",
         }
     }

@@ -430,14 +430,15 @@ pub(crate) const SETTINGS: &[Setting] = &[
     )
     .help(Time, "The animation to play, by name or counted from 1"),
     number!("frames", "N", frames, |text| values::within(text, 1..=1_000_000))
-        .help(Time, "How many frames to time, or to show before the viewer ends"),
+        .help(Time, "How many frames to record, to time, or to show before the viewer ends"),
     optional!("size", Kind::Value("COLSxROWS"), size, |text| values::size(text, 2000), values::show_size)
         .help(Output, "The size in cells"),
     optional!("pixels", Kind::Value("WxH"), pixels, |text| values::size(text, 16384), values::show_size)
         .help(Output, "The size in square pixels"),
-    Setting::path("output", |options| &mut options.output)
-        .short('o')
-        .help(Output, "Write to a .png, .ans or .txt file"),
+    Setting::path("output", |options| &mut options.output).short('o').help(
+        Output,
+        "Write a .png, .ans, .txt, .svg, .gif or .cast file; %04d in the name numbers the frames",
+    ),
     Setting::path("depth-out", |options| &mut options.depth_output)
         .help(Output, "Write each pixel's distance along the view axis to a .pfm file"),
 ];

@@ -5,10 +5,10 @@
 
 use glam::IVec2;
 
+use super::custom::Custom;
 use super::depth::{DepthBand, DepthPlane, Watcher};
 use super::interpolate::{Corners, Fragment};
 use super::paint::BATCH;
-use super::program::fragments::Stage;
 use super::view::Context;
 use crate::scene::Alpha;
 
@@ -20,10 +20,8 @@ pub(crate) fn fill_all(
     indices: impl Iterator<Item = u32>,
     watcher: &impl Watcher,
 ) -> u64 {
-    match context.program.filter(|program| program.has_test()) {
-        Some(binding) => {
-            fill_shaded(band, Stage { context, binding, triangles: band.triangles }, indices, watcher)
-        }
+    match context.program.filter(|program| program.powers().has_test) {
+        Some(program) => fill_shaded(band, context, program, indices, watcher),
         None => indices.map(|index| fill(band, context, index, watcher)).sum(),
     }
 }
@@ -31,18 +29,21 @@ pub(crate) fn fill_all(
 /// For a shader that discards or writes depth. Fragments wait until they fill its lanes.
 fn fill_shaded(
     band: &mut DepthBand,
-    stage: Stage,
+    context: Context,
+    program: &dyn Custom,
     indices: impl Iterator<Item = u32>,
     watcher: &impl Watcher,
 ) -> u64 {
     let (mut covered, mut waiting) = (0, Vec::new());
+    let (triangles, writes_depth) = (band.triangles, program.powers().writes_depth);
     let flush = |band: &mut DepthBand, waiting: &mut Vec<Fragment>| {
-        for (depth, fragment) in stage.test(waiting).into_iter().zip(waiting.drain(..)) {
+        for (depth, fragment) in program.test(context, triangles, waiting).into_iter().zip(waiting.drain(..))
+        {
             let (at, index) = (fragment.sample(), fragment.triangle);
             let passed = depth.filter(|&depth| band.passes(at, depth, index));
             passed.into_iter().for_each(|depth| band.write(at, depth, index));
             watcher.see(
-                &stage.triangles[index as usize],
+                &triangles[index as usize],
                 index,
                 at,
                 depth.unwrap_or(fragment.depth),
@@ -51,9 +52,9 @@ fn fill_shaded(
         }
     };
     for index in indices {
-        let triangle = &stage.triangles[index as usize];
-        if stage.context.program_of(triangle.source.instance).is_none() {
-            covered += fill(band, stage.context, index, watcher);
+        let triangle = &triangles[index as usize];
+        if context.program_of(triangle.source.instance).is_none() {
+            covered += fill(band, context, index, watcher);
             continue;
         }
         let plane = DepthPlane::new(triangle);
@@ -62,7 +63,7 @@ fn fill_shaded(
             for at in columns.map(|column| IVec2::new(column, row)).filter(|&at| watcher.admits(index, at)) {
                 let depth = band.format.store(plane.at(at.x, at.y));
                 // The early depth test spares the shader, unless that decides the depth.
-                if stage.binding.writes_depth() || band.passes(at, depth, index) {
+                if writes_depth || band.passes(at, depth, index) {
                     waiting.push(Fragment::of(triangle, index, Fragment::center(at.x, at.y), depth));
                 } else {
                     watcher.see(triangle, index, at, depth, false);

@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::clip::clip_triangle;
 use super::cull::Survivor;
-use super::program::{Binding, vertices};
+use super::custom::Custom;
 use super::scanline::{doubled_area, first_sample};
 use super::stats::Tally;
 use super::triangle::{SampleRect, ScreenTriangle, Source};
@@ -16,7 +16,7 @@ use super::view::{Context, Placement};
 use super::{Fate, depth, small};
 use crate::lanes::{LANES, dispatch, set_bits};
 use crate::scene::Alpha;
-use crate::scene::cluster::Cluster;
+use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
 
 /// One thread's share of a wave.
 #[derive(Default)]
@@ -46,7 +46,7 @@ impl Assembler {
             let (cluster, placement) = context.cluster(survivor.instance, survivor.cluster as usize);
             let origin = Origin { context, cluster, placement, survivor };
             if let Some(program) =
-                context.program_of(survivor.instance).filter(|program| program.moves_vertices())
+                context.program_of(survivor.instance).filter(|program| program.powers().moves_vertices)
             {
                 self.add_shaded(origin, program);
                 continue;
@@ -64,19 +64,16 @@ impl Assembler {
 
     /// A vertex shader also reads normals and texture coordinates, which belong to corners and not
     /// to vertices. So each triangle gets three vertices of its own.
-    fn add_shaded(&mut self, origin: Origin, program: &Binding) {
+    fn add_shaded(&mut self, origin: Origin, program: &dyn Custom) {
+        const AT_ONCE: usize = CLUSTER_SIZE / 3;
         let Origin { context, survivor, cluster, .. } = origin;
-        let placed = vertices::place(context, program, &survivor.sources(cluster));
-        for (batch, triangles) in placed.chunks(vertices::PRIMITIVES).enumerate() {
+        let placed = program.place(context, &survivor.sources(cluster));
+        for (batch, triangles) in placed.chunks(AT_ONCE).enumerate() {
             let (projected, corners) = (&mut *self.vertices, triangles.as_flattened());
             corners.iter().enumerate().for_each(|(vertex, corner)| projected.set_clip(vertex, corner.clip));
             dispatch!(context.lanes, simd => projected.project(simd, corners.len().div_ceil(LANES), context.view));
             for index in 0..triangles.len() {
-                self.add(
-                    origin,
-                    batch * vertices::PRIMITIVES + index,
-                    [0, 1, 2].map(|corner| 3 * index + corner),
-                );
+                self.add(origin, batch * AT_ONCE + index, [0, 1, 2].map(|corner| 3 * index + corner));
             }
         }
     }

@@ -126,7 +126,7 @@ impl Culler {
             };
             let placement = &context.placements[instance as usize];
             let boxes = match context.program_of(instance) {
-                Some(program) if program.is_unbounded => ProjectedBoxes::ANYWHERE,
+                Some(program) if program.powers().is_unbounded => ProjectedBoxes::ANYWHERE,
                 _ => dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view)),
             };
 

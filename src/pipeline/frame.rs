@@ -104,6 +104,17 @@ impl Frame {
         }
     }
 
+    /// A frame of the same shape whose pixels are `factor` times as wide and as high.
+    pub(crate) fn reduced(&self, factor: usize) -> Self {
+        let mut small = Self::default();
+        small.reshape(
+            self.width.div_ceil(factor),
+            self.height.div_ceil(factor),
+            self.pixel_aspect.unwrap_or(1.0),
+        );
+        small
+    }
+
     /// Fills the frame with the pixels of `small`, each `factor` times as wide and as high.
     pub(crate) fn enlarge(&mut self, small: &Self, factor: usize) {
         self.background = small.background;

@@ -11,7 +11,7 @@ use glam::{IVec2, Vec3, Vec4};
 use super::Fate;
 use super::depth::{NO_TRIANGLE, Watcher};
 use super::interpolate::Fragment;
-use super::program::vertices;
+
 use super::shade::{Inputs, Shader};
 use super::stroke_layer::Mark;
 use super::triangle::{SampleRect, ScreenTriangle, Source};
@@ -125,10 +125,10 @@ impl Observer {
                 )
             });
             if let Some(program) = context.program_of(source.instance) {
-                let placed = vertices::place(context, program, &[source])[0];
+                let placed = program.place(context, &[source])[0];
                 sighting.corners.iter_mut().zip(placed).for_each(|(corner, placed)| corner.2 = placed.clip);
                 (sighting.values, sighting.hazard) =
-                    inputs.stage().map(|stage| stage.describe(sighting.fragment)).unwrap_or_default();
+                    program.describe(context, inputs.triangles, sighting.fragment);
             }
         }
     }

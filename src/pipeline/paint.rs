@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::deferred::GBuffer;
 use super::depth::{DepthPlane, NO_TRIANGLE, Watcher};
 use super::interpolate::Fragment;
-use super::program::fragments::in_tiles;
+
 use super::resolve::{SampleColors, background_at};
 use super::shade::{Inputs, Shader, ink};
 use super::stats::Stopwatch;
@@ -139,7 +139,7 @@ impl Painter {
         }
         if shows_surfaces {
             let is_deferred =
-                settings.is_deferred() && (band.inputs.stage().is_none() || settings.show != Show::Color);
+                settings.is_deferred() && (band.inputs.colorist().is_none() || settings.show != Show::Color);
             self.paint_opaque(band, if is_deferred { Pass::Deferred } else { Pass::Opaque });
             self.paint_blended(band, false);
         }
@@ -172,7 +172,7 @@ impl Painter {
                     self.enqueue(band, pass, Fragment { slot, ..fragment })
                 });
             }
-        } else if band.inputs.stage().is_some() {
+        } else if band.inputs.colorist().is_some() {
             for at in in_tiles(
                 columns.start as i32..columns.end as i32,
                 band.rows.start as i32..band.rows.end as i32,
@@ -310,7 +310,7 @@ impl Painter {
                 Pass::Blended => {
                     let material = context.material(fragment.source);
                     let opacity =
-                        if inputs.stage().is_some() { 1.0 } else { context.settings.opacity_of(material) };
+                        if inputs.colorist().is_some() { 1.0 } else { context.settings.opacity_of(material) };
                     let color = color.with_w(color.w * opacity);
                     samples.colors[slot] =
                         blend::composite(context.alpha_of(fragment.source), color, samples.colors[slot]);
@@ -325,4 +325,15 @@ impl Painter {
         }
         fragments.clear();
     }
+}
+
+/// The samples of a band in tiles eight wide. Neighbours mostly take the same branches, so a run
+/// on a tile wastes fewer lanes than one on a row.
+pub(super) fn in_tiles(columns: Range<i32>, rows: Range<i32>) -> impl Iterator<Item = IVec2> {
+    let (left, right) = (columns.start, columns.end);
+    (left & !7..right).step_by(8).flat_map(move |tile| {
+        rows.clone().flat_map(move |row| {
+            (tile.max(left)..(tile + 8).min(right)).map(move |column| IVec2::new(column, row))
+        })
+    })
 }

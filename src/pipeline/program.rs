@@ -15,7 +15,9 @@ mod feeds;
 pub(super) mod fragments;
 mod pass;
 mod target;
-pub(super) mod vertices;
+#[cfg(test)]
+mod tests;
+mod vertices;
 
 use std::collections::HashMap;
 use std::sync::Arc;

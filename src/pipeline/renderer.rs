@@ -1,14 +1,18 @@
 //! One frame, from the clear to the resolved pixels.
 
-use glam::DVec2;
+use glam::{DVec2, Vec3};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::crew::with_threads_awake;
+use super::custom::{Custom, Surface};
 use super::depth::{DepthPlane, EMPTY_DEPTH};
 use super::fxaa::Fxaa;
 use super::lamps::Rig;
 use super::observer::Observer;
 use super::paint::Painters;
+#[cfg(feature = "glsl")]
+use super::program::fragments;
+#[cfg(feature = "glsl")]
 use super::program::{Binding, Blend, ImageCache, Pass, PassError, Shader, Target, draw_into};
 use super::shade::Inputs;
 use super::shadow::ShadowMap;
@@ -18,6 +22,7 @@ use super::taa::Taa;
 use super::view::{Context, Grid, Placement, View};
 use super::visibility::Visibility;
 use super::{Antialias, Frame, Settings, Shade, Stage, Stats, props};
+#[cfg(feature = "glsl")]
 use crate::glsl::ShaderError;
 use crate::lanes::Level;
 use crate::scene::{Camera, Scene};
@@ -43,8 +48,10 @@ struct Buffers {
     painters: Painters,
     fxaa: Fxaa,
     taa: Taa,
+    #[cfg(feature = "glsl")]
     images: ImageCache,
     /// The loop of a shader that had to be stopped in the last frame.
+    #[cfg(feature = "glsl")]
     error: Option<ShaderError>,
 }
 
@@ -57,19 +64,31 @@ pub(crate) struct Shot<'a> {
     /// It may differ from the frame before. Only TAA cares.
     pub has_changed: bool,
     pub observer: Option<&'a Observer>,
+    pub closure: Option<&'a dyn Custom>,
+    #[cfg(feature = "glsl")]
     pub shader: Option<&'a Shader>,
 }
 
 impl<'a> Shot<'a> {
     pub fn new(scene: &'a Scene, camera: &'a Camera, settings: &'a Settings) -> Self {
-        Self { scene, camera, settings, has_changed: false, observer: None, shader: None }
+        Self {
+            scene,
+            camera,
+            settings,
+            has_changed: false,
+            observer: None,
+            closure: None,
+            #[cfg(feature = "glsl")]
+            shader: None,
+        }
     }
 }
 
 /// Where the colours go.
-enum Output<'a, 'b> {
+enum Output<'a> {
     Frame(&'a mut Frame),
-    Targets(&'a mut [&'b mut Target], Blend),
+    #[cfg(feature = "glsl")]
+    Targets(Vec<&'a mut Target>, Blend),
 }
 
 impl Renderer {
@@ -96,7 +115,20 @@ impl Renderer {
         self.settle(Shot::new(scene, camera, settings), frame)
     }
 
+    /// The same with a closure in place of the lighting. It returns linear light.
+    pub fn render_by(
+        &mut self,
+        shade: impl Fn(&Surface) -> Vec3 + Sync,
+        scene: &Scene,
+        camera: &Camera,
+        settings: &Settings,
+        frame: &mut Frame,
+    ) -> Stats {
+        self.settle(Shot { closure: Some(&shade), ..Shot::new(scene, camera, settings) }, frame)
+    }
+
     /// The same with a GLSL shader. It fails if one of its loops has to be stopped.
+    #[cfg(feature = "glsl")]
     pub fn render_with(
         &mut self,
         shader: &Shader,
@@ -110,12 +142,19 @@ impl Renderer {
     }
 
     /// Draws a pass. Each target gets the shader's output at the location of its index.
+    #[cfg(feature = "glsl")]
     pub fn run(&mut self, pass: &Pass, targets: &mut [&mut Target]) -> Result<(), PassError> {
         pass.check(targets)?;
-        pass.with_shot(|shot| self.draw(shot, Output::Targets(targets, pass.blend)));
+        pass.with_shot(|shot| {
+            self.draw(
+                shot,
+                Output::Targets(targets.iter_mut().map(|target| &mut **target).collect(), pass.blend),
+            )
+        });
         self.take_error().map_or(Ok(()), |error| Err(error.into()))
     }
 
+    #[cfg(feature = "glsl")]
     pub(crate) fn take_error(&mut self) -> Option<ShaderError> {
         self.buffers.error.take()
     }
@@ -125,7 +164,11 @@ impl Renderer {
         self.buffers.taa.forget();
         loop {
             let stats = self.shoot(shot, frame);
-            if self.is_settled(shot.settings) || self.buffers.error.is_some() {
+            #[cfg(feature = "glsl")]
+            if self.buffers.error.is_some() {
+                return stats;
+            }
+            if self.is_settled(shot.settings) {
                 return stats;
             }
         }
@@ -195,6 +238,7 @@ impl Buffers {
         let (mut stats, mut stopwatch) = (Stats::default(), Stopwatch::start());
         let (width, height, aspect) = match &output {
             Output::Frame(frame) => (frame.width(), frame.height(), frame.aspect()),
+            #[cfg(feature = "glsl")]
             Output::Targets(targets, _) => {
                 let (width, height) = targets[0].size();
                 (width, height, width as f64 / height as f64)
@@ -217,20 +261,24 @@ impl Buffers {
         }
         let jitter =
             if settings.antialias == Antialias::Taa { self.taa.jitter(has_changed) } else { DVec2::ZERO };
-        let mut view = View::new(scene, camera, settings, grid, aspect, jitter);
-        if shot.shader.is_some_and(|shader| shader.program.has_vertex_shader) {
+        let view = View::new(scene, camera, settings, grid, aspect, jitter);
+        #[cfg(feature = "glsl")]
+        let view = match shot.shader.filter(|shader| shader.program.has_vertex_shader) {
             // The planes hug the scene's bounds, which a vertex shader may leave.
-            let (near, far) = (view.near * view.unit / 16.0, view.scene_distances[1] * view.unit * 16.0);
-            let camera =
-                Camera { near: camera.near.or(Some(near)), far: camera.far.or(Some(far)), ..*camera };
-            view = View::new(scene, &camera, settings, grid, aspect, jitter);
-        }
+            Some(_) => View::new(scene, &view.loosened(camera), settings, grid, aspect, jitter),
+            None => view,
+        };
         let view = &*self.view.insert(view);
         Placement::place_all(&mut self.placements, scene, view, settings);
-        let program = shot.shader.map(|shader| Binding::new(shader, scene, view, settings, &mut self.images));
-        program.iter().for_each(|program| {
-            program.adjust(&mut self.placements[..shot.scene.instances.len()], view, settings)
+        #[cfg(feature = "glsl")]
+        let binding = shot.shader.map(|shader| {
+            let binding = Binding::new(shader, scene, view, settings, &mut self.images);
+            binding.adjust(&mut self.placements[..shot.scene.instances.len()], view, settings);
+            binding
         });
+        let program = shot.closure;
+        #[cfg(feature = "glsl")]
+        let program = binding.as_ref().map_or(program, |binding| Some(binding));
         let context = Context {
             scene,
             settings,
@@ -238,7 +286,7 @@ impl Buffers {
             placements: &self.placements,
             first_prop: shot.scene.instances.len(),
             observer,
-            program: program.as_ref(),
+            program,
             lanes,
         };
         self.rig.arrange(context);
@@ -268,14 +316,22 @@ impl Buffers {
                 }
                 stats.add_time(Stage::Resolve, stopwatch.lap());
             }
-            Output::Targets(targets, blend) => {
-                inputs
-                    .stage()
-                    .into_iter()
-                    .for_each(|stage| draw_into(targets, blend, stage, &self.surfaces, &self.strokes.marks));
+            #[cfg(feature = "glsl")]
+            Output::Targets(mut targets, blend) => {
+                let stage = binding.as_ref().map(|binding| fragments::Stage {
+                    context,
+                    binding,
+                    triangles: inputs.triangles,
+                });
+                stage.into_iter().for_each(|stage| {
+                    draw_into(&mut targets, blend, stage, &self.surfaces, &self.strokes.marks)
+                });
             }
         }
-        self.error = program.and_then(Binding::into_error);
+        #[cfg(feature = "glsl")]
+        {
+            self.error = binding.and_then(Binding::into_error);
+        }
         stats
     }
 }

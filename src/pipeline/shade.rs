@@ -6,10 +6,10 @@
 
 use glam::{Vec3, Vec3A, Vec4};
 
+use super::custom::Custom;
 use super::interpolate::{Corners, Fragment, mix};
 use super::lamps::Rig;
 use super::lighting::{LightQueue, albedo};
-use super::program::fragments::Stage;
 use super::shadow::ShadowMap;
 use super::triangle::ScreenTriangle;
 use super::view::Context;
@@ -59,17 +59,16 @@ pub(crate) struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
-    /// The user's fragment shader, if there is one.
-    pub fn stage(self) -> Option<Stage<'a>> {
-        let binding = self.context.program.filter(|program| program.colors_fragments())?;
-        Some(Stage { context: self.context, binding, triangles: self.triangles })
+    /// What colours fragments in place of the built-in shading, if anything.
+    pub fn colorist(self) -> Option<&'a dyn Custom> {
+        self.context.program.filter(|program| !program.powers().has_no_colors)
     }
 }
 
 impl Shader {
     /// Replaces `colors` by the linear colours of `fragments`.
     pub fn shade(&mut self, inputs: Inputs, fragments: &[Fragment], colors: &mut Vec<Vec4>) {
-        let Some(stage) = inputs.stage() else { return self.light(inputs, fragments, colors) };
+        let Some(program) = inputs.colorist() else { return self.light(inputs, fragments, colors) };
         let is_prop = |fragment: &Fragment| inputs.context.program_of(fragment.source.instance).is_none();
         let mut of_props = Vec::new();
         colors.clear();
@@ -78,7 +77,7 @@ impl Shader {
                 self.light(inputs, run, &mut of_props);
                 colors.extend(&of_props);
             } else {
-                stage.shade(run, colors);
+                program.shade(inputs.context, inputs.triangles, run, colors);
             }
         }
     }
@@ -173,7 +172,7 @@ pub(crate) fn ink(context: Context, fragment: &Fragment, color: Vec4) -> Vec4 {
     if context.settings.shade == Shade::Unlit
         || context.settings.show != Show::Color
         || context.material(fragment.source).is_unlit
-        || context.program.is_some_and(|program| program.colors_fragments())
+        || context.program.is_some_and(|program| !program.powers().has_no_colors)
     {
         return color.extend(1.0);
     }

@@ -12,7 +12,7 @@ use super::cull::{Culler, Survivor};
 use super::depth::{DepthPlane, EMPTY_DEPTH, NO_TRIANGLE};
 use super::interpolate::Fragment;
 use super::paint::BATCH;
-use super::program::fragments::Stage;
+
 use super::stats::Tally;
 use super::strokes::{Stroke, StrokeAssembler, StrokeEnd};
 use super::triangle::{ScreenTriangle, Source};
@@ -181,7 +181,7 @@ impl Band<'_> {
             return;
         }
         let mark = Mark { coverage, depth, source, weights: shares / shares.element_sum() };
-        if self.context.program_of(source.instance).is_some_and(|program| program.has_test()) {
+        if self.context.program_of(source.instance).is_some_and(|program| program.powers().has_test) {
             self.untested.push((at, mark));
             if self.untested.len() == BATCH {
                 self.test_waiting();
@@ -192,11 +192,11 @@ impl Band<'_> {
     }
 
     fn test_waiting(&mut self) {
-        let (Some(binding), untested) = (self.context.program, std::mem::take(&mut self.untested)) else {
+        let (Some(program), untested) = (self.context.program, std::mem::take(&mut self.untested)) else {
             return;
         };
         let fragments: Vec<Fragment> = untested.iter().map(|(at, mark)| mark.fragment(*at)).collect();
-        let depths = Stage { context: self.context, binding, triangles: &[] }.test(&fragments);
+        let depths = program.test(self.context, &[], &fragments);
         for ((at, mark), depth) in untested.into_iter().zip(depths) {
             depth.into_iter().for_each(|depth| self.leave(at, Mark { depth, ..mark }));
         }

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3, DVec4, Vec2, Vec3, Vec4Swizzles};
 
 use super::cull::Survivor;
 use super::line_clip::{cohen_sutherland, liang_barsky};
-use super::program::vertices;
+
 use super::stats::Tally;
 use super::triangle::Source;
 use super::vertex::Vertices;
@@ -58,8 +58,8 @@ impl StrokeAssembler {
         let vertices = &mut *self.vertices;
         dispatch!(context.lanes, simd => vertices.transform(simd, cluster, &placement.model_to_clip, context.view));
 
-        let program = context.program_of(survivor.instance).filter(|program| program.moves_vertices());
-        let placed = program.map(|program| vertices::place(context, program, &survivor.sources(cluster)));
+        let program = context.program_of(survivor.instance).filter(|program| program.powers().moves_vertices);
+        let placed = program.map(|program| program.place(context, &survivor.sources(cluster)));
 
         let as_points = context.settings.draw == Draw::Points
             && (survivor.instance as usize) < context.first_prop

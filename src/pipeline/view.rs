@@ -17,9 +17,9 @@ use std::sync::LazyLock;
 use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4, IVec2, UVec2, Vec2};
 
 use super::clip::ClipVolume;
+use super::custom::Custom;
 use super::observer::Observer;
 pub(crate) use super::placement::{CulledSide, Placement};
-use super::program::Binding;
 use super::scanline::SUBPIXELS;
 use super::triangle::{SampleRect, Source};
 use super::{DepthFormat, Scissor, Settings, lamps};
@@ -155,6 +155,12 @@ impl View {
         }
     }
 
+    /// `camera`, with the planes that were left to this view set sixteen times as wide apart.
+    pub fn loosened(&self, camera: &Camera) -> Camera {
+        let (near, far) = (self.near * self.unit / 16.0, self.scene_distances[1] * self.unit * 16.0);
+        Camera { near: camera.near.or(Some(near)), far: camera.far.or(Some(far)), ..*camera }
+    }
+
     /// Where a point of view space lies, in samples.
     pub fn to_screen(&self, point: DVec3) -> Vec2 {
         (self.projection.project_point3(point).truncate() * DVec2::new(0.5, -0.5) + 0.5).as_vec2()
@@ -221,14 +227,14 @@ pub(crate) struct Context<'a> {
     /// The instances from this one on are [props](super::props).
     pub first_prop: usize,
     pub observer: Option<&'a Observer>,
-    pub program: Option<&'a Binding<'a>>,
+    pub program: Option<&'a dyn Custom>,
     pub lanes: crate::lanes::Level,
 }
 
 impl<'a> Context<'a> {
     /// The user's shader, which draws everything but the props.
     #[inline]
-    pub fn program_of(&self, instance: u32) -> Option<&'a Binding<'a>> {
+    pub fn program_of(&self, instance: u32) -> Option<&'a dyn Custom> {
         self.program.filter(|_| (instance as usize) < self.first_prop)
     }
 

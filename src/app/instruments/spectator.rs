@@ -65,7 +65,7 @@ pub(in crate::app) fn draw(viewer: &mut Viewer, canvas: &mut Canvas, area: Rect,
     let Settings { antialias, background, light, .. } = options.settings;
     options.settings = Settings { cull: Cull::None, antialias, background, light, ..Settings::default() };
     (options.shaders, options.buffer) = Default::default();
-let style = viewer.style();
+    let style = viewer.style();
     viewer.viewports[1].shoot(
         (&spectator.painted.0, false),
         &spectator.orbit.camera(),

@@ -263,11 +263,10 @@ impl Parser<'_> {
             ids.push(self.add_variable(Some(&instance), instance.span, whole.clone(), uniform)?);
         }
         ids.iter().for_each(|&id| self.unit.variables[id].block = Some(name.text.to_string()));
-        let matrices =
-            definition.fields.iter().zip(orders).filter(|(field, _)| field.ty.holds(&Type::is_matrix));
+
         self.unit.blocks.push((
             whole,
-            matrices.fold(layout[0].to_owned(), |text, (_, order)| text + order.unwrap_or(layout[1])),
+            orders.into_iter().fold(layout[0].to_owned(), |text, order| text + order.unwrap_or(layout[1])),
         ));
         self.expect(";").map(|()| Stmt::NOTHING)
     }

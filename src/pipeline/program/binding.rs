@@ -13,6 +13,7 @@ use crate::glsl::run::sampler::Sampler;
 use crate::glsl::run::{Kernel, Machine, Surroundings};
 use crate::glsl::types::{Shape, Type};
 use crate::glsl::{Fault, Linked, Port, Profile, ShaderError};
+use crate::pipeline::custom::Powers;
 use crate::pipeline::triangle::Source;
 use crate::pipeline::view::{Context, CulledSide, Placement, View};
 use crate::pipeline::{Cull, Filter, Settings};
@@ -60,8 +61,7 @@ impl ImageCache {
 pub(crate) struct Binding<'a> {
     pub shader: &'a Shader,
     pub(super) linked: &'a Linked,
-    /// The bounds of the meshes say nothing of where, or how deep, they are drawn.
-    pub is_unbounded: bool,
+    pub powers: Powers,
     /// For each scalar input of the vertex shader: its source, its component and its type.
     pub(super) attributes: Vec<(Option<Attribute>, usize, &'a Type)>,
     uniforms: Vec<u32>,
@@ -113,7 +113,13 @@ impl<'a> Binding<'a> {
         let mut this = Self {
             shader,
             linked,
-            is_unbounded: shader.program.has_vertex_shader || shader.is_on_screen || linked.writes_depth,
+            powers: Powers {
+                moves_vertices: shader.program.has_vertex_shader,
+                is_unbounded: shader.program.has_vertex_shader || shader.is_on_screen || linked.writes_depth,
+                has_test: linked.test.is_some(),
+                writes_depth: linked.writes_depth,
+                has_no_colors: !shader.program.has_fragment_shader,
+            },
             attributes: linked.attributes.iter().flat_map(scalars).collect(),
             uniforms: vec![0; linked.uniforms.last().map_or(0, |port| port.offset + port.ty.size())],
             by_instance: Vec::new(),
@@ -160,7 +166,7 @@ impl<'a> Binding<'a> {
     /// Takes back what the pipeline assumes of instances that go through no shader.
     pub fn adjust(&self, placements: &mut [Placement], view: &View, settings: &Settings) {
         for placement in placements {
-            if settings.cull == Cull::Auto && (self.is_unbounded || self.has_test()) {
+            if settings.cull == Cull::Auto && (self.powers.is_unbounded || self.powers.has_test) {
                 placement.culled_side = CulledSide::Neither;
             }
             if self.shader.is_on_screen {
@@ -206,23 +212,6 @@ impl<'a> Binding<'a> {
             Feed::Constant(number) => vec![number],
             Feed::Texture => Vec::new(),
         }
-    }
-
-    pub fn moves_vertices(&self) -> bool {
-        self.shader.program.has_vertex_shader
-    }
-
-    pub fn colors_fragments(&self) -> bool {
-        self.shader.program.has_fragment_shader
-    }
-
-    /// Whether the shader can discard a fragment or change its depth.
-    pub fn has_test(&self) -> bool {
-        self.linked.test.is_some()
-    }
-
-    pub fn writes_depth(&self) -> bool {
-        self.linked.writes_depth
     }
 
     /// Primitives with the same result have the same uniforms, and can share a run.

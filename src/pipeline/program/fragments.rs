@@ -4,8 +4,6 @@
 //! on quads of 2 × 2 samples, and where a primitive covers only part of one, the other lanes are
 //! helpers: they run on values from beyond its edge, and their colours are thrown away.
 
-use std::ops::Range;
-
 use glam::{IVec2, Vec2, Vec3A, Vec4};
 
 use super::binding::Slot;
@@ -15,6 +13,7 @@ use crate::color::Srgb;
 use crate::glsl::Hazard;
 use crate::glsl::run::{Kernel, Machine, WIDTH};
 use crate::pipeline::Antialias;
+use crate::pipeline::custom::{Custom, Description, Placed, Powers};
 use crate::pipeline::interpolate::Fragment;
 use crate::pipeline::scanline::{SUBPIXELS, doubled_area};
 use crate::pipeline::stroke_layer::point_size;
@@ -46,7 +45,41 @@ struct Primitives {
     /// By primitive, corner and scalar.
     varyings: Vec<u32>,
     /// Only if there are lines or points.
-    corners: Vec<[vertices::Placed; 3]>,
+    corners: Vec<[Placed; 3]>,
+}
+
+impl Custom for Binding<'_> {
+    fn powers(&self) -> Powers {
+        self.powers
+    }
+
+    fn place(&self, context: Context, sources: &[Source]) -> Vec<[Placed; 3]> {
+        vertices::place(context, self, sources)
+    }
+
+    fn test(
+        &self,
+        context: Context,
+        triangles: &[ScreenTriangle],
+        fragments: &[Fragment],
+    ) -> Vec<Option<f32>> {
+        Stage { context, binding: self, triangles }.test(fragments)
+    }
+
+    fn shade(
+        &self,
+        context: Context,
+        triangles: &[ScreenTriangle],
+        fragments: &[Fragment],
+        colors: &mut Vec<Vec4>,
+    ) {
+        Stage { context, binding: self, triangles }.shade(fragments, colors);
+    }
+
+    fn describe(&self, context: Context, triangles: &[ScreenTriangle], fragment: Fragment) -> Description {
+        let stage = Stage { context, binding: self, triangles };
+        if self.powers.has_no_colors { Description::default() } else { stage.describe(fragment) }
+    }
 }
 
 impl Stage<'_> {
@@ -63,7 +96,7 @@ impl Stage<'_> {
 
     /// Adds the colours of `fragments` to `colors`, in linear light. A canvas keeps the bytes of a
     /// colour as they are, and the resolve will encode these as exactly those bytes.
-    pub fn shade(self, fragments: &[Fragment], colors: &mut Vec<Vec4>) {
+    fn shade(self, fragments: &[Fragment], colors: &mut Vec<Vec4>) {
         let srgb = Srgb::tables();
         self.colors(self.binding.shader.output, fragments, |color| {
             let bytes = (color.unwrap_or_default() * 255.0 + 0.5).to_array().map(|channel| channel as u8);
@@ -72,13 +105,13 @@ impl Stage<'_> {
     }
 
     /// The depth of each fragment, or `None` if it is discarded.
-    pub fn test(self, fragments: &[Fragment]) -> Vec<Option<f32>> {
+    fn test(self, fragments: &[Fragment]) -> Vec<Option<f32>> {
         let Some(kernel) = &self.binding.linked.test else {
             return fragments.iter().map(|fragment| Some(fragment.depth)).collect();
         };
         let (format, mut depths) = (self.context.view.format, Vec::with_capacity(fragments.len()));
         self.run((Slot::Test, kernel), fragments, |output| {
-            let depth = match self.binding.writes_depth() {
+            let depth = match self.binding.linked.writes_depth {
                 true => format.store(saturated(f32::from_bits(output(1))) + format.range()[0]),
                 false => fragments[depths.len()].depth,
             };
@@ -87,8 +120,7 @@ impl Stage<'_> {
         depths
     }
 
-    /// For the inspector: the inputs and outputs by name, and any undefined behaviour.
-    pub fn describe(self, fragment: Fragment) -> (Vec<(String, Vec<f64>)>, Option<String>) {
+    fn describe(self, fragment: Fragment) -> Description {
         let (linked, lane) = (self.binding.linked, Lane { fragment, primitive: 0 });
         let (primitives, mut hazard) = (self.primitives(vec![fragment.source], true, true), None);
         let mut values = Vec::new();
@@ -296,15 +328,4 @@ fn inverse_w(triangle: &ScreenTriangle, at: IVec2) -> f32 {
 /// Within 0 to 1, even if it was NaN.
 fn saturated(value: f32) -> f32 {
     if value > 0.0 { value.min(1.0) } else { 0.0 }
-}
-
-/// The samples of a band in tiles eight wide. Neighbours mostly take the same branches, so a run
-/// on a tile wastes fewer lanes than one on a row.
-pub(crate) fn in_tiles(columns: Range<i32>, rows: Range<i32>) -> impl Iterator<Item = IVec2> {
-    let (left, right) = (columns.start, columns.end);
-    (left & !7..right).step_by(8).flat_map(move |tile| {
-        rows.clone().flat_map(move |row| {
-            (tile.max(left)..(tile + 8).min(right)).map(move |column| IVec2::new(column, row))
-        })
-    })
 }

@@ -176,8 +176,10 @@ fn fragments_in(
     let of_triangle = |at: IVec2, index: u32, depth: f32| {
         Fragment::of(&surfaces.triangles[index as usize], index, Fragment::center(at.x, at.y), depth)
     };
-    let samples =
-        || super::fragments::in_tiles(0..width, rows.clone()).map(|at| (at, (at.y * width + at.x) as usize));
+    let samples = || {
+        crate::pipeline::paint::in_tiles(0..width, rows.clone())
+            .map(|at| (at, (at.y * width + at.x) as usize))
+    };
     for (at, sample) in samples().filter(|&(_, sample)| surfaces.nearest[sample] != NO_TRIANGLE) {
         add(at, of_triangle(at, surfaces.nearest[sample], surfaces.depths[sample]));
     }

@@ -9,19 +9,12 @@ use super::Binding;
 use super::binding::{Slot, from_gl};
 use super::feeds::to_bits;
 use crate::glsl::run::{Kernel, Machine, WIDTH};
+use crate::pipeline::custom::{Placed, transformed};
 use crate::pipeline::triangle::Source;
 use crate::pipeline::view::Context;
 
 /// The primitives whose corners fill one run.
-pub(crate) const PRIMITIVES: usize = WIDTH / 3;
-
-/// A corner after the vertex shader.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Placed {
-    pub clip: Vec4,
-    /// In samples.
-    pub point_size: Option<f32>,
-}
+const PRIMITIVES: usize = WIDTH / 3;
 
 /// The outputs of `kernel` for each of the three corners of each primitive, one after the other.
 pub(super) fn run(
@@ -63,15 +56,8 @@ pub(super) fn run(
 
 /// The corners of each primitive in clip space, by the user's vertex shader if there is one.
 pub(crate) fn place(context: Context, binding: &Binding, sources: &[Source]) -> Vec<[Placed; 3]> {
-    if !binding.moves_vertices() {
-        let transformed = |source: &Source| {
-            let (cluster, placement) = context.cluster(source.instance, source.cluster());
-            cluster.triangle(source.primitive()).map(|position| Placed {
-                clip: placement.model_to_clip * position.extend(1.0),
-                point_size: None,
-            })
-        };
-        return sources.iter().map(transformed).collect();
+    if !binding.powers.moves_vertices {
+        return transformed(context, sources);
     }
     let (kernel, to_clip): (_, Mat4) = (&binding.linked.position, from_gl(context.view).as_mat4());
     let corner = |outputs: &[u32]| {
