@@ -61,6 +61,12 @@ pub(crate) fn to_linear(encoded: f32) -> f32 {
     if encoded <= 0.04045 { encoded / 12.92 } else { libm::powf((encoded + 0.055) / 1.055, 2.4) }
 }
 
+/// Numbers from 0 to 1 as bytes, with no curve.
+#[inline]
+pub(crate) fn to_bytes(color: Vec4) -> [u8; 4] {
+    (color * 255.0 + 0.5).to_array().map(|channel| channel as u8)
+}
+
 /// The inverse of [`to_linear`].
 pub(crate) fn from_linear(linear: f32) -> f32 {
     if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055 }

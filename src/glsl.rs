@@ -287,13 +287,14 @@ fn read_both(
         Some(_) => read(&[(2, &files[2].text), (1, &files[1].text)], Stage::Fragment, dialect, tuning)?,
         None => read(&[(1, &format!("{head}void main() {{}}"))], Stage::Fragment, dialect, tuning)?,
     };
+    let for_own_code = Tuning { lacks_es300: false, ..tuning };
     let vertex = vertex.map_or_else(
         || {
             read(
                 &[(0, &dialect::vertex_shader_for(&fragment, tuning.is_checking)?)],
                 Stage::Vertex,
                 dialect,
-                tuning,
+                for_own_code,
             )
         },
         Ok,

@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
 use super::keys::{BINDINGS, GESTURES};
-use super::panel::{Anchor, Panel, Theme, wrapped};
+use super::panel::{Anchor, Panel, Theme};
 use crate::options::SETTINGS;
 use crate::terminal::Canvas;
 
@@ -30,6 +30,12 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, scroll: u16, theme: Theme) -
             ]);
         }
     }
-    lines.extend(wrapped(GESTURES, usize::from(area.width.saturating_sub(4)), theme.faint));
-    Panel { title: "Keys", hint: "? closes", lines, anchor: Anchor::Center }.draw(canvas, area, scroll, theme)
+
+    Panel {
+        title: "Keys",
+        hint: if columns == 3 { GESTURES } else { "? closes" },
+        lines,
+        anchor: Anchor::Center,
+    }
+    .draw(canvas, area, scroll, theme)
 }

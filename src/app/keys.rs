@@ -69,10 +69,8 @@ pub(super) const BINDINGS: &[Binding] = &[
         (Char('+'), Zoom(1)), (Char('='), Zoom(1)), (Char('-'), Zoom(-1)), (Char('_'), Zoom(-1)),
     ] },
     Binding { keys: "f b", help: "Fly forward, back", actions: &[(Char('f'), Fly(1)), (Char('b'), Fly(-1))] },
-    Binding { keys: "1 2 3", help: "Front, right, top", actions: &[
+    Binding { keys: "1-6", help: "Standard views", actions: &[
         (Char('1'), View(0, 0)), (Char('2'), View(1, 0)), (Char('3'), View(0, 1)),
-    ] },
-    Binding { keys: "4 5 6", help: "Back, left, bottom", actions: &[
         (Char('4'), View(2, 0)), (Char('5'), View(-1, 0)), (Char('6'), View(0, -1)),
     ] },
     Binding { keys: "r", help: "Reset the view", actions: &[(Char('r'), Reset), (Char('0'), Reset), (Plain(KeyCode::Home), Reset)] },
@@ -91,12 +89,14 @@ pub(super) const BINDINGS: &[Binding] = &[
     Binding { keys: "y", help: "Print view on exit", actions: &[(Char('y'), Recipe), (Plain(KeyCode::Enter), Pick)] },
     Binding { keys: "R", help: "Save a screenshot", actions: &[(Char('R'), Screenshot)] },
     Binding { keys: "Tab", help: "All settings", actions: &[(Plain(KeyCode::Tab), Menu)] },
-    Binding { keys: "?", help: "This help", actions: &[(Char('?'), Help), (Plain(KeyCode::F(1)), Help), (Plain(KeyCode::Esc), Close)] },
-    Binding { keys: "q", help: "Quit", actions: &[(Char('q'), Quit), (Char('Q'), Quit), (Control('c'), Quit), (Control('\\'), Quit)] },
+    Binding { keys: "? q", help: "This help, quit", actions: &[
+        (Char('?'), Help), (Plain(KeyCode::F(1)), Help), (Plain(KeyCode::Esc), Close),
+        (Char('q'), Quit), (Char('Q'), Quit), (Control('c'), Quit), (Control('\\'), Quit),
+    ] },
 ];
 
 /// What the mouse does, for the help.
-pub(super) const GESTURES: &str = "Drag orbits, right-drag pans, the wheel zooms, Ctrl-drag moves the light.";
+pub(super) const GESTURES: &str = "Drag orbits, right-drag pans, wheel zooms, Ctrl-drag moves the light";
 
 pub(super) fn action(event: KeyEvent) -> Option<Action> {
     // Windows reports AltGr, which many layouts need for brackets, as Control and Alt.

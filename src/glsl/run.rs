@@ -48,7 +48,7 @@ pub(crate) struct Machine {
 impl Machine {
     /// Loads the uniforms, and computes what follows from them alone.
     pub fn prepare(&mut self, kernel: &Kernel, uniforms: &[u32], surroundings: Surroundings) {
-        self.registers.resize(kernel.registers, Register([0; WIDTH]));
+        self.registers.resize(kernel.registers.next_power_of_two(), Register([0; WIDTH]));
         for (register, definition) in &kernel.presets {
             self.registers[*register].0.fill(match *definition {
                 Definition::Uniform(slot) => uniforms[slot],
@@ -97,13 +97,19 @@ impl Machine {
         mut steps: u64,
         samplers: &[Sampler],
     ) -> usize {
-        let registers = &mut self.registers[..];
+        // There is a power of two of them. Masking an index changes nothing, and spares its check.
+        let Some(last) = self.registers.len().checked_sub(1) else { return code.len() };
+        let registers = &mut self.registers[..=last];
         while let Some(instruction) = code.get(next) {
             next += 1;
             match *instruction {
                 Instruction::Op(op, numbers) => {
-                    let [result, a, b, c] =
-                        [numbers[0] as usize, numbers[1] as usize, numbers[2] as usize, numbers[3] as usize];
+                    let [result, a, b, c] = [
+                        numbers[0] as usize & last,
+                        numbers[1] as usize & last,
+                        numbers[2] as usize & last,
+                        numbers[3] as usize & last,
+                    ];
                     // The choice of operation must lie outside the loop over the lanes.
                     macro_rules! arms {
                         ($($in_lanes:ident),*; $($one_by_one:ident),*) => {

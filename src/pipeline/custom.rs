@@ -26,6 +26,8 @@ pub(crate) struct Powers {
     pub writes_depth: bool,
     /// It leaves colours to the built-in shading.
     pub has_no_colors: bool,
+    /// Its colours are not linear light, but what a canvas stores.
+    pub is_encoded: bool,
 }
 
 /// For the inspector: a fragment's inputs and outputs by name, and any undefined behaviour.
@@ -52,7 +54,7 @@ pub(crate) trait Custom: Sync {
         fragments.iter().map(|fragment| Some(fragment.depth)).collect()
     }
 
-    /// Adds the linear colours of `fragments` to `colors`.
+    /// Adds the colours of `fragments` to `colors`.
     fn shade(
         &self,
         context: Context,

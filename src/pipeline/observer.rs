@@ -17,7 +17,7 @@ use super::stroke_layer::Mark;
 use super::triangle::{SampleRect, ScreenTriangle, Source};
 use super::view::View;
 use super::visibility::Visibility;
-use crate::color::{Rgb, Srgb};
+use crate::color::{Rgb, Srgb, to_bytes};
 
 #[derive(Default)]
 pub(crate) struct Observer {
@@ -111,7 +111,11 @@ impl Observer {
         for sighting in &mut notes.sightings {
             let Fragment { source, triangle, .. } = sighting.fragment;
             shader.shade(inputs, &[sighting.fragment], &mut colors);
-            let [r, g, b, _] = Srgb::tables().encode_rgba(colors[0]);
+            let [r, g, b, _] = if context.is_encoded() {
+                to_bytes(colors[0])
+            } else {
+                Srgb::tables().encode_rgba(colors[0])
+            };
             sighting.color = [r, g, b];
             let is_laid_over = triangle == NO_TRIANGLE || surfaces.blended.contains(&triangle);
             sighting.is_shown =

@@ -133,6 +133,7 @@ impl Painter {
         };
         let columns = touched.start / grid.scale * grid.scale..touched.end.next_multiple_of(grid.scale);
         self.samples.reset(columns, band.rows.len());
+        self.samples.is_encoded = band.inputs.context.is_encoded();
         let shows_surfaces = settings.draw != Draw::HiddenLine && settings.show != Show::Overdraw;
         if settings.show == Show::Overdraw {
             self.paint_overdraw(band);

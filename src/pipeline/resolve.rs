@@ -8,7 +8,7 @@ use std::ops::Range;
 use glam::{Vec3, Vec4};
 
 use super::Background;
-use crate::color::{Rgb, Srgb};
+use crate::color::{Rgb, Srgb, to_bytes};
 
 /// The colours of the samples in some columns of a band, premultiplied by their coverage.
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub(crate) struct SampleColors {
     pub colors: Vec<Vec4>,
     /// A whole number of pixels.
     pub columns: Range<usize>,
+    /// They are a GLSL shader's own numbers, and not linear light.
+    pub is_encoded: bool,
 }
 
 impl SampleColors {
@@ -29,7 +31,12 @@ impl SampleColors {
     pub fn resolve_row(&self, row: usize, scale: usize, background: Rgb, pixels: &mut [[u8; 4]]) {
         let srgb = Srgb::tables();
         pixels.fill([background[0], background[1], background[2], 0]);
-        let background = srgb.decode(background).extend(0.0);
+        let background = if self.is_encoded {
+            Vec3::from(background.map(f32::from)) / 255.0
+        } else {
+            srgb.decode(background)
+        }
+        .extend(0.0);
 
         let width = self.columns.len();
         let samples = &self.colors[row * scale * width..][..scale * width];
@@ -45,7 +52,8 @@ impl SampleColors {
                 let mean = sum * share;
                 // Added light hides nothing, but the pixel is not bare.
                 let coverage = mean.max_element();
-                *pixel = srgb.encode_rgba((mean + background * (1.0 - mean.w)).with_w(coverage));
+                let color = (mean + background * (1.0 - mean.w)).with_w(coverage);
+                *pixel = if self.is_encoded { to_bytes(color) } else { srgb.encode_rgba(color) };
             }
         }
     }

@@ -14,7 +14,7 @@ use super::shadow::ShadowMap;
 use super::triangle::ScreenTriangle;
 use super::view::Context;
 use super::{Draw, Shade, Show};
-use crate::color::luminance;
+use crate::color::{Srgb, luminance};
 use crate::scene::{Material, Topology};
 
 /// Where the fragments of one primitive find their light in the queue.
@@ -75,7 +75,13 @@ impl Shader {
         for run in fragments.chunk_by(|a, b| is_prop(a) == is_prop(b)) {
             if is_prop(&run[0]) {
                 self.light(inputs, run, &mut of_props);
-                colors.extend(&of_props);
+                let encoded =
+                    |linear: Vec4| Vec4::from(Srgb::tables().encode_rgba(linear).map(f32::from)) / 255.0;
+                colors.extend(
+                    of_props
+                        .iter()
+                        .map(|&color| if inputs.context.is_encoded() { encoded(color) } else { color }),
+                );
             } else {
                 program.shade(inputs.context, inputs.triangles, run, colors);
             }

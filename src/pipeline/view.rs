@@ -22,7 +22,7 @@ use super::observer::Observer;
 pub(crate) use super::placement::{CulledSide, Placement};
 use super::scanline::SUBPIXELS;
 use super::triangle::{SampleRect, Source};
-use super::{DepthFormat, Scissor, Settings, lamps};
+use super::{DepthFormat, Scissor, Settings, Show, lamps};
 use crate::scene::cluster::Cluster;
 use crate::scene::{Alpha, Camera, Instance, Material, Projection, Scene};
 
@@ -232,6 +232,12 @@ pub(crate) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
+    /// Samples hold what a GLSL shader wrote, and not linear light. As on a canvas, they are then
+    /// blended and averaged as they are.
+    pub fn is_encoded(&self) -> bool {
+        self.settings.show == Show::Color && self.program.is_some_and(|program| program.powers().is_encoded)
+    }
+
     /// The user's shader, which draws everything but the props.
     #[inline]
     pub fn program_of(&self, instance: u32) -> Option<&'a dyn Custom> {

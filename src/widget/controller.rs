@@ -34,7 +34,8 @@ pub struct OrbitController {
 
 impl Default for OrbitController {
     fn default() -> Self {
-        Self { is_chosen: false, ..Self::new(Camera::looking_at(DVec3::Z, DVec3::ZERO)) }
+        let orbit = Orbit::new(Camera::looking_at(DVec3::Z, DVec3::ZERO));
+        Self { orbit, is_chosen: false, place: None, drag: None }
     }
 }
 

@@ -34,7 +34,7 @@ fn the_panel_adjusts_uniforms() {
 
 #[test]
 fn the_inspector_names_varyings_and_the_hazard() {
-    let shown = screen(&mut viewer("globe --shader hazard --hazards --aa none --inspect 26,28", (80, 24)));
+    let shown = screen(&mut viewer("globe --shader hazard --hazards --aa none --inspect 54,66", (80, 24)));
     assert!(
         ["vNormal", "output 0", "line 6: pow of a negative number"].iter().all(|text| shown.contains(text)),
         "{shown}"

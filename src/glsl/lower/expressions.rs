@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::{Lowerer, Scalars};
+use crate::glsl::Hazard;
 use crate::glsl::diagnostic::Checked;
 use crate::glsl::ir::{Builder, TRUE, Value};
 use crate::glsl::run::ops::Op;
@@ -94,6 +95,7 @@ impl Lowerer<'_> {
                     value = self.ir.operate(operator, (&old, &expr.ty), (&value, &operands[1].ty));
                 }
                 self.write(&place, &value);
+                self.look_for_nan(&place, &value, expr);
                 value
             }
             ExprKind::Step(operator, is_prefix) => {
@@ -188,6 +190,28 @@ impl Lowerer<'_> {
             .iter()
             .map(|offset| self.ir.lookup(choice, shifts.iter().map(|shift| whole[offset + shift]).collect()))
             .collect()
+    }
+
+    /// An output, or the `out` parameter through which Shadertoy's colour leaves.
+    fn look_for_nan(&mut self, place: &Place, value: &[Value], assignment: &Expr) {
+        let Root::Variable(id, _) = place.root else { return };
+        let (variable, functions) = (&self.unit.variables[id], &self.unit.functions);
+        let is_image = || {
+            functions
+                .iter()
+                .any(|function| function.name == "mainImage" && function.parameters.first() == Some(&id))
+        };
+        if variable.qualifiers.storage == Storage::Out
+            && assignment.ty.scalar() == Some(Scalar::Float)
+            && (variable.is_global || is_image())
+        {
+            self.note_hazard(Hazard::NotANumber, assignment.span, |ir| {
+                let are_numbers: Scalars =
+                    value.iter().map(|&scalar| ir.binary(Op::Equal, scalar, scalar)).collect();
+                let all_are = ir.reduce(Op::And, &are_numbers);
+                ir.with(Op::IntEqual, all_are, 0.0)
+            });
+        }
     }
 
     pub(super) fn write(&mut self, place: &Place, value: &[Value]) {

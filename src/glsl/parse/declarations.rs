@@ -187,7 +187,7 @@ impl Parser<'_> {
             );
             let is_nested = |ty: &Type| matches!(ty, Type::Struct(definition) if definition.fields.iter().any(|field| field.ty.is_array() || is_struct(&field.ty)));
             require!(
-                !is_nested(ty) && !(ty.is_array() && is_struct(ty.element())),
+                !(is_nested(ty) || ty.is_array() && is_struct(ty.element())),
                 span,
                 "a varying cannot nest structs and arrays"
             );

@@ -118,6 +118,7 @@ impl<'a> Binding<'a> {
                 is_unbounded: shader.program.has_vertex_shader || shader.is_on_screen || linked.writes_depth,
                 has_test: linked.test.is_some(),
                 writes_depth: linked.writes_depth,
+                is_encoded: shader.program.has_fragment_shader,
                 has_no_colors: !shader.program.has_fragment_shader,
             },
             attributes: linked.attributes.iter().flat_map(scalars).collect(),

@@ -9,7 +9,7 @@ use glam::{IVec2, Vec2, Vec3A, Vec4};
 use super::binding::Slot;
 use super::feeds::from_bits;
 use super::{Binding, vertices};
-use crate::color::Srgb;
+
 use crate::glsl::Hazard;
 use crate::glsl::run::{Kernel, Machine, WIDTH};
 use crate::pipeline::Antialias;
@@ -94,13 +94,10 @@ impl Stage<'_> {
         });
     }
 
-    /// Adds the colours of `fragments` to `colors`, in linear light. A canvas keeps the bytes of a
-    /// colour as they are, and the resolve will encode these as exactly those bytes.
+    /// Adds the colours of `fragments` to `colors`, as a canvas would store them.
     fn shade(self, fragments: &[Fragment], colors: &mut Vec<Vec4>) {
-        let srgb = Srgb::tables();
         self.colors(self.binding.shader.output, fragments, |color| {
-            let bytes = (color.unwrap_or_default() * 255.0 + 0.5).to_array().map(|channel| channel as u8);
-            colors.push(srgb.decode_rgba(bytes));
+            colors.push(color.unwrap_or_default().map(saturated))
         });
     }
 

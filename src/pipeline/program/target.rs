@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{IVec3, Vec4};
 
-use crate::color::Srgb;
+use crate::color::{Srgb, to_bytes};
 use crate::glsl::Profile;
 use crate::glsl::run::sampler::{self, Image, Sampler};
 use crate::glsl::types::Shape;
@@ -90,7 +90,7 @@ impl Target {
     pub fn to_frame(&self) -> Frame {
         let (width, height) = self.size();
         let mut frame = Frame::new(width, height);
-        let bytes = |value: &Vec4| (value.with_w(1.0) * 255.0 + 0.5).to_array().map(|channel| channel as u8);
+        let bytes = |value: &Vec4| to_bytes(value.with_w(1.0));
         frame.pixels = self.pixels().chunks(width).rev().flatten().map(bytes).collect();
         frame
     }
@@ -116,7 +116,7 @@ impl Target {
 /// The nearest value that a target can hold.
 #[inline]
 pub(super) fn stored(value: Vec4, is_float: bool) -> Vec4 {
-    if is_float { value } else { value.map(|channel| f32::from((channel * 255.0 + 0.5) as u8) / 255.0) }
+    if is_float { value } else { Vec4::from(to_bytes(value).map(f32::from)) / 255.0 }
 }
 
 pub(super) fn wrapper(wrap: Wrap) -> fn(i32, usize) -> usize {
