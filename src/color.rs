@@ -6,6 +6,8 @@ use std::sync::LazyLock;
 
 use glam::{Vec3, Vec4};
 
+use crate::lanes::{self, Floats, Ints, *};
+
 /// Red, green and blue as sRGB bytes.
 pub type Rgb = [u8; 3];
 
@@ -53,6 +55,17 @@ impl Srgb {
         let steps = (linear * Vec4::new(TOP, TOP, TOP, 255.0) + 0.5).to_array();
         let byte = |step: f32| self.encode[usize::from(step as u16).min(ENCODE_STEPS - 1)];
         [byte(steps[0]), byte(steps[1]), byte(steps[2]), steps[3] as u8]
+    }
+
+    /// One channel of sixteen colours.
+    #[inline(always)]
+    pub fn encode_lanes<S: Simd>(&self, linear: Floats<S>) -> Ints<S> {
+        let steps: Ints<S> = (lanes::clamp(linear, 0.0, 1.0) * (ENCODE_STEPS - 1) as f32 + 0.5).to_int();
+        let mut bytes = steps.to_array();
+        for byte in &mut bytes {
+            *byte = self.encode[*byte as usize % ENCODE_STEPS].into();
+        }
+        Ints::load_array(linear.simd, bytes)
     }
 }
 

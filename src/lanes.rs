@@ -156,6 +156,12 @@ impl<S: Simd> Mul<Floats<S>> for Vectors<S> {
     }
 }
 
+/// 0, 1, 2 and so on.
+#[inline(always)]
+pub(crate) fn lane_numbers<S: Simd>(simd: S) -> Floats<S> {
+    Floats::load_array(simd, std::array::from_fn(|lane| lane as f32))
+}
+
 /// Limits `x` to a range. NaN becomes `low` on every CPU, which `min` and `max` do not promise.
 #[inline(always)]
 pub(crate) fn clamp<S: Simd>(x: Floats<S>, low: f32, high: f32) -> Floats<S> {
@@ -209,6 +215,14 @@ pub(crate) fn sine<S: Simd>(x: Floats<S>, half_turns: f32) -> Floats<S> {
     let tail = (r2 * (-1.0 / 39_916_800.0) + 1.0 / 362_880.0) * r2 - 1.0 / 5040.0;
     let series = ((tail * r2 + 1.0 / 120.0) * r2 - 1.0 / 6.0) * r2 * r + r;
     (series.bitcast::<Ints<S>>() ^ (rounded.bitcast::<Ints<S>>() << 31)).bitcast()
+}
+
+/// Up to sixteen values, with `filler` in the lanes that they leave.
+#[inline(always)]
+pub(crate) fn padded<T: Copy>(values: &[T], filler: T) -> [T; LANES] {
+    values
+        .try_into()
+        .unwrap_or_else(|_| std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(filler)))
 }
 
 /// The positions of the set bits, lowest first.

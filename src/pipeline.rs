@@ -15,6 +15,7 @@
 
 mod alpha_test;
 mod assemble;
+mod bins;
 mod blend;
 pub(crate) mod bresenham;
 pub(crate) mod clip;
@@ -37,6 +38,7 @@ mod msaa;
 pub(crate) mod observer;
 mod paint;
 mod placement;
+mod plain;
 #[cfg(feature = "glsl")]
 mod program;
 pub(crate) mod props;

@@ -10,6 +10,7 @@ use super::depth::{DepthBand, DepthPlane, Watcher};
 use super::interpolate::{Corners, Fragment};
 use super::paint::BATCH;
 use super::view::Context;
+use crate::lanes::dispatch;
 use crate::scene::Alpha;
 
 /// Draws triangles into a band. Returns the number of samples that they cover.
@@ -17,12 +18,22 @@ use crate::scene::Alpha;
 pub(crate) fn fill_all(
     band: &mut DepthBand,
     context: Context,
-    indices: impl Iterator<Item = u32>,
+    indices: &[u32],
     watcher: &impl Watcher,
 ) -> u64 {
     match context.program.filter(|program| program.powers().has_test) {
         Some(program) => fill_shaded(band, context, program, indices, watcher),
-        None => indices.map(|index| fill(band, context, index, watcher)).sum(),
+        None if context.observer.is_none() && band.is_ordinary() => dispatch!(context.lanes, simd => {
+            let mut covered = 0;
+            for &index in indices {
+                covered += match band.triangles[index as usize].alpha {
+                    Alpha::Test => fill(band, context, index, watcher),
+                    _ => band.fill_in_lanes(simd, index),
+                };
+            }
+            covered
+        }),
+        None => indices.iter().map(|&index| fill(band, context, index, watcher)).sum(),
     }
 }
 
@@ -31,7 +42,7 @@ fn fill_shaded(
     band: &mut DepthBand,
     context: Context,
     program: &dyn Custom,
-    indices: impl Iterator<Item = u32>,
+    indices: &[u32],
     watcher: &impl Watcher,
 ) -> u64 {
     let (mut covered, mut waiting) = (0, Vec::new());
@@ -51,7 +62,7 @@ fn fill_shaded(
             );
         }
     };
-    for index in indices {
+    for &index in indices {
         let triangle = &triangles[index as usize];
         if context.program_of(triangle.source.instance).is_none() {
             covered += fill(band, context, index, watcher);

@@ -162,7 +162,7 @@ impl Assembler {
                 let mut triangle =
                     origin.triangle(vertices, cluster.vertices(primitives[lane]), primitives[lane]);
                 // The bits count from the corner of the whole box, which the grid's edge may cut.
-                triangle.covered = if vertices.is_on_screen { verdicts.covered[lane] as u8 } else { 0 };
+                triangle.covered = if vertices.is_on_screen { verdicts.covered[lane] as u16 } else { 0 };
                 origin.count(primitives[lane], origin.keep(triangle, &mut self.triangles), &mut self.tally);
             }
         }

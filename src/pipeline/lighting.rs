@@ -32,11 +32,17 @@ impl<S: Simd> Surface<S> {
     #[inline(always)]
     pub fn new(simd: S, positions: &Rows, normals: &Rows, rig: &Rig) -> Self {
         let (position, shininess) = Vectors::from_rows(simd, positions);
+        Self::at(simd, position, Vectors::from_rows(simd, normals).0, shininess, rig)
+    }
+
+    /// The normals may have any length.
+    #[inline(always)]
+    pub fn at(simd: S, position: Vectors<S>, normal: Vectors<S>, shininess: Floats<S>, rig: &Rig) -> Self {
         let to_eye = match rig.is_perspective {
             true => (Vectors::splat(simd, Vec3::ZERO) - position).normalize(),
             false => Vectors::splat(simd, Vec3::Z),
         };
-        Self { position, normal: Vectors::from_rows(simd, normals).0.normalize(), to_eye, shininess }
+        Self { position, normal: normal.normalize(), to_eye, shininess }
     }
 
     /// The light that comes from everywhere: more from the sky than from the ground.
@@ -44,6 +50,17 @@ impl<S: Simd> Surface<S> {
     pub fn ambient(&self, simd: S, rig: &Rig) -> Vectors<S> {
         Vectors::splat(simd, rig.ground)
             + Vectors::splat(simd, rig.sky - rig.ground) * (self.normal.y * 0.5 + 0.5)
+    }
+
+    /// The light that the base colour multiplies, ambient light included, and that of the highlights.
+    #[inline(always)]
+    pub fn gather(&self, simd: S, rig: &Rig, lamps: &[Lamp]) -> (Vectors<S>, Vectors<S>) {
+        let (mut diffuse, mut specular) = (self.ambient(simd, rig), Vectors::splat(simd, Vec3::ZERO));
+        for lamp in lamps {
+            let (color, (scattered, mirrored)) = (Vectors::splat(simd, lamp.color), self.shine(simd, lamp));
+            (diffuse, specular) = (diffuse + color * scattered, specular + color * mirrored);
+        }
+        (diffuse, specular)
     }
 
     /// The shares of a lamp's colour that are scattered, and mirrored towards the eye.
@@ -114,11 +131,7 @@ impl LightQueue {
         let blocks = &mut self.blocks[..self.len.div_ceil(LANES)];
         dispatch!(level, simd => for block in blocks {
             let surface = Surface::new(simd, &block.positions, &block.normals, rig);
-            let (mut diffuse, mut specular) = (surface.ambient(simd, rig), Vectors::splat(simd, Vec3::ZERO));
-            for lamp in &rig.lamps[1..] {
-                let (color, (scattered, mirrored)) = (Vectors::splat(simd, lamp.color), surface.shine(simd, lamp));
-                (diffuse, specular) = (diffuse + color * scattered, specular + color * mirrored);
-            }
+            let (diffuse, specular) = surface.gather(simd, rig, &rig.lamps[1..]);
             let (scattered, mirrored) = surface.shine(simd, &rig.lamps[0]);
             (block.diffuse, block.specular) = (diffuse.to_rows(scattered), specular.to_rows(mirrored));
         });

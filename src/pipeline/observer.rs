@@ -105,7 +105,7 @@ impl Observer {
         }
         let notes = &mut *self.notes();
         notes.view = Some(context.view.clone());
-        notes.triangles.clone_from(&surfaces.triangles);
+        notes.triangles = surfaces.triangles.to_vec();
         notes.order.extend(&surfaces.blended);
         let (mut shader, mut colors) = (Shader::default(), Vec::new());
         for sighting in &mut notes.sightings {

@@ -10,9 +10,11 @@ use std::time::Duration;
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
+use super::bins::span_of;
 use super::deferred::GBuffer;
 use super::depth::{DepthPlane, NO_TRIANGLE, Watcher};
 use super::interpolate::Fragment;
+use super::plain::{self, NormalPlane, PlainShader};
 
 use super::resolve::{SampleColors, background_at};
 use super::shade::{Inputs, Shader, ink};
@@ -21,6 +23,7 @@ use super::stroke_layer::Mark;
 use super::triangle::SampleRect;
 use super::visibility::Visibility;
 use super::{Antialias, Draw, Frame, Show, Stage, Stats, blend, fog, msaa, show};
+use crate::lanes::{LANES, dispatch, padded, set_bits};
 
 /// Fragments are shaded this many at a time, which fits the first-level cache.
 pub(super) const BATCH: usize = 128;
@@ -31,6 +34,7 @@ pub(crate) struct Painters {
     painters: Vec<Mutex<Painter>>,
     /// For deferred shading: the samples that each light can reach.
     reaches: Vec<SampleRect>,
+    planes: Vec<NormalPlane>,
 }
 
 /// What the first half of the frame has found in one band.
@@ -40,6 +44,7 @@ struct Band<'a> {
     surfaces: &'a Visibility,
     marks: &'a [Mark],
     reaches: &'a [SampleRect],
+    plain: Option<PlainShader<'a>>,
     index: usize,
     rows: Range<usize>,
 }
@@ -62,6 +67,16 @@ impl Painters {
             self.reaches.push(view.scissor);
             self.reaches.extend(inputs.rig.lamps[1..].iter().map(|lamp| lamp.reach(view)));
         }
+        let plain = plain::suits(inputs).then(|| {
+            let planes = inputs
+                .triangles
+                .par_iter()
+                .with_min_len(256)
+                .map(|triangle| NormalPlane::new(inputs.context, triangle));
+            planes.collect_into_vec(&mut self.planes);
+            self.planes.push(NormalPlane::NONE);
+            PlainShader::new(inputs, &self.planes)
+        });
         frame.background = background_at(settings.background, 0, 1);
 
         let bands = frame.pixels.par_chunks_mut(width * grid.band_rows() / grid.scale);
@@ -71,12 +86,12 @@ impl Painters {
             let mut stopwatch = Stopwatch::start();
             let top = index * grid.band_rows();
             let rows = top..top + pixels.len() / width * grid.scale;
-            painter.paint(&Band { inputs, surfaces, marks, reaches: &self.reaches, index, rows });
+            painter.paint(&Band { inputs, surfaces, marks, reaches: &self.reaches, plain, index, rows });
             painter.cost.shading += stopwatch.lap();
 
             for (row, pixels) in pixels.chunks_mut(width).enumerate() {
                 let background = background_at(settings.background, top / grid.scale + row, height);
-                painter.samples.resolve_row(row, grid.scale, background, pixels);
+                dispatch!(inputs.context.lanes, simd => painter.samples.resolve_row(simd, row, grid.scale, background, pixels));
             }
             painter.cost.resolving += stopwatch.lap();
         });
@@ -127,11 +142,12 @@ impl Painter {
     fn paint(&mut self, band: &Band) {
         let (grid, settings) = (band.inputs.context.view.grid, band.inputs.context.settings);
         let touched = if band.marks.is_empty() {
-            band.surfaces.bins[band.index].columns.clone()
+            span_of(&band.surfaces.columns[band.index], &band.surfaces.blended_bins.band(band.index).columns)
         } else {
             0..grid.width
         };
-        let columns = touched.start / grid.scale * grid.scale..touched.end.next_multiple_of(grid.scale);
+        // Whole blocks of lanes, which are also whole pixels.
+        let columns = touched.start / LANES * LANES..touched.end.next_multiple_of(LANES).min(grid.width);
         self.samples.reset(columns, band.rows.len());
         self.samples.is_encoded = band.inputs.context.is_encoded();
         let shows_surfaces = settings.draw != Draw::HiddenLine && settings.show != Show::Overdraw;
@@ -178,43 +194,50 @@ impl Painter {
                 columns.start as i32..columns.end as i32,
                 band.rows.start as i32..band.rows.end as i32,
             ) {
-                let (column, row) = (at.x as usize, at.y as usize);
-                let (index, depth) =
-                    (surfaces.nearest[row * width + column], surfaces.depths[row * width + column]);
-                if index != NO_TRIANGLE {
-                    let fragment = Fragment::of(
-                        &surfaces.triangles[index as usize],
-                        index,
-                        Fragment::center(at.x, at.y),
-                        depth,
-                    );
-                    self.enqueue(band, pass, Fragment { slot: self.slot(band, column, row), ..fragment });
-                }
+                self.enqueue_nearest(band, pass, at.x as usize, at.y as usize);
             }
+        } else if let Some(plain) = &band.plain {
+            self.paint_plain(band, plain);
         } else {
             for row in band.rows.clone() {
-                let (samples, first_slot) = (
-                    row * width + columns.start..row * width + columns.end,
-                    self.slot(band, columns.start, row),
-                );
-                for (offset, (&index, &depth)) in
-                    surfaces.nearest[samples.clone()].iter().zip(&surfaces.depths[samples]).enumerate()
-                {
-                    if index != NO_TRIANGLE {
-                        let at = Fragment::center((columns.start + offset) as i32, row as i32);
-                        let fragment = Fragment::of(&surfaces.triangles[index as usize], index, at, depth);
-                        self.enqueue(band, pass, Fragment { slot: first_slot + offset as u32, ..fragment });
-                    }
-                }
+                columns.clone().for_each(|column| self.enqueue_nearest(band, pass, column, row));
             }
         }
         self.flush(band, pass);
     }
 
+    /// Shades what is plain at once, and queues the rest.
+    fn paint_plain(&mut self, band: &Band, plain: &PlainShader) {
+        let (context, columns, mut shaded) = (band.inputs.context, self.samples.columns.clone(), 0);
+        dispatch!(context.lanes, simd => for row in band.rows.clone() {
+            let nearest = &band.surfaces.nearest[row * context.view.grid.width..][columns.clone()];
+            for (column, nearest) in columns.clone().step_by(LANES).zip(nearest.chunks(LANES)) {
+                let slot = self.slot(band, column, row) as usize;
+                let colors = &mut self.samples.colors[slot..slot + nearest.len()];
+                let (done, left) = plain.shade(simd, (column, row), &padded(nearest, NO_TRIANGLE), colors);
+                shaded += u64::from(done.count_ones());
+                set_bits(left.into()).for_each(|lane| self.enqueue_nearest(band, Pass::Opaque, column + lane, row));
+            }
+        });
+        self.cost.shader_runs += shaded;
+        self.cost.light_runs += shaded * band.inputs.rig.lamps.len() as u64;
+    }
+
+    /// Queues the fragment that the z-buffer holds at a sample, if any.
+    #[inline(always)]
+    fn enqueue_nearest(&mut self, band: &Band, pass: Pass, column: usize, row: usize) {
+        let sample = row * band.inputs.context.view.grid.width + column;
+        let (index, at) = (band.surfaces.nearest[sample], Fragment::center(column as i32, row as i32));
+        if let Some(triangle) = band.inputs.triangles.get(index as usize) {
+            let fragment = Fragment::of(triangle, index, at, band.surfaces.depths[sample]);
+            self.enqueue(band, pass, Fragment { slot: self.slot(band, column, row), ..fragment });
+        }
+    }
+
     /// The see-through fragments that lie in front of a stroke, or all the others.
     fn paint_blended(&mut self, band: &Band, over_strokes: bool) {
         let (surfaces, view) = (band.surfaces, band.inputs.context.view);
-        for &index in &surfaces.bins[band.index].blended {
+        for &index in &surfaces.blended_bins.band(band.index).triangles {
             let triangle = &surfaces.triangles[index as usize];
             let plane = DepthPlane::new(triangle);
             triangle.for_each_span(band.rows.start as i32..band.rows.end as i32, |row, columns| {

@@ -6,6 +6,7 @@
 //! visibility", 1993).
 
 use super::triangle::SampleRect;
+use crate::lanes::{Floats, LANES, *};
 
 #[derive(Default)]
 struct Level {
@@ -24,12 +25,12 @@ const READS_ACROSS: usize = 4;
 
 impl Pyramid {
     #[inline(always)]
-    pub fn rebuild(&mut self, z_buffer: &[f32], width: usize) {
+    pub fn rebuild<S: Simd>(&mut self, simd: S, z_buffer: &[f32], width: usize) {
         let longest = width.max(z_buffer.len() / width);
         self.levels.resize_with(longest.ilog2() as usize, Level::default);
         let (mut below, mut width) = (z_buffer, width);
         for level in &mut self.levels {
-            level.halve(below, width);
+            level.halve(simd, below, width);
             (below, width) = (&level.depths, level.width);
         }
     }
@@ -56,7 +57,7 @@ impl Pyramid {
 
 impl Level {
     #[inline(always)]
-    fn halve(&mut self, below: &[f32], width: usize) {
+    fn halve<S: Simd>(&mut self, simd: S, below: &[f32], width: usize) {
         let farther = |a: f32, b: f32| if a > b { a } else { b };
         self.width = width.div_ceil(2);
         self.depths.resize(self.width * (below.len() / width).div_ceil(2), 0.0);
@@ -64,8 +65,19 @@ impl Level {
             // An odd last row or column is paired with itself.
             let (upper, lower) = (&two_rows[..width], &two_rows[two_rows.len() - width..]);
             row[self.width - 1] = farther(upper[width - 1], lower[width - 1]);
-            let squares = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
-            for (farthest, (&[a, b], &[c, d])) in row.iter_mut().zip(squares) {
+            let blocks = upper.chunks_exact(2 * LANES).zip(lower.chunks_exact(2 * LANES));
+            for (farthest, (upper, lower)) in row.chunks_exact_mut(LANES).zip(blocks) {
+                let left =
+                    Floats::from_slice(simd, &upper[..LANES]).max(Floats::from_slice(simd, &lower[..LANES]));
+                let right =
+                    Floats::from_slice(simd, &upper[LANES..]).max(Floats::from_slice(simd, &lower[LANES..]));
+                let (even, odd) = left.deinterleave(right);
+                even.max(odd).store_slice(farthest);
+            }
+            let done = width / (2 * LANES) * LANES;
+            let squares =
+                upper[2 * done..].as_chunks::<2>().0.iter().zip(lower[2 * done..].as_chunks::<2>().0);
+            for (farthest, (&[a, b], &[c, d])) in row[done..].iter_mut().zip(squares) {
                 *farthest = farther(farther(a, c), farther(b, d));
             }
         }

@@ -8,7 +8,8 @@ use std::ops::Range;
 use glam::{Vec3, Vec4};
 
 use super::Background;
-use crate::color::{Rgb, Srgb, to_bytes};
+use crate::color::{Rgb, Srgb};
+use crate::lanes::{self, Ints, LANES, Rows, Vectors, *};
 
 /// The colours of the samples in some columns of a band, premultiplied by their coverage.
 #[derive(Default)]
@@ -28,35 +29,73 @@ impl SampleColors {
     }
 
     /// Fills the band's row of pixels number `row`, each from `scale` × `scale` samples.
-    pub fn resolve_row(&self, row: usize, scale: usize, background: Rgb, pixels: &mut [[u8; 4]]) {
+    #[inline(always)]
+    pub fn resolve_row<S: Simd>(
+        &self,
+        simd: S,
+        row: usize,
+        scale: usize,
+        background: Rgb,
+        pixels: &mut [[u8; 4]],
+    ) {
         let srgb = Srgb::tables();
         pixels.fill([background[0], background[1], background[2], 0]);
-        let background = if self.is_encoded {
-            Vec3::from(background.map(f32::from)) / 255.0
-        } else {
-            srgb.decode(background)
-        }
-        .extend(0.0);
+        let background = match self.is_encoded {
+            true => Vec3::from(background.map(f32::from)) / 255.0,
+            false => srgb.decode(background),
+        };
 
         let width = self.columns.len();
         let samples = &self.colors[row * scale * width..][..scale * width];
-        let share = 1.0 / (scale * scale) as f32;
-        for (x, pixel) in pixels[self.columns.start / scale..self.columns.end / scale].iter_mut().enumerate()
-        {
-            let mut sum = Vec4::ZERO;
-            for start in (0..scale).map(|y| y * width + x * scale) {
-                // Light beyond white cannot be shown, and unlimited it would undo the smoothing.
-                sum += samples[start..start + scale].iter().map(|sample| sample.min(Vec4::ONE)).sum::<Vec4>();
+        let pixels = &mut pixels[self.columns.start / scale..self.columns.end / scale];
+        for (block, pixels) in pixels.chunks_mut(LANES).enumerate() {
+            let columns = block * LANES * scale..(block * LANES + pixels.len()) * scale;
+            let means = match scale {
+                1 => means::<1>(samples, columns),
+                2 => means::<2>(samples, columns),
+                _ => means::<4>(samples, columns),
+            };
+            let (light, opacity) = Vectors::from_rows(simd, &means);
+            // Added light hides nothing, but the pixel is not bare.
+            let coverage = light.x.max(light.y).max(light.z).max(opacity);
+            if coverage.simd_eq(0.0).all_true() {
+                continue;
             }
-            if sum != Vec4::ZERO {
-                let mean = sum * share;
-                // Added light hides nothing, but the pixel is not bare.
-                let coverage = mean.max_element();
-                let color = (mean + background * (1.0 - mean.w)).with_w(coverage);
-                *pixel = if self.is_encoded { to_bytes(color) } else { srgb.encode_rgba(color) };
-            }
+            let Vectors { x, y, z } = light + Vectors::splat(simd, background) * (-opacity + 1.0);
+            let bytes = match self.is_encoded {
+                true => [to_bytes(x), to_bytes(y), to_bytes(z)],
+                false => [srgb.encode_lanes(x), srgb.encode_lanes(y), srgb.encode_lanes(z)],
+            };
+            let packed = bytes[0] | bytes[1] << 8 | bytes[2] << 16 | to_bytes(coverage) << 24;
+            pixels
+                .iter_mut()
+                .zip(packed.to_array())
+                .for_each(|(pixel, packed)| *pixel = packed.to_le_bytes());
         }
     }
+}
+
+/// The means of the pixels in some `columns` of `SCALE` rows of samples.
+#[inline(always)]
+fn means<const SCALE: usize>(samples: &[Vec4], columns: Range<usize>) -> Rows {
+    let (width, mut means) = (samples.len() / SCALE, [[0.0; 4]; LANES]);
+    let rows: [&[[Vec4; SCALE]]; SCALE] =
+        std::array::from_fn(|row| samples[row * width..][columns.clone()].as_chunks().0);
+    for (pixel, mean) in means.iter_mut().enumerate().take(rows[0].len()) {
+        let mut sum = Vec4::ZERO;
+        for row in rows {
+            // Light beyond white cannot be shown, and unlimited it would undo the smoothing.
+            sum += row[pixel].iter().map(|sample| sample.min(Vec4::ONE)).sum::<Vec4>();
+        }
+        *mean = (sum / (SCALE * SCALE) as f32).into();
+    }
+    means
+}
+
+/// Numbers from 0 to 1 as bytes, with no curve.
+#[inline(always)]
+fn to_bytes<S: Simd>(values: Floats<S>) -> Ints<S> {
+    (lanes::clamp(values, 0.0, 1.0) * 255.0 + 0.5).to_int()
 }
 
 /// The colour behind pixel row `row` of `rows`.

@@ -34,7 +34,7 @@ pub(crate) fn doubled_area(a: IVec2, b: IVec2, c: IVec2) -> i64 {
 }
 
 /// Calls `span` with each row in `rows` that the triangle crosses, and those of `columns` that it covers.
-#[inline]
+#[inline(always)]
 pub(crate) fn scan(
     corners: [IVec2; 3],
     rows: Range<i32>,

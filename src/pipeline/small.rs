@@ -2,11 +2,14 @@
 //!
 //! In a terminal most triangles of a real model are smaller than a sample, and setting up their
 //! edges for the [scanline fill](super::scanline) would cost far more than filling them. So where a
-//! triangle's box holds at most 2 × 2 samples, those are tested against its edges directly. The
+//! triangle's box holds at most 4 × 4 samples, those are tested against its edges directly. The
 //! integers and the top-left rule are the same, and so is the result.
 
 use super::scanline::{HALF, SUBPIXEL_BITS, SUBPIXELS};
 use crate::lanes::{Ints, LANES, *};
+
+/// The most samples across, and down, of a small triangle.
+pub(crate) const SIDE: i32 = 4;
 
 /// A cluster must span fewer samples than this, for areas to fit in 32 bits.
 pub(crate) const WIDEST_CLUSTER: i32 = 127;
@@ -17,7 +20,7 @@ pub(crate) struct Verdicts {
     pub counter_clockwise: u64,
     /// Small triangles that cover none of their samples.
     pub missing: u64,
-    /// For a small triangle, bit `2 · row + column` for each sample of its box that it covers. For
+    /// For a small triangle, bit `4 · row + column` for each sample of its box that it covers. For
     /// a larger one, 0.
     pub covered: [i32; LANES],
 }
@@ -36,27 +39,32 @@ pub(crate) fn judge<S: Simd>(simd: S, corners: &[[[i32; LANES]; 2]; 3]) -> Verdi
 
     let first_x = ((x[0].min(x[1]).min(x[2]) + (HALF - 1)) >> SUBPIXEL_BITS << SUBPIXEL_BITS) + HALF;
     let first_y = ((y[0].min(y[1]).min(y[2]) + (HALF - 1)) >> SUBPIXEL_BITS << SUBPIXEL_BITS) + HALF;
-    let is_small = x[0].max(x[1]).max(x[2]).simd_le(first_x + 2 * SUBPIXELS)
-        & y[0].max(y[1]).max(y[2]).simd_le(first_y + 2 * SUBPIXELS);
+    let is_small = x[0].max(x[1]).max(x[2]).simd_le(first_x + SIDE * SUBPIXELS)
+        & y[0].max(y[1]).max(y[2]).simd_le(first_y + SIDE * SUBPIXELS);
 
     // For each sample, the sign bit is set once it is outside any edge.
-    let mut outside = [zero; 4];
+    let mut outside = [[zero; SIDE as usize]; SIDE as usize];
     for (from, to) in [(0, 1), (1, 2), (2, 0)] {
         let (dx, dy) = (x[to] - x[from], y[to] - y[from]);
         let (dx, dy) = (is_clockwise.select(dx, zero - dx), is_clockwise.select(dy, zero - dy));
         // Going clockwise, a left edge runs up and a top edge to the right. Only they own the
         // samples that lie exactly on them.
         let is_top_left = dy.simd_lt(0) | (dy.simd_eq(0) & dx.simd_gt(0));
-        let inside = dx * (first_y - y[from]) - dy * (first_x - x[from]) + is_top_left.select(zero, zero - 1);
+        let mut in_row =
+            dx * (first_y - y[from]) - dy * (first_x - x[from]) + is_top_left.select(zero, zero - 1);
         let (across, down) = (dy << SUBPIXEL_BITS, dx << SUBPIXEL_BITS);
-        outside[0] |= inside;
-        outside[1] |= inside - across;
-        outside[2] |= inside + down;
-        outside[3] |= inside + down - across;
+        for row in &mut outside {
+            let mut inside = in_row;
+            for sample in row {
+                *sample |= inside;
+                inside -= across;
+            }
+            in_row += down;
+        }
     }
     let mut covered = zero;
-    for (sample, outside) in outside.into_iter().enumerate() {
-        covered |= (outside.simd_ge(0) & is_small).select(zero + (1 << sample), zero);
+    for (bit, outside) in outside.as_flattened().iter().enumerate() {
+        covered |= (outside.simd_ge(0) & is_small).select(zero + (1 << bit), zero);
     }
     Verdicts {
         clockwise: is_clockwise.to_bitmask(),

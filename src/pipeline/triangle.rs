@@ -5,6 +5,7 @@ use std::ops::Range;
 use glam::{IVec2, Vec2, Vec3, Vec3A};
 
 use super::scanline::{doubled_area, first_sample, scan};
+use super::small::SIDE;
 use crate::lanes::set_bits;
 use crate::scene::Alpha;
 use crate::scene::cluster::CLUSTER_SIZE;
@@ -77,7 +78,7 @@ impl SampleRect {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ScreenTriangle {
     /// In fixed point.
     pub corners: [IVec2; 3],
@@ -86,9 +87,9 @@ pub(crate) struct ScreenTriangle {
     /// 1/w at each corner.
     pub inverse_ws: Vec3,
     pub rect: SampleRect,
-    /// Which of the 2 × 2 samples at the corner of `rect` it covers, if it is that
+    /// Which of the 4 × 4 samples at the corner of `rect` it covers, if it is that
     /// [small](super::small); otherwise 0.
-    pub covered: u8,
+    pub covered: u16,
     pub alpha: Alpha,
     /// For a piece of a clipped triangle: the last two weights of each corner in the whole one.
     pub piece: Option<[Vec2; 3]>,
@@ -103,13 +104,17 @@ impl ScreenTriangle {
         if self.covered == 0 {
             return scan(self.corners, rows.start.max(from.y)..rows.end.min(to.y), from.x..to.x, span);
         }
-        for sample in set_bits(self.covered.into())
-            .map(|sample| from + IVec2::new(sample as i32 % 2, sample as i32 / 2))
-        {
-            if rows.contains(&sample.y) {
-                span(sample.y, sample.x..sample.x + 1);
-            }
+        for bit in set_bits(self.covered_in(rows).into()) {
+            let sample = from + IVec2::new(bit as i32 % SIDE, bit as i32 / SIDE);
+            span(sample.y, sample.x..sample.x + 1);
         }
+    }
+
+    /// The bits of `covered` that lie in `rows`.
+    #[inline(always)]
+    fn covered_in(&self, rows: Range<i32>) -> u32 {
+        let from_row = |row: i32| u32::MAX << (SIDE * (row - i32::from(self.rect.top)).clamp(0, SIDE));
+        u32::from(self.covered) & from_row(rows.start) & !from_row(rows.end)
     }
 
     /// How much each corner of the source triangle counts at a point of the screen.

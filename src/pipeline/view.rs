@@ -59,7 +59,11 @@ impl Grid {
 
     /// Threads share the grid out in bands of this many rows, a whole number of pixels.
     pub fn band_rows(&self) -> usize {
-        if self.height < 512 { 8 } else { 16 }
+        if self.height < 256 { 8 } else { 16 }
+    }
+
+    pub fn bands(&self) -> usize {
+        self.height.div_ceil(self.band_rows())
     }
 }
 
@@ -254,8 +258,13 @@ impl<'a> Context<'a> {
 
     #[inline]
     pub fn material(&self, source: Source) -> &'a Material {
+        self.material_at(self.material_index(source))
+    }
+
+    #[inline]
+    pub fn material_at(&self, index: usize) -> &'a Material {
         static PLAIN: LazyLock<Material> = LazyLock::new(Material::default);
-        self.scene.materials.get(self.material_index(source)).unwrap_or_else(|| &PLAIN)
+        self.scene.materials.get(index).unwrap_or_else(|| &PLAIN)
     }
 
     /// What a primitive's alpha does.

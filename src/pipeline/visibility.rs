@@ -1,35 +1,24 @@
 //! The first half of a frame: finding the nearest triangle at each sample.
 //!
 //! The scene is drawn from front to back in waves, each through cull, assemble and fill. Threads
-//! share out a wave's clusters for assembly, and bands of rows for the fill, so no two ever write
-//! the same sample.
+//! share out a wave's clusters for assembly, and [bands of rows](super::bins) for the fill.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::assemble::Assembler;
+use super::bins::{Bins, Share, Triangles, span_of};
 use super::blend::sort_back_to_front;
 use super::cull::{Culler, Survivor};
 use super::depth::{DepthBand, EMPTY_DEPTH, NO_TRIANGLE};
 use super::pyramid::Pyramid;
 use super::stats::Stopwatch;
-use super::triangle::{SampleRect, ScreenTriangle};
+use super::triangle::SampleRect;
 use super::view::{Context, Grid};
 use super::{Draw, Stage, Stats, alpha_test};
 use crate::lanes::dispatch;
-use crate::scene::{Alpha, Topology};
-
-/// What is known of one band of rows.
-#[derive(Default)]
-pub(crate) struct Bin {
-    /// The current wave's triangles that reach into the band.
-    triangles: Vec<u32>,
-    /// The see-through triangles that reach into it, from back to front.
-    pub blended: Vec<u32>,
-    /// No triangle of the frame lies outside these columns.
-    pub columns: Range<usize>,
-}
+use crate::scene::Topology;
 
 /// The z-buffer and all that goes into it. It keeps its memory from frame to frame.
 #[derive(Default)]
@@ -37,17 +26,20 @@ pub(crate) struct Visibility {
     pub depths: Vec<f32>,
     /// For each sample, an index into `triangles`.
     pub nearest: Vec<u32>,
-    pub triangles: Vec<ScreenTriangle>,
-    pub bins: Vec<Bin>,
-    /// The see-through triangles, from back to front.
+    pub triangles: Triangles,
+    /// For each band, the columns outside which no triangle lies.
+    pub columns: Vec<Range<usize>>,
+    /// The see-through triangles from back to front, and the same by band.
     pub blended: Vec<u32>,
-    /// The others of the current wave.
-    opaque: Vec<u32>,
+    pub blended_bins: Bins,
+    /// For each band, the columns that still hold the last frame.
+    stale: Vec<Range<usize>>,
     grid: Grid,
     culler: Culler,
     pyramid: Pyramid,
     wave: Vec<Survivor>,
     assemblers: Vec<Assembler>,
+    shares: Vec<Share>,
 }
 
 impl Visibility {
@@ -68,17 +60,21 @@ impl Visibility {
         // A pyramid costs in proportion to the samples, so a large picture gets larger waves.
         // The painter sorts everything at once.
         let mut budget = if context.settings.painter { usize::MAX } else { (self.grid.len() / 16).max(4096) };
-        while !self.culler.is_done() {
+        loop {
             self.cull(context, budget, stats);
             stats.add_time(Stage::Cull, stopwatch.lap());
-            self.assemble(context, stats);
+            let shares = self.assemble(context, stats);
             stats.add_time(Stage::Vertex, stopwatch.lap());
-            stats.fragments += self.fill(context);
+            stats.fragments += self.fill(context, shares);
             stats.add_time(Stage::Fill, stopwatch.lap());
             budget = budget.saturating_mul(GROWTH).min(LARGEST_WAVE);
+            if self.culler.is_done() {
+                break;
+            }
         }
         sort_back_to_front(&mut self.blended, &self.triangles, context.view);
-        distribute(&self.blended, &self.triangles, self.grid, &mut self.bins, |bin| &mut bin.blended);
+        self.blended_bins
+            .sort(self.blended.iter().map(|&index| (index, self.triangles[index as usize].rect)), self.grid);
         stats.add_time(Stage::Fill, stopwatch.lap());
     }
 
@@ -89,25 +85,18 @@ impl Visibility {
             self.grid = grid;
             self.depths = vec![EMPTY_DEPTH; grid.len()];
             self.nearest = vec![NO_TRIANGLE; grid.len()];
-            self.bins.clear();
-            self.bins.resize_with(grid.height.div_ceil(grid.band_rows()), Bin::default);
+            self.columns = vec![0..0; grid.bands()];
         }
-        for (row, start) in (0..grid.len()).step_by(grid.width).enumerate() {
-            let touched = self.bins[row / grid.band_rows()].columns.clone();
-            self.depths[start..][touched.clone()].fill(EMPTY_DEPTH);
-            self.nearest[start..][touched].fill(NO_TRIANGLE);
-        }
-        for bin in &mut self.bins {
-            bin.columns = 0..0;
-            bin.blended.clear();
-        }
+        // The z-buffer is cleared by the first fill, which brings each band into the right cache.
+        self.stale.clone_from(&self.columns);
+        self.columns.fill(0..0);
     }
 
     fn cull(&mut self, context: Context, budget: usize, stats: &mut Stats) {
         let (pyramid, depths, width) = (&mut self.pyramid, &self.depths[..], self.grid.width);
         let tests_occlusion = context.settings.occlusion_cull && !self.triangles.is_empty();
         if tests_occlusion {
-            dispatch!(context.lanes, _simd => pyramid.rebuild(depths, width));
+            dispatch!(context.lanes, simd => pyramid.rebuild(simd, depths, width));
         }
         let is_hidden = |rect: SampleRect, depth: f32| {
             tests_occlusion && pyramid.hides(depths, width, rect, context.view.format.store(depth))
@@ -115,65 +104,61 @@ impl Visibility {
         self.culler.next_wave(context, budget, is_hidden, &mut self.wave, &mut stats.fates);
     }
 
-    fn assemble(&mut self, context: Context, stats: &mut Stats) {
-        let share = share_size(self.wave.len(), &mut self.assemblers);
-        let shares = self.assemblers.par_iter_mut().zip(self.wave.par_chunks(share));
-        shares.for_each(|(assembler, clusters)| assembler.run(context, clusters));
+    /// Returns the number of shares that the wave's triangles are in.
+    fn assemble(&mut self, context: Context, stats: &mut Stats) -> usize {
+        let size = share_size(self.wave.len(), &mut self.assemblers);
+        // The painter's order must hold across the whole wave.
+        let size = if context.settings.painter { size.max(self.wave.len()) } else { size };
+        let assemblers = &mut self.assemblers[..self.wave.len().div_ceil(size)];
+        let work = assemblers.par_iter_mut().zip(self.wave.par_chunks(size));
+        work.for_each(|(assembler, clusters)| assembler.run(context, clusters));
 
-        let first = self.triangles.len();
-        for assembler in &self.assemblers[..self.wave.len().div_ceil(share)] {
+        self.shares.resize_with(self.shares.len().max(assemblers.len()), Share::default);
+        let mut first = self.triangles.len();
+        let mut room =
+            self.triangles.grow(assemblers.iter().map(|assembler| assembler.triangles.len()).sum());
+        rayon::in_place_scope(|scope| {
+            for (Assembler { triangles, .. }, share) in assemblers.iter().zip(&mut self.shares) {
+                let place = room.split_off_mut(..triangles.len()).unwrap_or_default();
+                scope.spawn(move |_| {
+                    place.copy_from_slice(triangles);
+                    share.sort(triangles, first as u32, context);
+                });
+                first += triangles.len();
+            }
+        });
+        for (assembler, share) in assemblers.iter().zip(&self.shares) {
             stats.fates.merge(&assembler.tally);
-            self.triangles.extend_from_slice(&assembler.triangles);
+            self.blended.extend(&share.blended);
+            context.observer.inspect(|observer| observer.notes().order.extend(&share.opaque));
         }
-        self.opaque.clear();
-        for (index, triangle) in (first as u32..).zip(&self.triangles[first..]) {
-            let is_blended = matches!(triangle.alpha, Alpha::Blend | Alpha::Add);
-            if is_blended { &mut self.blended } else { &mut self.opaque }.push(index);
-        }
-        if context.settings.painter {
-            sort_back_to_front(&mut self.opaque, &self.triangles, context.view);
-        }
-        context.observer.inspect(|observer| observer.notes().order.extend(&self.opaque));
-        distribute(&self.opaque, &self.triangles, self.grid, &mut self.bins, |bin| &mut bin.triangles);
+        assemblers.len()
     }
 
     /// Returns the number of fragments.
-    fn fill(&mut self, context: Context) -> u64 {
+    fn fill(&mut self, context: Context, shares: usize) -> u64 {
         let (width, band_rows, triangles) = (self.grid.width, self.grid.band_rows(), &self.triangles[..]);
-        let (format, has_depth_test) = (context.view.format, !context.settings.painter);
+        let (format, has_depth_test, shares) =
+            (context.view.format, !context.settings.painter, &self.shares[..shares]);
         let depths = self.depths.par_chunks_mut(width * band_rows);
         let nearest = self.nearest.par_chunks_mut(width * band_rows);
-        let bands = (depths, nearest, &mut self.bins).into_par_iter().enumerate();
-        let fill_band = |(index, (depths, nearest, bin)): (usize, (&mut [f32], &mut [u32], &mut Bin))| {
-            let top = (index * band_rows) as i32;
-            let rows = top..top + (depths.len() / width) as i32;
-            let mut band = DepthBand { rows, width, depths, nearest, triangles, format, has_depth_test };
-            let waiting = bin.triangles.drain(..);
-            match context.observer {
-                None => alpha_test::fill_all(&mut band, context, waiting, &()),
-                Some(observer) => alpha_test::fill_all(&mut band, context, waiting, observer),
-            }
-        };
-        bands.map(fill_band).sum()
-    }
-}
-
-/// Adds each of `indices` to a list of every bin that its triangle reaches into.
-#[inline]
-fn distribute(
-    indices: &[u32],
-    triangles: &[ScreenTriangle],
-    grid: Grid,
-    bins: &mut [Bin],
-    list: impl Fn(&mut Bin) -> &mut Vec<u32>,
-) {
-    let band_shift = grid.band_rows().ilog2();
-    for &index in indices {
-        let SampleRect { left, top, right, bottom } = triangles[index as usize].rect;
-        for bin in &mut bins[usize::from(top >> band_shift)..=usize::from((bottom - 1) >> band_shift)] {
-            list(bin).push(index);
-            bin.columns = span_of(&bin.columns, left.into()..right.into());
-        }
+        let bands = (depths, nearest, &mut self.columns, &mut self.stale).into_par_iter().enumerate();
+        bands
+            .with_max_len(1)
+            .map(|(index, (depths, nearest, columns, stale))| {
+                let top = (index * band_rows) as i32;
+                let rows = top..top + (depths.len() / width) as i32;
+                let mut band = DepthBand { rows, width, depths, nearest, triangles, format, has_depth_test };
+                band.clear(std::mem::take(stale));
+                let bins = shares.iter().map(|share| share.bins.band(index));
+                *columns = bins.clone().fold(columns.clone(), |columns, bin| span_of(&columns, &bin.columns));
+                bins.map(|bin| match context.observer {
+                    None => alpha_test::fill_all(&mut band, context, &bin.triangles, &()),
+                    Some(observer) => alpha_test::fill_all(&mut band, context, &bin.triangles, observer),
+                })
+                .sum::<u64>()
+            })
+            .sum()
     }
 }
 
@@ -185,10 +170,4 @@ pub(crate) fn share_size<W: Default>(clusters: usize, workers: &mut Vec<W>) -> u
         workers.resize_with(most_shares, W::default);
     }
     clusters.div_ceil(most_shares).max(SMALLEST_SHARE)
-}
-
-/// The smallest range that holds both.
-#[inline]
-fn span_of(a: &Range<usize>, b: Range<usize>) -> Range<usize> {
-    if a.is_empty() { b } else { a.start.min(b.start)..a.end.max(b.end) }
 }

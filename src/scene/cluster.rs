@@ -19,6 +19,8 @@ pub(crate) struct Face {
     pub material: u16,
     /// Bit `k`: the edge from corner `k` to the next is not an edge of the file's polygon.
     pub diagonals: u8,
+    /// Its normals point to the side from which its corners run clockwise.
+    pub is_turned: bool,
 }
 
 /// A unit vector in half the memory of three floats.
@@ -89,6 +91,7 @@ impl Cluster {
         let face = |&primitive: &u32| Face {
             material: geometry.materials.get(primitive as usize).copied().unwrap_or(0),
             diagonals: geometry.diagonals.get(primitive as usize).copied().unwrap_or(0),
+            is_turned: false,
         };
         let has_normals = !geometry.normals.values.is_empty() || !generated.values.is_empty();
         let mut cluster = Self {
@@ -158,12 +161,17 @@ impl Cluster {
         self.vertices(primitive).map(|vertex| self.position(vertex))
     }
 
-    /// What the BVH needs to know of this cluster.
-    pub fn leaf(&self) -> Leaf {
+    /// To be called once the vertices have changed. Returns what the BVH needs to know.
+    pub fn survey(&mut self) -> Leaf {
         let mut normals = [Vec3::ZERO; CLUSTER_SIZE];
         let faces = if self.is_surface { self.len() } else { 0 };
         for (primitive, normal) in normals[..faces].iter_mut().enumerate() {
             *normal = self.face_normal(primitive);
+            let lean = |corners: &[PackedNormal; 3]| {
+                corners.iter().map(|corner| Vec3::from(corner.get())).sum::<Vec3>().dot(*normal)
+            };
+            self.faces[primitive].is_turned =
+                self.normals.get(primitive).is_some_and(|corners| lean(corners) < 0.0);
         }
         Leaf { bounds: Aabb::around(self.positions()), cone: Cone::around(&normals[..faces]) }
     }

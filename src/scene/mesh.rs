@@ -49,8 +49,8 @@ impl Mesh {
                 *primitive = item.index;
             }
             primitives.sort_unstable();
-            let cluster = Cluster::gather(&geometry, &generated, primitives)?;
-            let leaf = cluster.leaf();
+            let mut cluster = Cluster::gather(&geometry, &generated, primitives)?;
+            let leaf = cluster.survey();
             report(cluster.len());
             Some((cluster, leaf))
         });
@@ -64,7 +64,7 @@ impl Mesh {
         let deform = |cluster: &mut Cluster| {
             cluster.set_positions(positions);
             cluster.set_normals(normals);
-            cluster.leaf()
+            cluster.survey()
         };
         self.bvh.refit(&self.clusters.par_iter_mut().with_min_len(16).map(deform).collect::<Vec<_>>());
         if self.enclosure.closed {

@@ -183,7 +183,7 @@ fn fragments_in(
     for (at, sample) in samples().filter(|&(_, sample)| surfaces.nearest[sample] != NO_TRIANGLE) {
         add(at, of_triangle(at, surfaces.nearest[sample], surfaces.depths[sample]));
     }
-    for &index in &surfaces.bins[band].blended {
+    for &index in &surfaces.blended_bins.band(band).triangles {
         let triangle = &surfaces.triangles[index as usize];
         let plane = DepthPlane::new(triangle);
         triangle.for_each_span(rows.clone(), |row, columns| {
