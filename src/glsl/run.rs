@@ -3,6 +3,7 @@
 
 mod kernel;
 pub(crate) mod ops;
+mod peephole;
 pub(crate) mod sampler;
 
 use std::time::Instant;
@@ -11,6 +12,7 @@ use fearless_simd::u32x16;
 use kernel::Instruction;
 pub(crate) use kernel::Kernel;
 use ops::{Op, in_lanes, one_by_one, with_ops};
+use peephole::LAST_RESULT;
 use sampler::{ARGUMENTS, Sampler};
 
 use super::diagnostic::{Checked, Span, fail};
@@ -20,10 +22,30 @@ use crate::lanes::{LANES, Level, dispatch, *};
 
 /// The invocations that run side by side.
 pub(crate) const WIDTH: usize = 64;
+const BLOCKS: usize = WIDTH / LANES;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Register(pub [u32; WIDTH]);
+
+impl Register {
+    #[inline(always)]
+    fn block<S: Simd>(&self, simd: S, index: usize) -> u32x16<S> {
+        u32x16::load_array_ref(simd, &self.0.as_chunks().0[index])
+    }
+
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> [u32x16<S>; BLOCKS] {
+        [self.block(simd, 0), self.block(simd, 1), self.block(simd, 2), self.block(simd, 3)]
+    }
+
+    #[inline(always)]
+    fn store<S: Simd>(&mut self, blocks: [u32x16<S>; BLOCKS]) {
+        for (block, lanes) in blocks.into_iter().zip(self.0.chunks_exact_mut(LANES)) {
+            block.store_slice(lanes);
+        }
+    }
+}
 
 /// What a run needs beside its inputs.
 #[derive(Clone, Copy)]
@@ -100,38 +122,45 @@ impl Machine {
         // There is a power of two of them. Masking an index changes nothing, and spares its check.
         let Some(last) = self.registers.len().checked_sub(1) else { return code.len() };
         let registers = &mut self.registers[..=last];
+        let mut value = [u32x16::splat(simd, 0); BLOCKS];
         while let Some(instruction) = code.get(next) {
             next += 1;
-            match *instruction {
-                Instruction::Op(op, numbers) => {
-                    let [result, a, b, c] = [
-                        numbers[0] as usize & last,
-                        numbers[1] as usize & last,
-                        numbers[2] as usize & last,
-                        numbers[3] as usize & last,
-                    ];
-                    // The choice of operation must lie outside the loop over the lanes.
-                    macro_rules! arms {
+            // Tested apart from the rest, so that the usual instruction takes one indirect jump and not two.
+            if let Instruction::Op(op, numbers) = *instruction {
+                let [result, a, b, c] = [
+                    numbers[0] as usize & last,
+                    numbers[1] as usize & last,
+                    numbers[2] as usize & last,
+                    numbers[3] as usize & last,
+                ];
+                if numbers[1] != LAST_RESULT {
+                    value = registers[a].load(simd);
+                }
+                // The choice of operation must lie outside the loop over the lanes.
+                macro_rules! arms {
                         ($($in_lanes:ident),*; $($one_by_one:ident),*) => {
                             match op {
-                                $(Op::$in_lanes => for start in [0, LANES, 2 * LANES, 3 * LANES] {
-                                    let x = u32x16::from_slice(simd, &registers[a].0[start..start + LANES]);
-                                    let y = u32x16::from_slice(simd, &registers[b].0[start..start + LANES]);
-                                    let z = u32x16::from_slice(simd, &registers[c].0[start..start + LANES]);
-                                    in_lanes(Op::$in_lanes, x, y, z).store_slice(&mut registers[result].0[start..start + LANES]);
-                                },)*
-                                $(Op::$one_by_one => {
-                                    let (mut x, y) = (registers[a], registers[b]);
-                                    for lane in 0..WIDTH {
-                                        x.0[lane] = one_by_one(Op::$one_by_one, x.0[lane], y.0[lane]);
-                                    }
-                                    registers[result] = x;
-                                })*
-                            }
+                                $(Op::$in_lanes => for (block, x) in value.iter_mut().enumerate() {
+                                *x = in_lanes(Op::$in_lanes, *x, registers[b].block(simd, block), registers[c].block(simd, block));
+                            },)*
+                            $(Op::$one_by_one => {
+                                let mut x = Register([0; WIDTH]);
+                                x.store(value);
+                                for (x, &y) in x.0.iter_mut().zip(&registers[b].0) {
+                                    *x = one_by_one(Op::$one_by_one, *x, y);
+                                }
+                                value = x.load(simd);
+                            })*
+                        }
                         };
                     }
-                    with_ops!(arms);
-                }
+                with_ops!(arms);
+                registers[result].store(value);
+                continue;
+            }
+            std::hint::cold_path();
+            match *instruction {
+                Instruction::Op(..) => {}
                 Instruction::Lookup(ref numbers) => look_up(registers, numbers),
                 Instruction::Texture(request, ref numbers) => {
                     sample_all(registers, numbers, |arguments| sampler::serve(samplers, request, arguments));
@@ -164,6 +193,8 @@ impl Machine {
                     }
                 }
             }
+            // Nothing is chained to these, so the value need not be kept across their calls.
+            value = [u32x16::splat(simd, 0); BLOCKS];
         }
         next
     }

@@ -23,7 +23,7 @@ use super::stroke_layer::Mark;
 use super::triangle::SampleRect;
 use super::visibility::Visibility;
 use super::{Antialias, Draw, Frame, Show, Stage, Stats, blend, fog, msaa, show};
-use crate::lanes::{LANES, dispatch, padded, set_bits};
+use crate::lanes::{LANES, dispatch, padded};
 
 /// Fragments are shaded this many at a time, which fits the first-level cache.
 pub(super) const BATCH: usize = 128;
@@ -190,17 +190,14 @@ impl Painter {
                 });
             }
         } else if band.inputs.colorist().is_some() {
-            for at in in_tiles(
-                columns.start as i32..columns.end as i32,
-                band.rows.start as i32..band.rows.end as i32,
-            ) {
-                self.enqueue_nearest(band, pass, at.x as usize, at.y as usize);
+            for tile in tiles(columns) {
+                band.rows.clone().for_each(|row| self.enqueue_nearest(band, pass, tile.clone(), row));
             }
         } else if let Some(plain) = &band.plain {
             self.paint_plain(band, plain);
         } else {
             for row in band.rows.clone() {
-                columns.clone().for_each(|column| self.enqueue_nearest(band, pass, column, row));
+                self.enqueue_nearest(band, pass, columns.clone(), row);
             }
         }
         self.flush(band, pass);
@@ -214,23 +211,34 @@ impl Painter {
             for (column, nearest) in columns.clone().step_by(LANES).zip(nearest.chunks(LANES)) {
                 let slot = self.slot(band, column, row) as usize;
                 let colors = &mut self.samples.colors[slot..slot + nearest.len()];
-                let (done, left) = plain.shade(simd, (column, row), &padded(nearest, NO_TRIANGLE), colors);
+                let (done, mut left) = plain.shade(simd, (column, row), &padded(nearest, NO_TRIANGLE), colors);
                 shaded += u64::from(done.count_ones());
-                set_bits(left.into()).for_each(|lane| self.enqueue_nearest(band, Pass::Opaque, column + lane, row));
+                // They mostly come in runs.
+                while left != 0 {
+                    let first = left.trailing_zeros() as usize;
+                    let end = first + (left >> first).trailing_ones() as usize;
+                    self.enqueue_nearest(band, Pass::Opaque, column + first..column + end, row);
+                    left &= u64::MAX << end;
+                }
             }
         });
         self.cost.shader_runs += shaded;
         self.cost.light_runs += shaded * band.inputs.rig.lamps.len() as u64;
     }
 
-    /// Queues the fragment that the z-buffer holds at a sample, if any.
-    #[inline(always)]
-    fn enqueue_nearest(&mut self, band: &Band, pass: Pass, column: usize, row: usize) {
-        let sample = row * band.inputs.context.view.grid.width + column;
-        let (index, at) = (band.surfaces.nearest[sample], Fragment::center(column as i32, row as i32));
-        if let Some(triangle) = band.inputs.triangles.get(index as usize) {
-            let fragment = Fragment::of(triangle, index, at, band.surfaces.depths[sample]);
-            self.enqueue(band, pass, Fragment { slot: self.slot(band, column, row), ..fragment });
+    /// Queues the fragments that the z-buffer holds in part of a row.
+    fn enqueue_nearest(&mut self, band: &Band, pass: Pass, columns: Range<usize>, row: usize) {
+        let (triangles, start) = (band.inputs.triangles, row * band.inputs.context.view.grid.width);
+        let (nearest, depths) = (
+            &band.surfaces.nearest[start..][columns.clone()],
+            &band.surfaces.depths[start..][columns.clone()],
+        );
+        let slots = self.slot(band, columns.start, row)..;
+        for (((column, slot), &index), &depth) in columns.zip(slots).zip(nearest).zip(depths) {
+            if let Some(triangle) = triangles.get(index as usize) {
+                let at = Fragment::center(column as i32, row as i32);
+                self.enqueue(band, pass, Fragment { slot, ..Fragment::of(triangle, index, at, depth) });
+            }
         }
     }
 
@@ -351,13 +359,8 @@ impl Painter {
     }
 }
 
-/// The samples of a band in tiles eight wide. Neighbours mostly take the same branches, so a run
+/// The columns of a band in tiles eight wide. Neighbours mostly take the same branches, so a run
 /// on a tile wastes fewer lanes than one on a row.
-pub(super) fn in_tiles(columns: Range<i32>, rows: Range<i32>) -> impl Iterator<Item = IVec2> {
-    let (left, right) = (columns.start, columns.end);
-    (left & !7..right).step_by(8).flat_map(move |tile| {
-        rows.clone().flat_map(move |row| {
-            (tile.max(left)..(tile + 8).min(right)).map(move |column| IVec2::new(column, row))
-        })
-    })
+pub(super) fn tiles(columns: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    columns.clone().step_by(8).map(move |left| left..columns.end.min(left + 8))
 }

@@ -3,12 +3,15 @@
 use std::collections::HashMap;
 
 use super::ops::Op;
+use super::peephole::{chain, compute_in_place, push_fused};
 use super::sampler::{ARGUMENTS, Request};
 use crate::glsl::Span;
-use crate::glsl::ir::{Definition, Module, Node, Value};
+use crate::glsl::ir::{Definition, Module, Node, Phi, Value};
 
 /// A region of fewer instructions costs less to run than to test.
 const WORTH_SKIPPING: usize = 8;
+/// A loop with more variables than this, as one that fills an array, is not searched for spare copies.
+const FEW_VARIABLES: usize = 64;
 
 /// The numbers are values at first, and registers in the end. The first is the result.
 #[derive(Clone, Debug)]
@@ -26,7 +29,7 @@ pub(super) enum Instruction {
 
 impl Instruction {
     /// Its numbers, and how many at their start are results.
-    fn numbers(&mut self) -> (&mut [u32], usize) {
+    pub fn numbers(&mut self) -> (&mut [u32], usize) {
         match self {
             Self::Op(_, numbers) => (numbers, 1),
             Self::Lookup(numbers) => (numbers, 1),
@@ -147,33 +150,41 @@ impl Assembler<'_> {
             .sum()
     }
 
-    fn emit(&mut self, nodes: &[Node]) {
+    /// Returns where the straight code at the end begins.
+    fn emit(&mut self, nodes: &[Node]) -> usize {
         let mut straight_from = self.kernel.code.len();
         for node in nodes {
             match node {
                 Node::Compute(value) if self.uses[*value as usize] > 0 => {
-                    let instruction =
-                        self.instruction(*value).map(|instruction| self.fused(instruction, straight_from));
-                    self.kernel.code.extend(instruction);
+                    if let Some(instruction) = self.instruction(*value) {
+                        push_fused(&mut self.kernel.code, instruction, straight_from, &self.uses);
+                    }
                     continue;
                 }
                 Node::Region(mask, span, body)
                     if self.uses[*mask as usize] > 0 && self.weight(body) >= self.least_skipped =>
                 {
-                    self.skippable(*mask, *span, |this, _| this.emit(body));
+                    self.skippable(*mask, *span, |this, _| _ = this.emit(body));
                 }
-                Node::Region(_, _, body) => self.emit(body),
+                Node::Region(_, _, body) => _ = self.emit(body),
                 Node::Loop(phis, span, body) if self.uses[phis[0].value as usize] > 0 => {
                     let live: Vec<_> = phis.iter().filter(|phi| self.uses[phi.value as usize] > 0).collect();
                     let copy = |to: Value, from: Value| Instruction::Op(Op::Copy, [to, from, from, from]);
                     self.kernel.code.extend(live.iter().map(|phi| copy(phi.value, phi.initial)));
                     self.skippable(phis[0].value, *span, |this, (start, span)| {
-                        this.emit(body);
-                        this.kernel.code.extend(
-                            live.iter()
-                                .filter(|phi| phi.next != phi.value)
-                                .map(|phi| copy(phi.value, phi.next)),
-                        );
+                        let (straight_from, code) = (this.emit(body), &mut this.kernel.code);
+                        for phi in live.iter().filter(|phi| phi.next != phi.value) {
+                            // Another copy may be of the variable, or of the same value.
+                            let is_shared = |other: &&Phi| {
+                                other.value != phi.value && [phi.value, phi.next].contains(&other.next)
+                            };
+                            let is_simple = live.len() <= FEW_VARIABLES && !live.iter().any(is_shared);
+                            if !(is_simple
+                                && compute_in_place(&mut code[straight_from..], phi.value, phi.next))
+                            {
+                                code.push(copy(phi.value, phi.next));
+                            }
+                        }
                         this.kernel.code.push(Instruction::Repeat(start, span));
                     });
                 }
@@ -181,6 +192,7 @@ impl Assembler<'_> {
             }
             straight_from = self.kernel.code.len();
         }
+        straight_from
     }
 
     fn skippable(&mut self, mask: Value, span: Span, emit: impl FnOnce(&mut Self, (u32, u32))) {
@@ -189,22 +201,6 @@ impl Assembler<'_> {
         self.kernel.code.push(Instruction::Repeat(0, 0));
         emit(self, (start as u32, index));
         self.kernel.code[start] = Instruction::Skip([mask], self.kernel.code.len() as u32, index);
-    }
-
-    /// Takes a product into the sum that is its only use, which saves a trip through memory.
-    fn fused(&mut self, instruction: Instruction, straight_from: usize) -> Instruction {
-        let Instruction::Op(Op::Add, [result, a, b, _]) = instruction else { return instruction };
-        let code = &mut self.kernel.code;
-        for index in (straight_from.max(code.len().saturating_sub(8))..code.len()).rev() {
-            if let Instruction::Op(Op::Mul, [product, x, y, _]) = code[index]
-                && (product == a) != (product == b)
-                && self.uses[product as usize] == 1
-            {
-                code.remove(index);
-                return Instruction::Op(Op::MulAdd, [result, x, y, if product == a { b } else { a }]);
-            }
-        }
-        instruction
     }
 
     /// Linear scan: a register is free again after the last use of its value.
@@ -274,6 +270,7 @@ impl Assembler<'_> {
             .iter_mut()
             .flat_map(|instruction| instruction.numbers().0)
             .for_each(|number| *number = register[*number as usize]);
+        chain(&mut kernel.code);
         kernel.outputs = outputs.iter().map(|&value| register[value as usize] as usize).collect();
         kernel
     }

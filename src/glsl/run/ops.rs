@@ -8,9 +8,9 @@ use crate::lanes::{self, Floats, Ints, LANES, *};
 macro_rules! with_ops {
     ($callback:ident) => {
         $callback! {
-            Add, Sub, Mul, Div, MulAdd, Min, Max, Less, AtMost, Equal, Sqrt, Floor, Trunc, Round, Sin, Cos, Exp2, Log2,
+            Add, Sub, Mul, Div, Min, Max, Less, AtMost, Equal, Sqrt, Floor, Trunc, Round, Sin, Cos, Exp2, Log2,
             IntAdd, IntSub, IntMul, IntLess, UintLess, IntEqual, And, Or, Xor, Select, Copy, FloatToInt, IntToFloat,
-            AcrossQuad, DownQuad;
+            AcrossQuad, DownQuad, MulAdd, MulSub, MulMul, SubMul, Clamp, XorAnd, AddMul, SubFrom;
             IntDiv, UintDiv, ShiftLeft, IntShiftRight, UintShiftRight, FloatToUint, UintToFloat, ToHalf, FromHalf
         }
     };
@@ -19,8 +19,8 @@ pub(super) use with_ops;
 
 macro_rules! declare {
     ($($in_lanes:ident),*; $($one_by_one:ident),*) => {
-        /// Each works on 32 bits, as a float or an integer. `MulAdd` rounds twice, like the two
-        /// operations that it stands for.
+        /// Each works on 32 bits, as a float or an integer. The [fused](super::peephole) ones round
+        /// twice, like the two operations that they stand for.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Op { $($in_lanes,)* $($one_by_one,)* }
 
@@ -46,6 +46,16 @@ pub(super) fn in_lanes<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>
         Op::Mul => (x * y).bitcast(),
         Op::Div => (x / y).bitcast(),
         Op::MulAdd => (x * y + z).bitcast(),
+        Op::MulSub => (z - x * y).bitcast(),
+        Op::AddMul => (x + y * z).bitcast(),
+        Op::SubFrom => (y - x).bitcast(),
+        Op::MulMul => (x * y * z).bitcast(),
+        Op::SubMul => ((x - y) * z).bitcast(),
+        Op::XorAnd => (a ^ b) & c,
+        Op::Clamp => {
+            let raised = x.simd_gt(y).select(x, y);
+            raised.simd_lt(z).select(raised, z).bitcast()
+        }
         // With a NaN these give the second operand, so that clamping it gives a number.
         Op::Min => x.simd_lt(y).select(x, y).bitcast(),
         Op::Max => x.simd_gt(y).select(x, y).bitcast(),

@@ -33,10 +33,34 @@ pub(crate) struct Stage<'a> {
 
 /// One invocation.
 #[derive(Clone, Copy)]
-struct Lane {
-    fragment: Fragment,
+struct Lane<'a> {
+    fragment: &'a Fragment,
     /// An index into the batch's primitives.
     primitive: usize,
+}
+
+/// The invocations of one run: their fragments, and the primitive of each.
+type Lanes<'a> = (&'a [Fragment], &'a [usize]);
+
+/// Invocations in quads, with their helpers.
+#[derive(Default)]
+struct Quads {
+    fragments: Vec<Fragment>,
+    primitives: Vec<usize>,
+}
+
+/// What one invocation has computed.
+#[derive(Clone, Copy)]
+struct Outputs<'a> {
+    registers: &'a [&'a [u32; WIDTH]],
+    lane: usize,
+}
+
+impl Outputs<'_> {
+    #[inline]
+    fn get(self, output: usize) -> u32 {
+        self.registers[output][self.lane % WIDTH]
+    }
 }
 
 /// What the vertex shader made of the primitives of some fragments.
@@ -89,15 +113,19 @@ impl Stage<'_> {
             return fragments.iter().for_each(|_| emit(Some(Vec4::ZERO)));
         };
         self.run((Slot::Color, kernel), fragments, |output| {
-            let color = || Vec4::from([0, 1, 2, 3].map(|channel| f32::from_bits(output(channel))));
-            emit((output(4) == 0).then(|| if output(5) == 0 { color() } else { HAZARD }));
+            let color = || {
+                let channel = |index: usize| f32::from_bits(output.get(index));
+                Vec4::new(channel(0), channel(1), channel(2), channel(3))
+            };
+            emit((output.get(4) == 0).then(|| if output.get(5) == 0 { color() } else { HAZARD }));
         });
     }
 
     /// Adds the colours of `fragments` to `colors`, as a canvas would store them.
     fn shade(self, fragments: &[Fragment], colors: &mut Vec<Vec4>) {
         self.colors(self.binding.shader.output, fragments, |color| {
-            colors.push(color.unwrap_or_default().map(saturated))
+            let color = color.unwrap_or_default();
+            colors.push(Vec4::select(color.cmpgt(Vec4::ZERO), color, Vec4::ZERO).min(Vec4::ONE));
         });
     }
 
@@ -109,22 +137,22 @@ impl Stage<'_> {
         let (format, mut depths) = (self.context.view.format, Vec::with_capacity(fragments.len()));
         self.run((Slot::Test, kernel), fragments, |output| {
             let depth = match self.binding.linked.writes_depth {
-                true => format.store(saturated(f32::from_bits(output(1))) + format.range()[0]),
+                true => format.store(saturated(f32::from_bits(output.get(1))) + format.range()[0]),
                 false => fragments[depths.len()].depth,
             };
-            depths.push((output(0) == 0).then_some(depth));
+            depths.push((output.get(0) == 0).then_some(depth));
         });
         depths
     }
 
     fn describe(self, fragment: Fragment) -> Description {
-        let (linked, lane) = (self.binding.linked, Lane { fragment, primitive: 0 });
+        let linked = self.binding.linked;
         let (primitives, mut hazard) = (self.primitives(vec![fragment.source], true, true), None);
         let mut values = Vec::new();
         for port in linked.varyings.iter().filter(|port| port.is_used) {
             let scalar = |input: usize| {
                 let mut bits = [0];
-                self.load(input, &primitives, &[lane], &mut bits);
+                self.load(input, &primitives, (&[fragment], &[0]), &mut bits);
                 from_bits(bits[0], &port.ty)
             };
             values
@@ -133,65 +161,68 @@ impl Stage<'_> {
         for (location, kernel) in linked.colors.iter().enumerate() {
             let Some(kernel) = kernel else { continue };
             self.run((Slot::Color, kernel), &[fragment], |output| {
-                let name = if output(4) == 0 { format!("output {location}") } else { "discarded".to_owned() };
-                values.push((name, (0..4).map(|channel| f32::from_bits(output(channel)).into()).collect()));
-                hazard = hazard.or(Hazard::from_code(output(5)));
+                let name =
+                    if output.get(4) == 0 { format!("output {location}") } else { "discarded".to_owned() };
+                values
+                    .push((name, (0..4).map(|channel| f32::from_bits(output.get(channel)).into()).collect()));
+                hazard = hazard.or(Hazard::from_code(output.get(5)));
             });
         }
         (values, hazard.map(|(hazard, span)| format!("line {}: {}", span.line, crate::Choice::name(hazard))))
     }
 
-    /// Calls `emit` for each fragment in turn, with a way to read the kernel's outputs.
-    fn run(
-        self,
-        (slot, kernel): (Slot, &Kernel),
-        fragments: &[Fragment],
-        mut emit: impl FnMut(&dyn Fn(usize) -> u32),
-    ) {
+    /// Calls `emit` for each fragment in turn.
+    fn run(self, (slot, kernel): (Slot, &Kernel), fragments: &[Fragment], mut emit: impl FnMut(Outputs)) {
         let Self { context, binding, .. } = self;
         let (mut sources, mut owners) = (Vec::new(), Vec::with_capacity(fragments.len()));
-        for fragment in fragments {
-            let recent = sources.iter().rev().take(8).position(|&source| source == fragment.source);
-            sources.extend(recent.is_none().then_some(fragment.source));
-            owners.push(sources.len() - 1 - recent.unwrap_or(0));
+        for run in fragments.chunk_by(|a, b| a.source == b.source) {
+            let recent = sources.iter().rev().take(8).position(|&source| source == run[0].source);
+            sources.extend(recent.is_none().then_some(run[0].source));
+            owners.resize(owners.len() + run.len(), sources.len() - 1 - recent.unwrap_or(0));
         }
         let reads_varyings =
             kernel.inputs.iter().any(|&(input, _)| !binding.linked.varying_at(input).name.starts_with("gl_"));
         let has_strokes = fragments.iter().any(|fragment| fragment.triangle as usize >= self.triangles.len());
         let primitives = self.primitives(sources, reads_varyings, has_strokes);
 
-        let mut waiting = fragments
-            .iter()
-            .zip(owners)
-            .map(|(&fragment, primitive)| Lane { fragment, primitive })
-            .peekable();
-        let (mut lanes, mut wanted) = (Vec::with_capacity(WIDTH), Vec::with_capacity(WIDTH));
-        while let Some(first) = waiting.peek().map(|lane| lane.fragment.source) {
-            lanes.clear();
-            wanted.clear();
+        let (mut waiting, mut owners) = (fragments, &owners[..]);
+        let (mut quads, mut seats) = (Quads::default(), Vec::with_capacity(WIDTH));
+        while let Some(&Fragment { source: first, .. }) = waiting.first() {
             let draw = binding.draw_of(context, first);
-            while let Some(&lane) = waiting.peek()
-                && binding.draw_of(context, lane.fragment.source) == draw
-                && let Some(index) = self.seat(lane, kernel.has_derivatives, &mut lanes)
-            {
-                wanted.push(index);
-                waiting.next();
-            }
+            let is_alike = |fragment: &&Fragment| {
+                fragment.source == first || binding.draw_of(context, fragment.source) == draw
+            };
+            let alike = waiting.iter().take(WIDTH).take_while(is_alike).count();
+            seats.clear();
+            let lanes = if kernel.has_derivatives {
+                quads.fragments.clear();
+                quads.primitives.clear();
+                let lanes = waiting[..alike]
+                    .iter()
+                    .zip(owners)
+                    .map(|(fragment, &primitive)| Lane { fragment, primitive });
+                seats.extend(lanes.map_while(|lane| self.seat(lane, &mut quads)));
+                (&quads.fragments[..], &quads.primitives[..])
+            } else {
+                seats.extend(0..alike);
+                (&waiting[..alike], &owners[..alike])
+            };
             let load = |machine: &mut Machine| {
                 for &(input, register) in &kernel.inputs {
                     let register = &mut machine.registers[register].0;
-                    self.load(input, &primitives, &lanes, register);
+                    self.load(input, &primitives, lanes, register);
                     // Spare lanes repeat a real one, so they never keep a loop going.
                     let first = register[0];
-                    register[lanes.len()..].fill(first);
+                    register[lanes.0.len()..].fill(first);
                 }
             };
             let read = |machine: &Machine| {
-                wanted
-                    .iter()
-                    .for_each(|&lane| emit(&|output| machine.registers[kernel.outputs[output]].0[lane]));
+                let registers: Vec<_> =
+                    kernel.outputs.iter().map(|&register| &machine.registers[register].0).collect();
+                seats.iter().for_each(|&lane| emit(Outputs { registers: &registers, lane }));
             };
             binding.run(context, (slot, kernel), first, load, read);
+            (waiting, owners) = (&waiting[seats.len()..], &owners[seats.len()..]);
         }
     }
 
@@ -210,47 +241,40 @@ impl Stage<'_> {
         }
     }
 
-    /// Finds a fragment its place among `lanes`, unless they are full.
-    #[inline]
-    fn seat(self, lane: Lane, in_quads: bool, lanes: &mut Vec<Lane>) -> Option<usize> {
-        if !in_quads {
-            return (lanes.len() < WIDTH).then(|| {
-                lanes.push(lane);
-                lanes.len() - 1
-            });
-        }
-        let (Fragment { at, source, triangle, .. }, grid) = (lane.fragment, self.context.view.grid);
+    /// Finds a fragment its lane among `quads`, unless they are full.
+    #[inline(always)]
+    fn seat(self, lane: Lane, Quads { fragments, primitives }: &mut Quads) -> Option<usize> {
+        let (Fragment { at, source, triangle, .. }, grid) = (*lane.fragment, self.context.view.grid);
         let step = SUBPIXELS
             * if self.context.settings.antialias == Antialias::Msaa4 { grid.scale as i32 } else { 1 };
         // Quads are counted from the bottom left, as in OpenGL.
         let (right, up) = ((at.x / step) & 1, ((grid.height as i32 * SUBPIXELS - at.y) / step) & 1);
         let origin = at - IVec2::new(right, -up) * step;
-        let is_its_quad = |quad: &[Lane]| {
-            (quad[0].fragment.at, quad[0].fragment.triangle, quad[0].fragment.source)
-                == (origin, triangle, source)
-        };
+        let is_its_quad =
+            |quad: &[Fragment]| (quad[0].at, quad[0].triangle, quad[0].source) == (origin, triangle, source);
         let known =
-            lanes.chunks(4).rposition(is_its_quad).filter(|_| (triangle as usize) < self.triangles.len());
+            fragments.chunks(4).rposition(is_its_quad).filter(|_| (triangle as usize) < self.triangles.len());
         if known.is_none() {
-            if lanes.len() == WIDTH {
+            if fragments.len() == WIDTH {
                 return None;
             }
-            lanes.extend([[0, 0], [1, 0], [0, -1], [1, -1]].map(|offset| {
+            primitives.extend([lane.primitive; 4]);
+            fragments.extend([[0, 0], [1, 0], [0, -1], [1, -1]].map(|offset| {
                 let at = origin + IVec2::from(offset) * step;
                 let weights = self
                     .triangles
                     .get(triangle as usize)
                     .map_or(lane.fragment.weights, |triangle| triangle.weights(at));
-                Lane { fragment: Fragment { at, weights, ..lane.fragment }, ..lane }
+                Fragment { at, weights, ..*lane.fragment }
             }));
         }
-        let index = known.map_or(lanes.len() - 4, |quad| quad * 4) + (right + 2 * up) as usize;
-        lanes[index] = lane;
+        let index = known.map_or(fragments.len() - 4, |quad| quad * 4) + (right + 2 * up) as usize;
+        fragments[index] = *lane.fragment;
         Some(index)
     }
 
     /// Computes one scalar input for each lane.
-    fn load(self, input: usize, primitives: &Primitives, lanes: &[Lane], register: &mut [u32]) {
+    fn load(self, input: usize, primitives: &Primitives, lanes: Lanes, register: &mut [u32]) {
         let (view, port) = (self.context.view, self.binding.linked.varying_at(input));
         let (component, stride) = (input - port.offset, self.binding.linked.interpolants.outputs.len());
         let varying =
@@ -305,8 +329,10 @@ impl Stage<'_> {
 }
 
 #[inline(always)]
-fn fill(register: &mut [u32], lanes: &[Lane], value: impl Fn(&Lane) -> u32) {
-    register.iter_mut().zip(lanes).for_each(|(bits, lane)| *bits = value(lane));
+fn fill(register: &mut [u32], (fragments, primitives): Lanes, value: impl Fn(&Lane) -> u32) {
+    for ((bits, fragment), &primitive) in register.iter_mut().zip(fragments).zip(primitives) {
+        *bits = value(&Lane { fragment, primitive });
+    }
 }
 
 /// Written with differences, so that a value that all corners share comes out exactly.

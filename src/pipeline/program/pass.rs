@@ -12,6 +12,7 @@ use crate::choice::choice;
 use crate::glsl::{DRAW_BUFFERS, ShaderError};
 use crate::pipeline::depth::{DepthPlane, NO_TRIANGLE};
 use crate::pipeline::interpolate::Fragment;
+use crate::pipeline::paint::tiles;
 use crate::pipeline::stroke_layer::Mark;
 use crate::pipeline::visibility::Visibility;
 use crate::pipeline::{Antialias, Settings, Shot};
@@ -141,23 +142,25 @@ pub(crate) fn draw_into(
     for (location, target) in targets.iter_mut().enumerate() {
         let (pixels, is_float) = target.pixels_mut();
         // Bands are counted from the top, and a target's rows from the bottom.
-        pixels.par_rchunks_mut(grid.width * grid.band_rows()).enumerate().for_each(|(band, pixels)| {
-            let (top, rows) = (band * grid.band_rows(), pixels.len() / grid.width);
-            let fragments = fragments_in(stage, surfaces, marks, band, top as i32..(top + rows) as i32);
-            let mut slots = fragments.iter().map(|fragment| fragment.slot as usize);
-            stage.colors(location, &fragments, |color| {
-                let (Some(slot), Some(color)) = (slots.next(), color) else { return };
-                // Like a GPU, a target of bytes clamps before it blends.
-                let (color, below) =
-                    (if is_float { color } else { color.clamp(Vec4::ZERO, Vec4::ONE) }, pixels[slot]);
-                let blended = match blend {
-                    Blend::Replace => color,
-                    Blend::Add => below + color,
-                    Blend::Over => color.with_w(1.0) * color.w + below * (1.0 - color.w),
-                };
-                pixels[slot] = stored(blended, is_float);
-            });
-        });
+        pixels.par_rchunks_mut(grid.width * grid.band_rows()).enumerate().with_max_len(1).for_each(
+            |(band, pixels)| {
+                let (top, rows) = (band * grid.band_rows(), pixels.len() / grid.width);
+                let fragments = fragments_in(stage, surfaces, marks, band, top as i32..(top + rows) as i32);
+                let mut slots = fragments.iter().map(|fragment| fragment.slot as usize);
+                stage.colors(location, &fragments, |color| {
+                    let (Some(slot), Some(color)) = (slots.next(), color) else { return };
+                    // Like a GPU, a target of bytes clamps before it blends.
+                    let (color, below) =
+                        (if is_float { color } else { color.clamp(Vec4::ZERO, Vec4::ONE) }, pixels[slot]);
+                    let blended = match blend {
+                        Blend::Replace => color,
+                        Blend::Add => below + color,
+                        Blend::Over => color.with_w(1.0) * color.w + below * (1.0 - color.w),
+                    };
+                    pixels[slot] = stored(blended, is_float);
+                });
+            },
+        );
     }
 }
 
@@ -170,18 +173,22 @@ fn fragments_in(
     rows: std::ops::Range<i32>,
 ) -> Vec<Fragment> {
     let (width, mut fragments) = (stage.context.view.grid.width as i32, Vec::new());
+    fragments.reserve(rows.len() * width as usize);
     let mut add = |at: IVec2, fragment: Fragment| {
         fragments.push(Fragment { slot: ((rows.end - 1 - at.y) * width + at.x) as u32, ..fragment })
     };
     let of_triangle = |at: IVec2, index: u32, depth: f32| {
         Fragment::of(&surfaces.triangles[index as usize], index, Fragment::center(at.x, at.y), depth)
     };
-    let samples = || {
-        crate::pipeline::paint::in_tiles(0..width, rows.clone())
-            .map(|at| (at, (at.y * width + at.x) as usize))
-    };
-    for (at, sample) in samples().filter(|&(_, sample)| surfaces.nearest[sample] != NO_TRIANGLE) {
-        add(at, of_triangle(at, surfaces.nearest[sample], surfaces.depths[sample]));
+    for tile in tiles(0..width as usize) {
+        for row in rows.clone() {
+            for column in tile.clone() {
+                let (at, sample) = (IVec2::new(column as i32, row), (row * width) as usize + column);
+                if surfaces.nearest[sample] != NO_TRIANGLE {
+                    add(at, of_triangle(at, surfaces.nearest[sample], surfaces.depths[sample]));
+                }
+            }
+        }
     }
     for &index in &surfaces.blended_bins.band(band).triangles {
         let triangle = &surfaces.triangles[index as usize];
@@ -192,10 +199,11 @@ fn fragments_in(
                 .for_each(|at| add(at, of_triangle(at, index, plane.at(at.x, at.y))));
         });
     }
-    if !marks.is_empty() {
-        samples()
-            .filter(|&(_, sample)| marks[sample].coverage > 0.0)
-            .for_each(|(at, sample)| add(at, marks[sample].fragment(at)));
+    let marks = (rows.start * width..rows.end * width)
+        .map_while(|sample| Some((sample, marks.get(sample as usize)?)));
+    for (sample, mark) in marks.filter(|(_, mark)| mark.coverage > 0.0) {
+        let at = IVec2::new(sample % width, sample / width);
+        add(at, mark.fragment(at));
     }
     fragments
 }
