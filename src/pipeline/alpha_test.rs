@@ -10,7 +10,7 @@ use super::depth::{DepthBand, DepthPlane, Watcher};
 use super::interpolate::{Corners, Fragment};
 use super::paint::BATCH;
 use super::view::Context;
-use crate::lanes::dispatch;
+use crate::lanes::{dispatch, prefetch};
 use crate::scene::Alpha;
 
 /// Draws triangles into a band. Returns the number of samples that they cover.
@@ -21,12 +21,17 @@ pub(crate) fn fill_all(
     indices: &[u32],
     watcher: &impl Watcher,
 ) -> u64 {
+    const AHEAD: usize = 8;
+    let triangles = band.triangles;
     match context.program.filter(|program| program.powers().has_test) {
         Some(program) => fill_shaded(band, context, program, indices, watcher),
         None if context.observer.is_none() && band.is_ordinary() => dispatch!(context.lanes, simd => {
             let mut covered = 0;
-            for &index in indices {
-                covered += match band.triangles[index as usize].alpha {
+            let fetch = |&index: &u32| prefetch(&triangles[index as usize..][..1]);
+            indices.iter().take(AHEAD).for_each(fetch);
+            for (number, &index) in indices.iter().enumerate() {
+                indices.get(number + AHEAD).into_iter().for_each(fetch);
+                covered += match triangles[index as usize].alpha {
                     Alpha::Test => fill(band, context, index, watcher),
                     _ => band.fill_in_lanes(simd, index),
                 };

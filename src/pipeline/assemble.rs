@@ -14,7 +14,7 @@ use super::triangle::{SampleRect, ScreenTriangle, Source};
 use super::vertex::Vertices;
 use super::view::{Context, Placement};
 use super::{Fate, depth, small};
-use crate::lanes::{LANES, dispatch, set_bits};
+use crate::lanes::{LANES, dispatch, prefetch, set_bits};
 use crate::scene::Alpha;
 use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
 
@@ -42,7 +42,12 @@ impl Assembler {
         self.triangles.clear();
         self.tally = Tally::default();
 
-        for &survivor in clusters {
+        let ahead = |index: usize| {
+            clusters.get(index).map(|next| context.cluster(next.instance, next.cluster as usize).0)
+        };
+        for (index, &survivor) in clusters.iter().enumerate() {
+            ahead(index + 4).inspect(|cluster| prefetch(std::slice::from_ref(*cluster)));
+            ahead(index + 2).inspect(|cluster| prefetch(&cluster.blocks));
             let (cluster, placement) = context.cluster(survivor.instance, survivor.cluster as usize);
             let origin = Origin { context, cluster, placement, survivor };
             if let Some(program) =

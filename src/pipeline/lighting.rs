@@ -24,6 +24,8 @@ pub(crate) struct Surface<S: Simd> {
     position: Vectors<S>,
     normal: Vectors<S>,
     to_eye: Vectors<S>,
+    /// The cosine between the two.
+    facing: Floats<S>,
     shininess: Floats<S>,
 }
 
@@ -42,7 +44,8 @@ impl<S: Simd> Surface<S> {
             true => (Vectors::splat(simd, Vec3::ZERO) - position).normalize(),
             false => Vectors::splat(simd, Vec3::Z),
         };
-        Self { position, normal: normal.normalize(), to_eye, shininess }
+        let normal = normal.normalize();
+        Self { position, normal, to_eye, facing: normal.dot(to_eye), shininess }
     }
 
     /// The light that comes from everywhere: more from the sky than from the ground.
@@ -81,9 +84,15 @@ impl<S: Simd> Surface<S> {
         }
 
         let lambert = lanes::clamp(self.normal.dot(to_light), 0.0, 1.0);
-        let alignment = lanes::clamp(self.normal.dot((to_light + self.to_eye).normalize()), 1e-6, 1.0);
+        if lambert.simd_eq(0.0).all_true() {
+            return (lambert, lambert);
+        }
+        // The cosine between the normal and the half-way vector is n · (l + e) / |l + e|, and
+        // |l + e|² = 2 + 2 l · e. Its square needs no root.
+        let along = lanes::clamp(lambert + self.facing, 0.0, 2.0);
+        let squared = lanes::clamp(along * along / (to_light.dot(self.to_eye) * 2.0 + 2.0), 1e-12, 1.0);
         // The floor keeps the power from being a subnormal number, which many CPUs are slow at.
-        let highlight = lanes::exp2(lanes::clamp(lanes::log2(alignment) * self.shininess, -40.0, 0.0));
+        let highlight = lanes::exp2(lanes::clamp(lanes::log2(squared) * (self.shininess * 0.5), -40.0, 0.0));
         // Fading the highlight where the light grazes avoids a hard line there.
         (lambert * strength, highlight * lanes::clamp(lambert * 4.0, 0.0, 1.0) * strength)
     }

@@ -206,9 +206,11 @@ impl Painter {
     /// Shades what is plain at once, and queues the rest.
     fn paint_plain(&mut self, band: &Band, plain: &PlainShader) {
         let (context, columns, mut shaded) = (band.inputs.context, self.samples.columns.clone(), 0);
+        let nearest_in =
+            |row: usize| &band.surfaces.nearest[row * context.view.grid.width..][columns.clone()];
+        band.rows.clone().step_by(2).for_each(|row| plain.expect(nearest_in(row)));
         dispatch!(context.lanes, simd => for row in band.rows.clone() {
-            let nearest = &band.surfaces.nearest[row * context.view.grid.width..][columns.clone()];
-            for (column, nearest) in columns.clone().step_by(LANES).zip(nearest.chunks(LANES)) {
+            for (column, nearest) in columns.clone().step_by(LANES).zip(nearest_in(row).chunks(LANES)) {
                 let slot = self.slot(band, column, row) as usize;
                 let colors = &mut self.samples.colors[slot..slot + nearest.len()];
                 let (done, mut left) = plain.shade(simd, (column, row), &padded(nearest, NO_TRIANGLE), colors);

@@ -15,7 +15,7 @@ use super::shade::Inputs;
 use super::triangle::ScreenTriangle;
 use super::view::Context;
 use super::{Antialias, Shade, Show};
-use crate::lanes::{Floats, Ints, LANES, Vectors, lane_numbers, *};
+use crate::lanes::{Floats, Ints, LANES, Vectors, lane_numbers, prefetch, *};
 use crate::scene::LightKind;
 
 /// Whether the settings ask for nothing that needs the general shader.
@@ -98,6 +98,15 @@ impl<'a> PlainShader<'a> {
         let axis = view.to_screen(glam::DVec3::NEG_Z);
         let ray_step = (view.to_screen(glam::DVec3::new(1.0, 1.0, -1.0)) - axis).recip();
         Self { inputs, planes, first_ray: (0.5 - axis) * ray_step, ray_step }
+    }
+
+    /// Gets ready for a row that is yet to come. Most triangles are wider than the step.
+    #[inline(always)]
+    pub fn expect(&self, nearest: &[u32]) {
+        for &index in nearest.iter().step_by(3) {
+            let index = (index as usize).min(self.planes.len() - 1);
+            prefetch(&self.planes[index..=index]);
+        }
     }
 
     /// Colours the plain ones of sixteen samples in a row, whose triangles are `nearest`, and

@@ -39,7 +39,7 @@ impl SampleColors {
         pixels: &mut [[u8; 4]],
     ) {
         let srgb = Srgb::tables();
-        pixels.fill([background[0], background[1], background[2], 0]);
+        let bare = [background[0], background[1], background[2], 0];
         let background = match self.is_encoded {
             true => Vec3::from(background.map(f32::from)) / 255.0,
             false => srgb.decode(background),
@@ -47,7 +47,10 @@ impl SampleColors {
 
         let width = self.columns.len();
         let samples = &self.colors[row * scale * width..][..scale * width];
-        let pixels = &mut pixels[self.columns.start / scale..self.columns.end / scale];
+        let (left, pixels) = pixels.split_at_mut(self.columns.start / scale);
+        let (pixels, right) = pixels.split_at_mut(width / scale);
+        left.fill(bare);
+        right.fill(bare);
         for (block, pixels) in pixels.chunks_mut(LANES).enumerate() {
             let columns = block * LANES * scale..(block * LANES + pixels.len()) * scale;
             let means = match scale {
@@ -59,6 +62,7 @@ impl SampleColors {
             // Added light hides nothing, but the pixel is not bare.
             let coverage = light.x.max(light.y).max(light.z).max(opacity);
             if coverage.simd_eq(0.0).all_true() {
+                pixels.fill(bare);
                 continue;
             }
             let Vectors { x, y, z } = light + Vectors::splat(simd, background) * (-opacity + 1.0);

@@ -125,7 +125,11 @@ impl Geometry {
     #[inline]
     pub(crate) fn triangle(&self, index: usize) -> [Vec3; 3] {
         let corners = &self.indices[3 * index..][..3];
-        [0, 1, 2].map(|k| self.positions[corners[k] as usize])
+        [
+            self.positions[corners[0] as usize],
+            self.positions[corners[1] as usize],
+            self.positions[corners[2] as usize],
+        ]
     }
 
     /// Removes primitives with a corner that is missing or not finite, and says how many.
