@@ -81,7 +81,7 @@ impl Columns {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn color(&self, row: &Row) -> Option<Vec4> {
         /// The constant spherical harmonic, 1 / (2 √π).
         const HARMONIC: f32 = 0.282_094_8;
@@ -229,6 +229,11 @@ impl Tables {
 
     fn triangulate(self, geometry: &mut Geometry, face_materials: &[u16]) {
         geometry.topology = Topology::Triangles;
+        if self.corners.len() == 3 * self.sizes.len() && self.corner_uvs.is_empty() {
+            // Scans are nothing but triangles.
+            (geometry.indices, geometry.materials) = (self.corners, face_materials.to_vec());
+            return;
+        }
         let (mut triangulator, mut first) = (Triangulator::default(), 0);
         let mut uv_indices = Vec::new();
         for (face, &size) in self.sizes.iter().enumerate() {

@@ -3,8 +3,9 @@
 //! Its normals are ignored. They repeat what the corners say at best, and are often zero or wrong.
 
 use glam::{DAffine3, DVec3, Vec3};
+use rayon::prelude::*;
 
-use super::loader::Loader;
+use super::loader::{Faults, Loader};
 use super::recenter::Recentering;
 use super::text::{self, Lines, Words};
 use super::{LoadError, LoadErrorKind, limits, number};
@@ -16,6 +17,8 @@ use crate::scene::{Geometry, Material, Scene, Topology, Up};
 const HEADER: usize = 84;
 /// A normal, three corners and two spare bytes.
 const RECORD: usize = 50;
+/// Records are read, and their corners joined, in chunks whose tables fit in the cache.
+const CHUNK: usize = 1 << 14;
 
 fn claimed_count(bytes: &[u8]) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize)
@@ -72,20 +75,35 @@ pub(super) fn read_binary(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, 
         .step_by(records.len() / 256 + 1)
         .flat_map(|record| [1, 2, 3].map(|k| vector(record, k).as_dvec3()));
     let recentering = Recentering::for_samples(&samples.collect::<Vec<_>>());
-    let mut soup = Soup::with_capacity(records.len());
-    for (number, record) in (1..).zip(records) {
-        let corners = [1, 2, 3].map(|k| vector(record, k));
-        if !corners.iter().all(|corner| corner.is_finite()) {
-            loader.faults.add("triangles", None, || format!("a corner of triangle {number} is not finite"));
-        } else if recentering == Recentering::NONE {
-            soup.add(corners);
-        } else {
-            soup.add(corners.map(|corner| recentering.apply(corner.as_dvec3())));
+    let progress = loader.progress;
+    let read_chunk = |(chunk, records): (usize, &[[u8; RECORD]])| {
+        let (mut soup, mut faults) = (Soup::with_capacity(records.len()), Faults::default());
+        for (number, record) in
+            (chunk * CHUNK + 1..).zip(records).take(if progress.is_cancelled() { 0 } else { CHUNK })
+        {
+            let corners = [vector(record, 1), vector(record, 2), vector(record, 3)];
+            if !corners.iter().all(|corner| corner.is_finite()) {
+                faults.add("triangles", None, || format!("a corner of triangle {number} is not finite"));
+            } else if recentering == Recentering::NONE {
+                soup.add(corners);
+            } else {
+                soup.add(corners.map(|corner| recentering.apply(corner.as_dvec3())));
+            }
         }
-        loader.report_every(number, 1 << 16, RECORD)?;
-    }
+        progress.add(size_of_val(records));
+        (soup.into_geometry(), faults)
+    };
+    let chunks: Vec<(Geometry, Faults)> = records.par_chunks(CHUNK).enumerate().map(read_chunk).collect();
+    loader.go_on()?;
+    let mut whole = Geometry::new(Topology::Triangles, Vec::new(), Vec::with_capacity(3 * records.len()));
     drop(bytes);
-    soup.into_scene(loader, recentering.transform())
+    for (chunk, faults) in chunks {
+        let first = whole.positions.len() as u32;
+        whole.indices.extend(chunk.indices.iter().map(|index| first + index));
+        whole.positions.extend(chunk.positions);
+        loader.faults.merge(faults);
+    }
+    into_scene(loader, whole, recentering.transform())
 }
 
 pub(super) fn read_text(loader: &mut Loader, text: Vec<u8>) -> Result<Scene, LoadError> {
@@ -103,7 +121,7 @@ pub(super) fn read_text(loader: &mut Loader, text: Vec<u8>) -> Result<Scene, Loa
         loader.report_every(number, 1 << 14, 250)?;
     }
     drop(text);
-    soup.into_scene(loader, recentering.transform())
+    into_scene(loader, soup.into_geometry(), recentering.transform())
 }
 
 /// The corners of each facet, or its line and its fault. Only the word `vertex` and the words that
@@ -173,22 +191,24 @@ struct Soup {
 
 impl Soup {
     fn with_capacity(triangles: usize) -> Self {
-        // A closed surface has half as many vertices as triangles.
-        Self { welder: Welder::with_capacity(triangles / 2), indices: Vec::with_capacity(3 * triangles) }
+        // A closed surface has half as many vertices as triangles, and a piece of one some more.
+        Self { welder: Welder::with_capacity(triangles * 2 / 3), indices: Vec::with_capacity(3 * triangles) }
     }
 
     #[inline]
     fn add(&mut self, corners: [Vec3; 3]) {
-        self.indices.extend(corners.map(|corner| self.welder.index(corner)));
+        for corner in corners {
+            self.indices.push(self.welder.index(corner));
+        }
     }
 
-    fn into_scene(self, loader: &mut Loader, transform: DAffine3) -> Result<Scene, LoadError> {
-        let geometry = Geometry {
-            welded: true,
-            ..Geometry::new(Topology::Triangles, self.welder.into_positions(), self.indices)
-        };
-        let mut scene = Scene { materials: vec![Material::default()], up: Up::Z, ..Scene::default() };
-        loader.place(&mut scene, geometry, transform)?;
-        Ok(scene)
+    fn into_geometry(self) -> Geometry {
+        Geometry::new(Topology::Triangles, self.welder.into_positions(), self.indices)
     }
+}
+
+fn into_scene(loader: &mut Loader, geometry: Geometry, transform: DAffine3) -> Result<Scene, LoadError> {
+    let mut scene = Scene { materials: vec![Material::default()], up: Up::Z, ..Scene::default() };
+    loader.place(&mut scene, geometry, transform)?;
+    Ok(scene)
 }

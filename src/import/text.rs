@@ -77,6 +77,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The next line, joined with those that a backslash at its end continues it with.
+    #[inline(always)]
     pub fn next_statement(&mut self) -> Option<Cow<'a, [u8]>> {
         let mut statement = Cow::Borrowed(self.next()?);
         let mut last = 0;
@@ -139,11 +140,15 @@ fn is_blank(byte: u8) -> bool {
 impl<'a> Iterator for Words<'a> {
     type Item = &'a [u8];
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
         let text = &self.rest[self.rest.iter().position(|&byte| !is_blank(byte))?..];
         let mut end = 0;
         while let Some(&byte) = text.get(end) {
+            if (b'$'..=b'~').contains(&byte) {
+                end += 1;
+                continue;
+            }
             // Windows writes NaN as `1.#IND`, which is no comment.
             let is_comment = || {
                 !matches!(text[..end], [.., b'1', b'.' | b','])

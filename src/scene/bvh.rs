@@ -242,7 +242,8 @@ fn grow<T: Send>(
 
 /// Reorders two or more items into two groups and returns the size of the first.
 fn split(items: &mut [Item]) -> usize {
-    let centers = items.iter().map(|item| Vec3A::from(item.center));
+    // Of very many, a thousand show the extent well enough.
+    let centers = items.iter().step_by((items.len() / 1024) | 1).map(|item| Vec3A::from(item.center));
     let (min, max) = centers.fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(min, max), center| {
         (min.min(center), max.max(center))
     });

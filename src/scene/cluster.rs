@@ -5,7 +5,7 @@
 
 use glam::{Vec2, Vec3, Vec3A, Vec4};
 
-use super::bvh::{Cone, Leaf};
+use super::bvh::{Cone, Item, Leaf};
 use super::normals::direction;
 use super::{Aabb, Attribute, Geometry, Topology};
 use crate::lanes::{Block3, LANES};
@@ -24,7 +24,7 @@ pub(crate) struct Face {
 }
 
 /// A unit vector in half the memory of three floats.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct PackedNormal([i16; 3]);
 
 impl PackedNormal {
@@ -61,15 +61,9 @@ pub(crate) struct Cluster {
 }
 
 impl Cluster {
-    /// Gathers `primitives`, unless they have too many vertices. `generated` stands in for the
-    /// normals that the geometry lacks.
-    pub fn gather(geometry: &Geometry, generated: &Attribute<Vec3>, primitives: &[u32]) -> Option<Self> {
-        let arity = geometry.topology.corners();
-        let corners_of = |&primitive: &u32| {
-            let corners = [0, 1, 2].map(|k| primitive as usize * arity + k.min(arity - 1));
-            corners.map(|corner| (corner, geometry.indices[corner]))
-        };
-
+    /// Gathers `primitives`, unless they have too many vertices. Their normals come later.
+    pub fn gather(geometry: &Geometry, primitives: &[u32]) -> Option<Self> {
+        let corners_of = |&primitive: &u32| geometry.corners(primitive);
         let mut vertices = LocalVertices::new();
         let mut corners = [[0; CLUSTER_SIZE]; 3];
         for (local, primitive) in primitives.iter().enumerate() {
@@ -79,10 +73,6 @@ impl Cluster {
         }
         let sources = &vertices.sources[..vertices.len];
 
-        let normal = |(corner, vertex): (usize, u32)| {
-            let given = geometry.normals.at(corner, vertex).and_then(Vec3::try_normalize);
-            PackedNormal::new(given.or_else(|| generated.at(corner, vertex)).unwrap_or_default())
-        };
         let uv = |(corner, vertex): (usize, u32)| {
             let uv = geometry.uvs.at(corner, vertex);
             uv.filter(|uv| uv.is_finite()).unwrap_or_default()
@@ -93,14 +83,13 @@ impl Cluster {
             diagonals: geometry.diagonals.get(primitive as usize).copied().unwrap_or(0),
             is_turned: false,
         };
-        let has_normals = !geometry.normals.values.is_empty() || !generated.values.is_empty();
         let mut cluster = Self {
             blocks: vec![Block3::default(); sources.len().div_ceil(LANES)].into(),
             corners,
             faces: primitives.iter().map(face).collect(),
             sources: sources.into(),
             colors: collect_if(!geometry.colors.is_empty(), sources.iter().map(color)),
-            normals: collect_if(has_normals, primitives.iter().map(|p| corners_of(p).map(normal))),
+            normals: Box::default(),
             uvs: collect_if(
                 !geometry.uvs.values.is_empty(),
                 primitives.iter().map(|p| corners_of(p).map(uv)),
@@ -109,6 +98,29 @@ impl Cluster {
         };
         cluster.set_positions(&geometry.positions);
         Some(cluster)
+    }
+
+    /// Takes the normals of the same `primitives`.
+    pub fn gather_normals(
+        &mut self,
+        geometry: &Geometry,
+        normals: &Attribute<PackedNormal>,
+        primitives: &[Item],
+    ) {
+        let normal = |(corner, vertex): (usize, u32)| normals.at(corner, vertex).unwrap_or_default();
+        let of_corners = |item: &Item| {
+            let [a, b, c] = geometry.corners(item.index);
+            [normal(a), normal(b), normal(c)]
+        };
+        self.normals = primitives.iter().map(of_corners).collect();
+    }
+
+    /// Notes the faces whose normals disagree with their winding.
+    pub fn find_turned_faces(&mut self) {
+        for (primitive, normals) in self.normals.iter().enumerate() {
+            let sum = Vec3::from(normals[0].get() + normals[1].get() + normals[2].get());
+            self.faces[primitive].is_turned = sum.dot(self.face_normal(primitive)) < 0.0;
+        }
     }
 
     /// Takes this cluster's vertices from the positions of the whole geometry.
@@ -128,6 +140,7 @@ impl Cluster {
                 PackedNormal::new(given.unwrap_or_else(|| self.face_normal(primitive)))
             });
         }
+        self.find_turned_faces();
     }
 
     fn face_normal(&self, primitive: usize) -> Vec3 {
@@ -158,20 +171,16 @@ impl Cluster {
 
     #[inline]
     pub fn triangle(&self, primitive: usize) -> [Vec3; 3] {
-        self.vertices(primitive).map(|vertex| self.position(vertex))
+        let [a, b, c] = self.vertices(primitive);
+        [self.position(a), self.position(b), self.position(c)]
     }
 
-    /// To be called once the vertices have changed. Returns what the BVH needs to know.
-    pub fn survey(&mut self) -> Leaf {
+    /// What the BVH needs to know of this cluster.
+    pub fn leaf(&self) -> Leaf {
         let mut normals = [Vec3::ZERO; CLUSTER_SIZE];
         let faces = if self.is_surface { self.len() } else { 0 };
         for (primitive, normal) in normals[..faces].iter_mut().enumerate() {
             *normal = self.face_normal(primitive);
-            let lean = |corners: &[PackedNormal; 3]| {
-                corners.iter().map(|corner| Vec3::from(corner.get())).sum::<Vec3>().dot(*normal)
-            };
-            self.faces[primitive].is_turned =
-                self.normals.get(primitive).is_some_and(|corners| lean(corners) < 0.0);
         }
         Leaf { bounds: Aabb::around(self.positions()), cone: Cone::around(&normals[..faces]) }
     }

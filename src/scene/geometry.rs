@@ -82,8 +82,6 @@ pub struct Geometry {
     pub(crate) diagonals: Vec<u8>,
     /// For each triangle, or none where all are [`BY_ANGLE`].
     pub(crate) smoothing: Vec<u32>,
-    /// No two positions are equal, so there is no need to look for twins.
-    pub(crate) welded: bool,
 }
 
 impl Geometry {
@@ -119,6 +117,18 @@ impl Geometry {
     pub(crate) fn primitive(&self, index: usize) -> &[u32] {
         let corners = self.topology.corners();
         &self.indices[index * corners..][..corners]
+    }
+
+    /// The number of each corner of a primitive, and its position's index. Lines and points repeat
+    /// their last corner.
+    #[inline(always)]
+    pub(crate) fn corners(&self, primitive: u32) -> [(usize, u32); 3] {
+        let count = self.topology.corners();
+        let corner = |k: usize| {
+            let number = primitive as usize * count + k.min(count - 1);
+            (number, self.indices[number])
+        };
+        [corner(0), corner(1), corner(2)]
     }
 
     /// The corners of a triangle. Only for indices that [`Self::drop_unusable`] has checked.

@@ -4,7 +4,7 @@ use glam::{DMat3, Vec3};
 use rayon::prelude::*;
 
 use super::bvh::{Bvh, Item};
-use super::cluster::{CLUSTER_SIZE, Cluster};
+use super::cluster::{CLUSTER_SIZE, Cluster, PackedNormal};
 use super::solid::{Enclosure, enclosure};
 use super::{Attribute, Geometry, Topology, normals, weld};
 
@@ -29,31 +29,22 @@ impl Mesh {
     /// Tells `report` of the primitives as they are dealt with.
     pub(crate) fn build(mut geometry: Geometry, report: &(dyn Fn(usize) + Sync)) -> Self {
         geometry.drop_unusable();
-        let (generated, enclosure) = match geometry.topology {
-            Topology::Triangles => analyse_surface(&geometry),
-            Topology::Lines | Topology::Points => Default::default(),
-        };
-
-        let item = |index: usize| {
-            let corners = geometry.primitive(index).iter();
-            let share = 1.0 / corners.len() as f32;
-            let center = corners.map(|&vertex| geometry.positions[vertex as usize] * share).sum();
-            let index = index as u32;
-            Item { center, index }
-        };
-        let mut items: Vec<Item> = (0..geometry.len()).into_par_iter().map(item).collect();
-        let (bvh, clusters) = Bvh::build(&mut items, &|items: &mut [Item]| {
-            let mut primitives = [0; CLUSTER_SIZE];
-            let primitives = primitives.get_mut(..items.len())?;
-            for (primitive, item) in primitives.iter_mut().zip(items) {
-                *primitive = item.index;
-            }
-            primitives.sort_unstable();
-            let mut cluster = Cluster::gather(&geometry, &generated, primitives)?;
-            let leaf = cluster.survey();
-            report(cluster.len());
-            Some((cluster, leaf))
-        });
+        // The two do not depend on each other, and only the second can use more than two threads.
+        let ((normals, enclosure), (bvh, mut clusters, items)) =
+            rayon::join(|| analyse(&geometry), || partition(&geometry, report));
+        if !normals.values.is_empty() {
+            // Normals that were made by the crease angle follow the winding.
+            let may_be_turned = !geometry.normals.values.is_empty() || !geometry.smoothing.is_empty();
+            let mut rest = &items[..];
+            let members: Vec<&[Item]> =
+                clusters.iter().flat_map(|cluster| rest.split_off(..cluster.len())).collect();
+            clusters.par_iter_mut().zip(members).for_each(|(cluster, members)| {
+                cluster.gather_normals(&geometry, &normals, members);
+                if may_be_turned {
+                    cluster.find_turned_faces();
+                }
+            });
+        }
         let materials = usize::from(geometry.materials.iter().copied().max().unwrap_or(0)) + 1;
         Self { topology: geometry.topology, clusters, bvh, enclosure, materials }
     }
@@ -64,7 +55,7 @@ impl Mesh {
         let deform = |cluster: &mut Cluster| {
             cluster.set_positions(positions);
             cluster.set_normals(normals);
-            cluster.survey()
+            cluster.leaf()
         };
         self.bvh.refit(&self.clusters.par_iter_mut().with_min_len(16).map(deform).collect::<Vec<_>>());
         if self.enclosure.closed {
@@ -111,22 +102,35 @@ impl Mesh {
     }
 }
 
-/// The normals that the geometry lacks, and what it encloses.
-fn analyse_surface(geometry: &Geometry) -> (Attribute<Vec3>, Enclosure) {
-    let points = if geometry.welded {
-        (0..geometry.positions.len() as u32).collect()
-    } else {
-        weld::points_of(&geometry.positions)
+/// Sorts the primitives into clusters. Also returns them in their new order.
+fn partition(geometry: &Geometry, report: &(dyn Fn(usize) + Sync)) -> (Bvh, Vec<Cluster>, Vec<Item>) {
+    let item = |index: usize| {
+        let corners = geometry.primitive(index).iter();
+        let share = 1.0 / corners.len() as f32;
+        let center = corners.map(|&vertex| geometry.positions[vertex as usize] * share).sum();
+        Item { center, index: index as u32 }
     };
-    let has_normal = |(corner, &vertex): (usize, &u32)| {
-        geometry.normals.at(corner, vertex).and_then(Vec3::try_normalize).is_some()
-    };
-    let missing_normals = || {
-        if geometry.indices.iter().enumerate().all(has_normal) {
-            Attribute::default()
-        } else {
-            normals::generate(geometry, &points)
-        }
-    };
-    rayon::join(missing_normals, || enclosure(geometry, &points))
+    let mut items: Vec<Item> = (0..geometry.len()).into_par_iter().map(item).collect();
+    let (bvh, clusters) = Bvh::build(&mut items, &|items: &mut [Item]| {
+        let mut primitives = [0; CLUSTER_SIZE];
+        let primitives = primitives.get_mut(..items.len())?;
+        primitives.iter_mut().zip(&*items).for_each(|(primitive, item)| *primitive = item.index);
+        primitives.sort_unstable();
+        let cluster = Cluster::gather(geometry, primitives)?;
+        // Their centres are of no more use.
+        items.iter_mut().zip(primitives).for_each(|(item, primitive)| item.index = *primitive);
+        report(cluster.len());
+        let leaf = cluster.leaf();
+        Some((cluster, leaf))
+    });
+    (bvh, clusters, items)
+}
+
+/// The normals, and what the geometry encloses.
+fn analyse(geometry: &Geometry) -> (Attribute<PackedNormal>, Enclosure) {
+    if geometry.topology != Topology::Triangles {
+        return (normals::complete(geometry, &[]), Enclosure::default());
+    }
+    let points = weld::points_of(&geometry.positions);
+    rayon::join(|| normals::complete(geometry, &points), || enclosure(geometry, &points))
 }

@@ -4,8 +4,10 @@
 //! those of its smoothing group or, where the file has no groups, those within the crease angle.
 
 use glam::Vec3;
+use rayon::prelude::*;
 
-use super::{Attribute, BY_ANGLE, FLAT, Geometry};
+use super::cluster::PackedNormal;
+use super::{Attribute, BY_ANGLE, FLAT, Geometry, Topology};
 
 /// Faces that meet at more than 40° keep a sharp edge, so a 45° chamfer stays one.
 const COS_CREASE: f32 = 0.766;
@@ -14,8 +16,36 @@ const COS_HALF_CREASE: f32 = 0.94;
 /// Around the tip of a cone with a million faces, comparing each with each would never end.
 const MOST_NEIGHBOURS: usize = 64;
 
-/// A normal for every corner. `points` numbers the positions so that equal ones are one point.
-pub(super) fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
+/// The geometry's own normals and, for triangles, generated ones where it lacks them. `points`
+/// numbers the positions so that equal ones are one point.
+pub(super) fn complete(geometry: &Geometry, points: &[u32]) -> Attribute<PackedNormal> {
+    let pack = |values: &[Vec3]| -> Vec<PackedNormal> {
+        values.par_iter().map(|normal| PackedNormal::new(normal.normalize_or_zero())).collect()
+    };
+    let given =
+        Attribute { values: pack(&geometry.normals.values), indices: geometry.normals.indices.clone() };
+    let corners = || geometry.indices.iter().copied().enumerate();
+    let given_at = |(corner, vertex): (usize, u32)| {
+        given.at(corner, vertex).filter(|&normal| normal != PackedNormal::default())
+    };
+    if geometry.topology != Topology::Triangles || corners().all(|corner| given_at(corner).is_some()) {
+        return given;
+    }
+    let generated = generate(geometry, points);
+    let generated = Attribute { values: pack(&generated.values), indices: generated.indices };
+    if given.values.is_empty() {
+        return generated;
+    }
+    let either =
+        |corner: (usize, u32)| given_at(corner).or(generated.at(corner.0, corner.1)).unwrap_or_default();
+    Attribute {
+        values: corners().map(either).collect(),
+        indices: (0..geometry.indices.len() as u32).collect(),
+    }
+}
+
+/// A normal for every corner.
+fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
     let faces = Faces { geometry };
     let point_of = |corner: usize| points[geometry.indices[corner] as usize] as usize;
 
@@ -40,6 +70,10 @@ pub(super) fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
         }
     }
 
+    if !creased.contains(&true) {
+        return Attribute::per_vertex(points.iter().map(|&point| means[point as usize]).collect());
+    }
+
     let corners = 0..geometry.indices.len();
     let mut indices: Vec<u32> = corners.clone().map(|c| point_of(c) as u32).collect();
     let on_creases = corners.filter(|&corner| creased[point_of(corner)]);
@@ -61,6 +95,7 @@ pub(super) fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
 }
 
 /// The unit vector along `v`, or zero. Squaring in single precision would lose small triangles.
+#[inline]
 pub(super) fn direction(v: Vec3) -> Vec3 {
     v.try_normalize().unwrap_or_else(|| v.as_dvec3().normalize_or_zero().as_vec3())
 }
@@ -71,7 +106,7 @@ struct Faces<'a> {
 
 impl Faces<'_> {
     /// The face's normal, as long as twice its area.
-    #[inline]
+    #[inline(always)]
     fn area_normal(&self, face: usize) -> Vec3 {
         let [a, b, c] = self.geometry.triangle(face);
         (b - a).cross(c - a)

@@ -18,15 +18,14 @@ pub(crate) struct Enclosure {
 pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
     let corners = |triangle: usize| {
         let indices = geometry.primitive(triangle);
-        [0, 1, 2].map(|k| points[indices[k] as usize])
+        [points[indices[0] as usize], points[indices[1] as usize], points[indices[2] as usize]]
     };
     if geometry.len() == 0 || !edges_cancel((0..geometry.len()).map(corners)) {
         return Enclosure::default();
     }
     let mut shells = Shells((0..points.len() as u32).collect());
     for [a, b, c] in (0..geometry.len()).map(corners) {
-        shells.join(a, b);
-        shells.join(a, c);
+        shells.join([a, b, c]);
     }
     // Each triangle and a fixed apex span a tetrahedron; the signed volumes add up to the shell's.
     let apex = geometry.triangle(0)[0].as_dvec3();
@@ -42,19 +41,23 @@ pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
     }
 }
 
-/// Adds a hash for each edge and subtracts the hash of its reverse. The sum is zero when the edges
+/// Adds a hash for each edge that runs one way, and subtracts it for the other. The sum is zero when the edges
 /// pair up, and otherwise only by a chance of about 2⁻⁶⁴. It needs no table of edges.
 fn edges_cancel(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
-    let hash = |from: u32, to: u32| scramble(scramble(u64::from(from) << 32 | u64::from(to)));
-    let edges = triangles.flat_map(|[a, b, c]| [(a, b), (b, c), (c, a)]);
-    let add = |sum: u64, (a, b): (u32, u32)| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a));
-    edges.fold(0, add) == 0
+    let edge = |from: u32, to: u32| {
+        let hash = scramble(scramble(u64::from(from.min(to)) << 32 | u64::from(from.max(to))));
+        hash.wrapping_mul((i64::from(to) - i64::from(from)).signum() as u64)
+    };
+    triangles.fold(0u64, |sum, [a, b, c]| {
+        sum.wrapping_add(edge(a, b)).wrapping_add(edge(b, c)).wrapping_add(edge(c, a))
+    }) == 0
 }
 
 /// Connected sets of points, as a union-find forest.
 struct Shells(Vec<u32>);
 
 impl Shells {
+    #[inline(always)]
     fn root(&mut self, mut point: u32) -> u32 {
         while self.0[point as usize] != point {
             let grandparent = self.0[self.0[point as usize] as usize];
@@ -64,8 +67,10 @@ impl Shells {
         point
     }
 
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
+    #[inline(always)]
+    fn join(&mut self, [a, b, c]: [u32; 3]) {
+        let roots = [self.root(a), self.root(b), self.root(c)];
+        let least = roots[0].min(roots[1]).min(roots[2]);
+        roots.into_iter().for_each(|root| self.0[root as usize] = least);
     }
 }

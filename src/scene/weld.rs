@@ -5,6 +5,8 @@
 
 use glam::Vec3;
 
+use crate::lanes::prefetch;
+
 /// Numbers distinct positions in the order that they first appear.
 pub(crate) struct Welder {
     /// An open-addressed hash table of indices into `positions`. It takes a quarter of the memory
@@ -43,12 +45,16 @@ impl Welder {
         self.positions
     }
 
-    #[inline]
+    /// Where the search for a position starts.
+    #[inline(always)]
+    fn home(&self, position: Vec3) -> usize {
+        let [x, y, z] = bits(position).map(u64::from);
+        scramble(scramble(x << 32 | y) ^ z) as usize & (self.slots.len() - 1)
+    }
+
+    #[inline(always)]
     fn find(&self, position: Vec3) -> usize {
-        let key = bits(position);
-        let hash = scramble(scramble(u64::from(key[0]) << 32 | u64::from(key[1])) ^ u64::from(key[2]));
-        let mask = self.slots.len() - 1;
-        let mut slot = hash as usize & mask;
+        let (key, mask, mut slot) = (bits(position), self.slots.len() - 1, self.home(position));
         while self.slots[slot] != VACANT && bits(self.positions[self.slots[slot] as usize]) != key {
             slot = (slot + 1) & mask;
         }
@@ -80,7 +86,11 @@ pub(crate) fn scramble(value: u64) -> u64 {
 /// For each position, a number that it shares with exactly the equal positions.
 pub(super) fn points_of(positions: &[Vec3]) -> Vec<u32> {
     let mut welder = Welder::with_capacity(positions.len());
-    positions.iter().map(|&p| welder.index(p)).collect()
+    let point = |(index, &position): (usize, &Vec3)| {
+        positions.get(index + 16).inspect(|&&later| prefetch(&welder.slots[welder.home(later)..][..1]));
+        welder.index(position)
+    };
+    positions.iter().enumerate().map(point).collect()
 }
 
 #[cfg(test)]

@@ -55,7 +55,6 @@ pub(super) fn geometries(mut chunks: Vec<Chunk>, styles: &[Vec<(usize, Style)>])
             materials: join(parts, |part| &mut part[kind].materials),
             diagonals: join(parts, |part| &mut part[kind].diagonals),
             smoothing: join(parts, |part| &mut part[kind].smoothing),
-            welded: false,
         }
     };
     present.iter().map(geometry).collect()

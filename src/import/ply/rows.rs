@@ -26,7 +26,7 @@ impl Row {
         self.list(column).first().copied().unwrap_or(f64::NAN)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn vector(&self, [x, y, z]: [usize; 3]) -> DVec3 {
         DVec3::new(self.scalar(x), self.scalar(y), self.scalar(z))
     }
@@ -76,7 +76,10 @@ impl<'a> Rows<'a> {
         // A row starts a line. What the last left over belongs to properties that nobody declared.
         self.words = Words::new(b"");
         for property in &element.properties {
-            let count = property.length.map_or(Ok(1.0), |length| self.number(length))? as usize;
+            let count = match property.length {
+                Some(length) => self.number(length)? as u32,
+                None => 1,
+            };
             for _ in 0..count {
                 row.values.push(self.number(property.scalar)?);
             }
@@ -98,6 +101,7 @@ impl<'a> Rows<'a> {
         };
         let (bits, unused) = (bits.ok_or(Stop::End)?, 64 - 8 * scalar.size());
         Ok(match scalar {
+            Scalar::Unsigned(..=4) => f64::from(bits as u32),
             Scalar::Unsigned(_) => bits as f64,
             Scalar::Signed(_) => ((bits << unused) as i64 >> unused) as f64,
             Scalar::Float(4) => f32::from_bits(bits as u32).into(),
