@@ -231,8 +231,10 @@ pub(crate) fn padded<T: Copy>(values: &[T], filler: T) -> [T; LANES] {
 #[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "takes a quarter off large frames"))]
 pub(crate) fn prefetch<T>(values: &[T]) {
     const CACHE_LINE: usize = 64;
-    for line in (0..size_of_val(values).div_ceil(CACHE_LINE))
-        .map(|line| values.as_ptr().cast::<i8>().wrapping_add(line * CACHE_LINE))
+    let (start, size) = (values.as_ptr().cast::<i8>(), size_of_val(values));
+    // The last byte may lie in one line more.
+    for line in (0..=size.div_ceil(CACHE_LINE))
+        .map(|line| start.wrapping_add((line * CACHE_LINE).min(size.saturating_sub(1))))
     {
         // SAFETY: every x86-64 CPU has the instruction, and it neither reads nor writes.
         #[cfg(target_arch = "x86_64")]

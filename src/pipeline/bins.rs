@@ -50,15 +50,24 @@ pub(crate) struct Bin {
     pub columns: Range<usize>,
 }
 
+impl Bin {
+    pub fn clear(&mut self) {
+        self.triangles.clear();
+        self.columns = 0..0;
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.triangles.extend(&other.triangles);
+        self.columns = span_of(&self.columns, &other.columns);
+    }
+}
+
 impl Bins {
     /// Replaces the contents, keeping the order of `triangles` within each band.
     #[inline]
     pub fn sort(&mut self, triangles: impl Iterator<Item = (u32, SampleRect)>, grid: Grid) {
         self.bands.resize_with(grid.bands(), Bin::default);
-        for bin in &mut self.bands {
-            bin.triangles.clear();
-            bin.columns = 0..0;
-        }
+        self.bands.iter_mut().for_each(Bin::clear);
         let band_shift = grid.band_rows().ilog2();
         for (index, SampleRect { left, top, right, bottom }) in triangles {
             for bin in

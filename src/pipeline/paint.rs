@@ -14,7 +14,7 @@ use super::bins::span_of;
 use super::deferred::GBuffer;
 use super::depth::{DepthPlane, NO_TRIANGLE, Watcher};
 use super::interpolate::Fragment;
-use super::plain::{self, NormalPlane, PlainShader};
+use super::plain::{self, PlainShader};
 
 use super::resolve::{SampleColors, background_at};
 use super::shade::{Inputs, Shader, ink};
@@ -34,7 +34,6 @@ pub(crate) struct Painters {
     painters: Vec<Mutex<Painter>>,
     /// For deferred shading: the samples that each light can reach.
     reaches: Vec<SampleRect>,
-    planes: Vec<NormalPlane>,
 }
 
 /// What the first half of the frame has found in one band.
@@ -44,7 +43,7 @@ struct Band<'a> {
     surfaces: &'a Visibility,
     marks: &'a [Mark],
     reaches: &'a [SampleRect],
-    plain: Option<PlainShader<'a>>,
+
     index: usize,
     rows: Range<usize>,
 }
@@ -67,16 +66,6 @@ impl Painters {
             self.reaches.push(view.scissor);
             self.reaches.extend(inputs.rig.lamps[1..].iter().map(|lamp| lamp.reach(view)));
         }
-        let plain = plain::suits(inputs).then(|| {
-            let planes = inputs
-                .triangles
-                .par_iter()
-                .with_min_len(256)
-                .map(|triangle| NormalPlane::new(inputs.context, triangle));
-            planes.collect_into_vec(&mut self.planes);
-            self.planes.push(NormalPlane::NONE);
-            PlainShader::new(inputs, &self.planes)
-        });
         frame.background = background_at(settings.background, 0, 1);
 
         let bands = frame.pixels.par_chunks_mut(width * grid.band_rows() / grid.scale);
@@ -86,7 +75,7 @@ impl Painters {
             let mut stopwatch = Stopwatch::start();
             let top = index * grid.band_rows();
             let rows = top..top + pixels.len() / width * grid.scale;
-            painter.paint(&Band { inputs, surfaces, marks, reaches: &self.reaches, plain, index, rows });
+            painter.paint(&Band { inputs, surfaces, marks, reaches: &self.reaches, index, rows });
             painter.cost.shading += stopwatch.lap();
 
             for (row, pixels) in pixels.chunks_mut(width).enumerate() {
@@ -132,6 +121,7 @@ enum Pass {
 struct Painter {
     samples: SampleColors,
     shader: Shader,
+    plain: PlainShader,
     g_buffer: GBuffer,
     fragments: Vec<Fragment>,
     colors: Vec<Vec4>,
@@ -142,7 +132,10 @@ impl Painter {
     fn paint(&mut self, band: &Band) {
         let (grid, settings) = (band.inputs.context.view.grid, band.inputs.context.settings);
         let touched = if band.marks.is_empty() {
-            span_of(&band.surfaces.columns[band.index], &band.surfaces.blended_bins.band(band.index).columns)
+            span_of(
+                &band.surfaces.filled[band.index].columns,
+                &band.surfaces.blended_bins.band(band.index).columns,
+            )
         } else {
             0..grid.width
         };
@@ -193,8 +186,8 @@ impl Painter {
             for tile in tiles(columns) {
                 band.rows.clone().for_each(|row| self.enqueue_nearest(band, pass, tile.clone(), row));
             }
-        } else if let Some(plain) = &band.plain {
-            self.paint_plain(band, plain);
+        } else if plain::suits(band.inputs) {
+            self.paint_plain(band);
         } else {
             for row in band.rows.clone() {
                 self.enqueue_nearest(band, pass, columns.clone(), row);
@@ -204,16 +197,16 @@ impl Painter {
     }
 
     /// Shades what is plain at once, and queues the rest.
-    fn paint_plain(&mut self, band: &Band, plain: &PlainShader) {
+    fn paint_plain(&mut self, band: &Band) {
         let (context, columns, mut shaded) = (band.inputs.context, self.samples.columns.clone(), 0);
         let nearest_in =
             |row: usize| &band.surfaces.nearest[row * context.view.grid.width..][columns.clone()];
-        band.rows.clone().step_by(2).for_each(|row| plain.expect(nearest_in(row)));
+        self.plain.prepare(band.inputs, &band.surfaces.filled[band.index].triangles);
         dispatch!(context.lanes, simd => for row in band.rows.clone() {
             for (column, nearest) in columns.clone().step_by(LANES).zip(nearest_in(row).chunks(LANES)) {
                 let slot = self.slot(band, column, row) as usize;
                 let colors = &mut self.samples.colors[slot..slot + nearest.len()];
-                let (done, mut left) = plain.shade(simd, (column, row), &padded(nearest, NO_TRIANGLE), colors);
+                let (done, mut left) = self.plain.shade(simd, band.inputs, (column, row), &padded(nearest, NO_TRIANGLE), colors);
                 shaded += u64::from(done.count_ones());
                 // They mostly come in runs.
                 while left != 0 {
@@ -319,7 +312,7 @@ impl Painter {
 
     /// Shades the waiting fragments and puts each colour into its samples.
     fn flush(&mut self, band: &Band, pass: Pass) {
-        let Self { samples, shader, g_buffer, fragments, colors, cost } = self;
+        let Self { samples, shader, g_buffer, fragments, colors, cost, .. } = self;
         let (inputs, context) = (band.inputs, band.inputs.context);
         if pass == Pass::Deferred {
             g_buffer.reset(samples.columns.clone(), band.rows.clone());

@@ -5,7 +5,8 @@
 //! do, and that is linear across the screen. Such a sample needs no weights and no position, which
 //! makes it several times cheaper than in the [general shader](super::shade). The light is the same.
 
-use glam::{Vec2, Vec3, Vec3A, Vec4};
+use fearless_simd::u32x16;
+use glam::{DVec3, Vec2, Vec3, Vec3A, Vec4};
 
 use super::depth::NO_TRIANGLE;
 use super::interpolate::mix;
@@ -31,7 +32,7 @@ pub(crate) fn suits(inputs: Inputs) -> bool {
 
 /// A triangle's normal over w, across the screen.
 #[derive(Clone, Copy)]
-pub(crate) struct NormalPlane {
+struct NormalPlane {
     /// At the first corner, with the bits of the material's index.
     start: Vec4,
     /// The change from one column to the next, with the first corner's column.
@@ -43,14 +44,14 @@ pub(crate) struct NormalPlane {
 impl NormalPlane {
     const NO_MATERIAL: i32 = -1;
     /// For a triangle that is not plain.
-    pub const NONE: Self = Self {
+    const NONE: Self = Self {
         start: Vec4::new(0.0, 0.0, 1.0, f32::from_bits(Self::NO_MATERIAL as u32)),
         across: Vec4::ZERO,
         down: Vec4::ZERO,
     };
 
-    #[inline]
-    pub fn new(context: Context, triangle: &ScreenTriangle) -> Self {
+    #[inline(always)]
+    fn new(context: Context, triangle: &ScreenTriangle) -> Self {
         let (source, index) = (triangle.source, context.material_index(triangle.source));
         let (cluster, placement) = context.cluster(source.instance, source.cluster());
         let material = context.material_at(index);
@@ -58,7 +59,8 @@ impl NormalPlane {
         let Some(packed) = cluster.normals.get(source.primitive()).filter(|_| is_plain) else {
             return Self::NONE;
         };
-        let mut normals = packed.map(|normal| placement.normal_to_view * normal.get());
+        let normal = |corner: usize| placement.normal_to_view * packed[corner].get();
+        let mut normals = [normal(0), normal(1), normal(2)];
         if let Some(piece) = triangle.piece {
             normals = piece.map(|rest| mix(normals, Vec3A::new(1.0 - rest.x - rest.y, rest.x, rest.y)));
         }
@@ -81,31 +83,43 @@ impl NormalPlane {
     }
 }
 
-/// Shades the plain surfaces of one frame.
-#[derive(Clone, Copy)]
-pub(crate) struct PlainShader<'a> {
-    inputs: Inputs<'a>,
-    /// One for each triangle, and [`NormalPlane::NONE`] after them.
-    planes: &'a [NormalPlane],
+/// Shades the plain surfaces of one band. Each thread has its own, because reading what another
+/// core has just written costs more than computing it again.
+#[derive(Default)]
+pub(crate) struct PlainShader {
+    /// [`NormalPlane::NONE`], and then one for each of the band's triangles.
+    planes: Vec<NormalPlane>,
+    /// For each triangle of the frame that is in the band, its place in `planes`. The last is 0.
+    places: Vec<u32>,
     /// Where the ray through the first sample meets z = −1, and the step to the next column and row.
     first_ray: Vec2,
     ray_step: Vec2,
 }
 
-impl<'a> PlainShader<'a> {
-    pub fn new(inputs: Inputs<'a>, planes: &'a [NormalPlane]) -> Self {
-        let view = inputs.context.view;
-        let axis = view.to_screen(glam::DVec3::NEG_Z);
-        let ray_step = (view.to_screen(glam::DVec3::new(1.0, 1.0, -1.0)) - axis).recip();
-        Self { inputs, planes, first_ray: (0.5 - axis) * ray_step, ray_step }
-    }
+impl PlainShader {
+    /// Gets ready for the band that these triangles were filled into.
+    pub fn prepare(&mut self, inputs: Inputs, filled: &[u32]) {
+        const AHEAD: usize = 8;
+        let (context, triangles) = (inputs.context, inputs.triangles);
+        let axis = context.view.to_screen(DVec3::NEG_Z);
+        self.ray_step = (context.view.to_screen(DVec3::new(1.0, 1.0, -1.0)) - axis).recip();
+        self.first_ray = (0.5 - axis) * self.ray_step;
 
-    /// Gets ready for a row that is yet to come. Most triangles are wider than the step.
-    #[inline(always)]
-    pub fn expect(&self, nearest: &[u32]) {
-        for &index in nearest.iter().step_by(3) {
-            let index = (index as usize).min(self.planes.len() - 1);
-            prefetch(&self.planes[index..=index]);
+        self.places.resize(triangles.len() + 1, 0);
+        self.places[triangles.len()] = 0;
+        self.planes.clear();
+        self.planes.push(NormalPlane::NONE);
+        for (number, &index) in filled.iter().enumerate() {
+            filled.get(number + 2 * AHEAD).inspect(|&&later| prefetch(&triangles[later as usize..][..1]));
+            filled.get(number + AHEAD).inspect(|&&later| {
+                let source = triangles[later as usize].source;
+                let (cluster, primitive) =
+                    (context.cluster(source.instance, source.cluster()).0, source.primitive());
+                cluster.normals.get(primitive..=primitive).inspect(|normals| prefetch(normals));
+                prefetch(&cluster.faces[primitive..=primitive]);
+            });
+            self.places[index as usize] = self.planes.len() as u32;
+            self.planes.push(NormalPlane::new(context, &triangles[index as usize]));
         }
     }
 
@@ -116,16 +130,18 @@ impl<'a> PlainShader<'a> {
     pub fn shade<S: Simd>(
         &self,
         simd: S,
+        inputs: Inputs,
         (column, row): (usize, usize),
         nearest: &[u32; LANES],
         colors: &mut [Vec4],
     ) -> (u64, u64) {
-        let indices = fearless_simd::u32x16::load_array_ref(simd, nearest);
+        let indices = u32x16::load_array_ref(simd, nearest);
         let covered = indices.simd_ne(NO_TRIANGLE).to_bitmask();
-        let Some(last) = self.planes.len().checked_sub(1).filter(|_| covered != 0) else { return (0, 0) };
+        let Some(last) = self.places.len().checked_sub(1).filter(|_| covered != 0) else { return (0, 0) };
         let mut rows = [[[0.0; 4]; LANES]; 3];
         for (lane, &index) in nearest.iter().enumerate() {
-            let NormalPlane { start, across, down } = self.planes[last.min(index as usize)];
+            let NormalPlane { start, across, down } =
+                self.planes[self.places[last.min(index as usize)] as usize];
             [rows[0][lane], rows[1][lane], rows[2][lane]] = [start.into(), across.into(), down.into()];
         }
         let (start, materials) = Vectors::from_rows(simd, &rows[0]);
@@ -146,13 +162,12 @@ impl<'a> PlainShader<'a> {
             z: Floats::splat(simd, -1.0),
         };
 
-        let (rig, black) = (self.inputs.rig, Vectors::splat(simd, Vec3::ZERO));
+        let (rig, black) = (inputs.rig, Vectors::splat(simd, Vec3::ZERO));
         let (mut color, mut waiting) = (black, plain);
         // Nearly always the samples share one material.
         while waiting != 0 {
             let index = materials.to_array()[waiting.trailing_zeros() as usize % LANES];
-            let (material, has_it) =
-                (self.inputs.context.material_at(index as usize), materials.simd_eq(index));
+            let (material, has_it) = (inputs.context.material_at(index as usize), materials.simd_eq(index));
             let surface = Surface::at(simd, on_ray, normal, Floats::splat(simd, material.shininess), rig);
             let (diffuse, specular) = surface.gather(simd, rig, &rig.lamps);
             let lit = diffuse.tinted(Vectors::splat(simd, albedo(material.color).into()))

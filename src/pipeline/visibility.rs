@@ -8,7 +8,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::assemble::Assembler;
-use super::bins::{Bins, Share, Triangles, span_of};
+use super::bins::{Bin, Bins, Share, Triangles};
 use super::blend::sort_back_to_front;
 use super::cull::{Culler, Survivor};
 use super::depth::{DepthBand, EMPTY_DEPTH, NO_TRIANGLE};
@@ -27,8 +27,8 @@ pub(crate) struct Visibility {
     /// For each sample, an index into `triangles`.
     pub nearest: Vec<u32>,
     pub triangles: Triangles,
-    /// For each band, the columns outside which no triangle lies.
-    pub columns: Vec<Range<usize>>,
+    /// For each band, what has been filled into it.
+    pub filled: Vec<Bin>,
     /// The see-through triangles from back to front, and the same by band.
     pub blended: Vec<u32>,
     pub blended_bins: Bins,
@@ -85,11 +85,12 @@ impl Visibility {
             self.grid = grid;
             self.depths = vec![EMPTY_DEPTH; grid.len()];
             self.nearest = vec![NO_TRIANGLE; grid.len()];
-            self.columns = vec![0..0; grid.bands()];
+            self.filled = vec![Bin::default(); grid.bands()];
         }
         // The z-buffer is cleared by the first fill, which brings each band into the right cache.
-        self.stale.clone_from(&self.columns);
-        self.columns.fill(0..0);
+        self.stale.clear();
+        self.stale.extend(self.filled.iter().map(|bin| bin.columns.clone()));
+        self.filled.iter_mut().for_each(Bin::clear);
     }
 
     fn cull(&mut self, context: Context, budget: usize, stats: &mut Stats) {
@@ -142,21 +143,21 @@ impl Visibility {
             (context.view.format, !context.settings.painter, &self.shares[..shares]);
         let depths = self.depths.par_chunks_mut(width * band_rows);
         let nearest = self.nearest.par_chunks_mut(width * band_rows);
-        let bands = (depths, nearest, &mut self.columns, &mut self.stale).into_par_iter().enumerate();
+        let bands = (depths, nearest, &mut self.filled, &mut self.stale).into_par_iter().enumerate();
         bands
             .with_max_len(1)
-            .map(|(index, (depths, nearest, columns, stale))| {
+            .map(|(index, (depths, nearest, filled, stale))| {
                 let top = (index * band_rows) as i32;
                 let rows = top..top + (depths.len() / width) as i32;
                 let mut band = DepthBand { rows, width, depths, nearest, triangles, format, has_depth_test };
                 band.clear(std::mem::take(stale));
-                let bins = shares.iter().map(|share| share.bins.band(index));
-                *columns = bins.clone().fold(columns.clone(), |columns, bin| span_of(&columns, &bin.columns));
-                bins.map(|bin| match context.observer {
-                    None => alpha_test::fill_all(&mut band, context, &bin.triangles, &()),
-                    Some(observer) => alpha_test::fill_all(&mut band, context, &bin.triangles, observer),
-                })
-                .sum::<u64>()
+                let earlier = filled.triangles.len();
+                shares.iter().for_each(|share| filled.append(share.bins.band(index)));
+                let waiting = &filled.triangles[earlier..];
+                match context.observer {
+                    None => alpha_test::fill_all(&mut band, context, waiting, &()),
+                    Some(observer) => alpha_test::fill_all(&mut band, context, waiting, observer),
+                }
             })
             .sum()
     }
