@@ -20,6 +20,8 @@ use rastty::{
 use scenes::Shape;
 
 const THREADS: usize = 2;
+const ROUNDS: usize = 7;
+const FRAMES: usize = 21;
 const SMALL: (usize, usize) = (200, 100);
 
 fn milliseconds<T>(work: impl FnOnce() -> T) -> (f64, T) {
@@ -35,15 +37,31 @@ fn median(runs: usize, mut work: impl FnMut(f64)) -> f64 {
     times[runs / 2]
 }
 
-fn compare(work: &str, ours: f64, other: &str, theirs: Option<f64>) {
-    let theirs =
-        theirs.map_or(String::new(), |theirs| format!("{other:>14}{theirs:>9.2} ms{:>8.2}x", theirs / ours));
+/// Times both in turn, some rounds over, so that both meet the same load on a shared machine.
+/// Prints the round whose ratio is the median, and the range of the ratios.
+fn compare(work: &str, mut ours: impl FnMut() -> f64, other: &str, mut theirs: impl FnMut() -> Option<f64>) {
+    let mut rounds: Vec<(f64, Option<f64>)> = (0..ROUNDS).map(|_| (ours(), theirs())).collect();
+    let ratio = |&(ours, theirs): &(f64, Option<f64>)| theirs.unwrap_or(1.0) / ours;
+    rounds.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)));
+    let (ours, theirs) = rounds[ROUNDS / 2];
+    let (least, most) = (ratio(&rounds[0]), ratio(&rounds[ROUNDS - 1]));
+    let theirs = theirs.map_or(String::new(), |theirs| {
+        format!("{other:>14}{theirs:>9.2} ms{:>8.2}x  ({least:.2} to {most:.2})", theirs / ours)
+    });
     println!("{work:<40}{ours:>9.2} ms{theirs}");
 }
 
-fn frame_time(scene: &Scene, camera: &Camera, settings: &Settings, (width, height): (usize, usize)) -> f64 {
+/// Each call times one turn about the scene.
+fn frame_timer(
+    scene: &Scene,
+    camera: Camera,
+    settings: Settings,
+    (width, height): (usize, usize),
+) -> impl FnMut() -> f64 {
     let (mut renderer, mut frame) = (Renderer::new(), Frame::new(width, height));
-    median(61, |share| _ = renderer.render(scene, &camera.turned(TAU * share), settings, &mut frame))
+    move || {
+        median(FRAMES, |share| _ = renderer.render(scene, &camera.turned(TAU * share), &settings, &mut frame))
+    }
 }
 
 fn settings(antialias: Antialias) -> Settings {
@@ -52,38 +70,20 @@ fn settings(antialias: Antialias) -> Settings {
     settings
 }
 
-/// Returns rastty's time.
-fn race(
-    name: &str,
-    (shape, scene): (&Shape, &Scene),
-    camera: &Camera,
-    size: (usize, usize),
-    side: usize,
-) -> f64 {
-    let ours = frame_time(
-        scene,
-        camera,
-        &settings(if side == 4 { Antialias::Ssaa16 } else { Antialias::None }),
-        size,
-    );
-    let theirs = Mesa::new(size.0 * side, size.1 * side).and_then(|mesa| {
-        mesa.load(shape, mesa::PHONG)?;
-        Some(median(15, |share| mesa.draw(Some(&camera.turned(TAU * share)))))
-    });
-    compare(
-        &format!("{name}, {}x{}{}", size.0, size.1, if side == 4 { ", ssaa16" } else { "" }),
-        ours,
-        "llvmpipe",
-        theirs,
-    );
-    ours
+fn race(name: &str, (shape, scene): (&Shape, &Scene), camera: Camera, size: (usize, usize), side: usize) {
+    let (antialias, note) = if side == 4 { (Antialias::Ssaa16, ", ssaa16") } else { (Antialias::None, "") };
+    let mesa = Mesa::new(size.0 * side, size.1 * side).filter(|mesa| mesa.load(shape, mesa::PHONG).is_some());
+    let theirs =
+        || mesa.as_ref().map(|mesa| median(FRAMES, |share| mesa.draw(Some(&camera.turned(TAU * share)))));
+    let ours = frame_timer(scene, camera, settings(antialias), size);
+    compare(&format!("{name}, {}x{}{note}", size.0, size.1), ours, "llvmpipe", theirs);
 }
 
 fn race_model(name: &str, shape: &Shape) {
     let scene = shape.scene();
     let camera = Camera::framing(&scene, 2.0);
     for (size, side) in [(SMALL, 1), (SMALL, 4), ((1920, 1080), 1)] {
-        race(name, (shape, &scene), &camera, size, side);
+        race(name, (shape, &scene), camera, size, side);
     }
 }
 
@@ -95,20 +95,18 @@ fn race_shader(name: &str, text: &str) -> Result<()> {
         Target::new(SMALL.0, SMALL.1, Texels::Bytes),
     );
     renderer.run(&Pass::over_screen(&shader), &mut [&mut target])?;
-    let ours = median(61, |_| _ = renderer.run(&Pass::over_screen(&shader), &mut [&mut target]));
+    let ours = || median(FRAMES, |_| _ = renderer.run(&Pass::over_screen(&shader), &mut [&mut target]));
     let wrapped = format!(
         "uniform vec3 iResolution; uniform float iTime;\n{text}\nvoid main() {{ mainImage(color, gl_FragCoord.xy); }}"
     );
-    let theirs = Mesa::new(SMALL.0, SMALL.1).and_then(|mesa| {
-        mesa.load(&scenes::quad(), &wrapped)?;
-        Some(median(61, |_| mesa.draw(None)))
-    });
+    let mesa = Mesa::new(SMALL.0, SMALL.1).filter(|mesa| mesa.load(&scenes::quad(), &wrapped).is_some());
+    let theirs = || mesa.as_ref().map(|mesa| median(FRAMES, |_| mesa.draw(None)));
     compare(&format!("{name}, 200x100"), ours, "llvmpipe", theirs);
     Ok(())
 }
 
 fn load_time(path: &Path) -> f64 {
-    median(3, |_| drop(Model::open(path).expect("the file was just written")))
+    milliseconds(|| Model::open(path).expect("the file was just written")).0
 }
 
 /// Bytes at the peak of a process that loads the file, where the system tells.
@@ -149,51 +147,42 @@ fn main() -> Result<()> {
 
     let (city, mut street) = (scenes::city(), Camera::looking_at(DVec3::new(1.0, 0.6, 1.0), DVec3::Y * 0.6));
     street.projection = Projection::Perspective { fov: 60.0 };
-    race("city, 1M", (&city, &city.scene()), &street, SMALL, 1);
+    race("city, 1M", (&city, &city.scene()), street, SMALL, 1);
     let (knot, camera) =
         (scenes::knot(2500, 200), Camera::looking_at(DVec3::new(0.0, 2.0, 9.0), DVec3::ZERO));
-    let knot_time = race("knot, 1M", (&knot, &knot.scene()), &camera, SMALL, 1);
+    let knot_scene = knot.scene();
+    race("knot, 1M", (&knot, &knot_scene), camera, SMALL, 1);
 
     let (hall, mut deferred) = (scenes::lit_hall(), settings(Antialias::None));
     let (from_above, forward) =
         (Camera::looking_at(DVec3::new(0.0, 30.0, 40.0), DVec3::ZERO), deferred.clone());
     deferred.deferred = true;
-    let [deferred, forward] =
-        [deferred, forward].map(|settings| frame_time(&hall, &from_above, &settings, SMALL));
-    compare("256 lights, deferred", deferred, "forward", Some(forward));
+    let [deferred, mut forward] =
+        [deferred, forward].map(|settings| frame_timer(&hall, from_above, settings, SMALL));
+    compare("256 lights, deferred", deferred, "forward", || Some(forward()));
 
     let folder = tempfile::tempdir()?;
     let path = |name: &str, bytes: Vec<u8>| {
         std::fs::write(folder.path().join(name), bytes).map(|()| folder.path().join(name))
     };
     let obj = path("knot.obj", knot.obj())?;
-    let (by_tobj, by_us) =
-        (median(3, |_| drop(tobj::load_obj(&obj, &tobj::LoadOptions::default()))), load_time(&obj));
-    compare("load knot, 1M, OBJ", by_us, "tobj", Some(by_tobj));
-    compare(
-        "load knot, 1M, binary STL",
-        load_time(&path("knot.stl", knot.stl())?),
-        "tobj, OBJ",
-        Some(by_tobj),
-    );
-    compare(
-        "load knot, 1M, binary PLY",
-        load_time(&path("knot.ply", knot.ply())?),
-        "tobj, OBJ",
-        Some(by_tobj),
-    );
+    let by_tobj = || Some(milliseconds(|| tobj::load_obj(&obj, &tobj::LoadOptions::default())).0);
+    for (format, file) in [
+        ("OBJ", obj.clone()),
+        ("binary STL", path("knot.stl", knot.stl())?),
+        ("binary PLY", path("knot.ply", knot.ply())?),
+    ] {
+        compare(&format!("load knot, 1M, {format}"), || load_time(&file), "tobj, OBJ", by_tobj);
+    }
 
     if arguments.iter().any(|argument| argument == "--huge") {
-        let obj = path("huge.obj", scenes::knot(8000, 625).obj())?;
-        let (loading, model) = milliseconds(|| Model::open(&obj));
-        compare(
-            "knot, 1M, 200x100",
-            knot_time,
-            "10M",
-            Some(frame_time(&model?.scene, &camera, &settings(Antialias::None), SMALL)),
-        );
-        compare("load knot, 1M, OBJ", by_us, "10M", Some(loading));
-        peak_memory(&obj)
+        let huge = path("huge.obj", scenes::knot(8000, 625).obj())?;
+        compare("load knot, 1M, OBJ", || load_time(&obj), "10M", || Some(load_time(&huge)));
+        let scenes = [&knot_scene, &Model::open(&huge)?.scene];
+        let [small, mut large] =
+            scenes.map(|scene| frame_timer(scene, camera, settings(Antialias::None), SMALL));
+        compare("knot, 1M, 200x100", small, "10M", || Some(large()));
+        peak_memory(&huge)
             .inspect(|bytes| println!("peak memory of loading 10M: {:.0} bytes a triangle", bytes / 1e7));
     }
     Ok(())

@@ -25,7 +25,14 @@ pub(super) fn read(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, LoadErr
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         loader.allow_primitives(element.count as u64)?;
         let (columns, row_bytes) = (Columns::of(element), bytes.len() / header.rows().max(1));
-        for number in 1..=element.count {
+        let triangles = match element.name.as_str() {
+            "face" => rows.read_triangles(element, vertex_count, &mut tables.corners),
+            _ => 0,
+        };
+        tables.sizes.resize(tables.sizes.len() + triangles, 3);
+        tables.names_faces |= triangles > 0;
+        loader.progress.add(triangles * row_bytes);
+        for number in triangles + 1..=element.count {
             rows.read(element, number, &mut row).map_err(|fault| loader.malformed(fault))?;
             if let Err((kind, cause)) = tables.add(element, &columns, &row) {
                 loader.faults.add(kind, rows.line(), || format!("{} {number}: {cause}", element.name));

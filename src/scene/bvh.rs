@@ -87,8 +87,17 @@ pub(crate) struct Bvh {
 }
 
 enum Tree<T> {
-    Leaf(T, Leaf, u32),
+    Leaf(Box<T>, Leaf, u32),
     Branch(Box<[Tree<T>; 2]>),
+}
+
+impl<T> Tree<T> {
+    fn leaves(&self) -> usize {
+        match self {
+            Self::Leaf(..) => 1,
+            Self::Branch(pair) => pair[0].leaves() + pair[1].leaves(),
+        }
+    }
 }
 
 impl Bvh {
@@ -99,7 +108,9 @@ impl Bvh {
     ) -> (Self, Vec<T>) {
         let (mut bvh, mut leaves) = (Self::default(), Vec::new());
         if !items.is_empty() {
-            bvh.flatten(grow(items, make_leaf), &mut leaves);
+            let tree = grow(items, make_leaf);
+            leaves.reserve_exact(tree.leaves());
+            bvh.flatten(tree, &mut leaves);
             bvh.fit_branches();
         }
         (bvh, leaves)
@@ -157,7 +168,7 @@ impl Bvh {
             Tree::Leaf(content, leaf, primitives) => {
                 let node = &mut self.nodes[index];
                 (node.bounds, node.cone, node.primitives) = (leaf.bounds, leaf.cone, primitives);
-                leaves.push(content);
+                leaves.push(*content);
             }
             Tree::Branch(pair) => {
                 self.nodes[index].children = Some(pair.map(|child| self.flatten(child, leaves)));
@@ -227,7 +238,7 @@ fn grow<T: Send>(
 ) -> Tree<T> {
     const WORTH_A_THREAD: usize = 4096;
     if let Some((content, leaf)) = make_leaf(items) {
-        return Tree::Leaf(content, leaf, items.len() as u32);
+        return Tree::Leaf(Box::new(content), leaf, items.len() as u32);
     }
     let in_parallel = items.len() > WORTH_A_THREAD;
     let cut = split(items);

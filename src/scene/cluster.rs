@@ -143,6 +143,7 @@ impl Cluster {
         self.find_turned_faces();
     }
 
+    #[inline(always)]
     fn face_normal(&self, primitive: usize) -> Vec3 {
         let [a, b, c] = self.triangle(primitive);
         direction((b - a).cross(c - a))
@@ -166,7 +167,8 @@ impl Cluster {
     #[inline]
     pub fn vertices(&self, primitive: usize) -> [usize; 3] {
         // The remainders change nothing, and spare the callers' bounds checks.
-        [0, 1, 2].map(|k| usize::from(self.corners[k][primitive % CLUSTER_SIZE]) % CLUSTER_SIZE)
+        let vertex = |k: usize| usize::from(self.corners[k][primitive % CLUSTER_SIZE]) % CLUSTER_SIZE;
+        [vertex(0), vertex(1), vertex(2)]
     }
 
     #[inline]

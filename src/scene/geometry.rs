@@ -146,8 +146,9 @@ impl Geometry {
     pub(crate) fn drop_unusable(&mut self) -> usize {
         let (corners, before) = (self.topology.corners(), self.len());
         self.indices.truncate(before * corners);
-        let highest = self.indices.iter().max().copied().unwrap_or(0) as usize;
-        if highest < self.positions.len() && self.positions.iter().all(|p| p.is_finite()) {
+        let count = u32::try_from(self.positions.len()).unwrap_or(u32::MAX);
+        let is_in_range = |indices: &[u32]| indices.iter().fold(true, |all, &index| all & (index < count));
+        if self.indices.chunks(4096).all(is_in_range) && self.positions.iter().all(|p| p.is_finite()) {
             return 0;
         }
         let usable = |&index: &u32| self.positions.get(index as usize).is_some_and(|p| p.is_finite());

@@ -22,13 +22,13 @@ pub struct Mesh {
 impl Mesh {
     /// Builds the mesh, with normals where the geometry lacks them. Primitives with an index out
     /// of range, or a position that is not finite, are left out.
-    pub fn new(geometry: Geometry) -> Self {
+    pub fn new(mut geometry: Geometry) -> Self {
+        geometry.drop_unusable();
         Self::build(geometry, &|_| {})
     }
 
-    /// Tells `report` of the primitives as they are dealt with.
-    pub(crate) fn build(mut geometry: Geometry, report: &(dyn Fn(usize) + Sync)) -> Self {
-        geometry.drop_unusable();
+    /// For geometry of which nothing is unusable. Tells `report` of the primitives as they are dealt with.
+    pub(crate) fn build(geometry: Geometry, report: &(dyn Fn(usize) + Sync)) -> Self {
         // The two do not depend on each other, and only the second can use more than two threads.
         let ((normals, enclosure), (bvh, mut clusters, items)) =
             rayon::join(|| analyse(&geometry), || partition(&geometry, report));

@@ -51,25 +51,27 @@ fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
 
     // Most points are smooth all round, and one mean serves all their corners.
     let mut means = vec![Vec3::ZERO; points.len()];
-    let mut groups = vec![BY_ANGLE; points.len()];
+    let mut groups = vec![BY_ANGLE; if geometry.smoothing.is_empty() { 0 } else { points.len() }];
     for face in 0..geometry.len() {
         let normal = faces.area_normal(face);
         for point in (3 * face..3 * face + 3).map(point_of) {
             means[point] += normal;
-            groups[point] = faces.group(face);
+            groups.get_mut(point).into_iter().for_each(|group| *group = faces.group(face));
         }
     }
     means.iter_mut().for_each(|mean| *mean = direction(*mean));
 
-    let mut creased = vec![false; points.len()];
-    for face in 0..geometry.len() {
+    let creases_of = |face: usize| {
         let (normal, group) = (direction(faces.area_normal(face)), faces.group(face));
-        for point in (3 * face..3 * face + 3).map(point_of) {
-            let bends = normal != Vec3::ZERO && normal.dot(means[point]) < COS_HALF_CREASE;
-            creased[point] |= group == FLAT || group != groups[point] || group == BY_ANGLE && bends;
-        }
-    }
-
+        let (means, groups) = (&means, &groups);
+        (3 * face..3 * face + 3).map(point_of).filter(move |&point| match group {
+            _ if groups.get(point).is_some_and(|&other| other != group) => true,
+            BY_ANGLE => normal.dot(means[point]) < COS_HALF_CREASE && normal != Vec3::ZERO,
+            _ => group == FLAT,
+        })
+    };
+    let mut creased = vec![false; points.len()];
+    (0..geometry.len()).for_each(|face| creases_of(face).for_each(|point| creased[point] = true));
     if !creased.contains(&true) {
         return Attribute::per_vertex(points.iter().map(|&point| means[point as usize]).collect());
     }

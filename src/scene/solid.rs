@@ -17,7 +17,7 @@ pub(crate) struct Enclosure {
 /// `points` numbers the positions so that equal ones are one point.
 pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
     let corners = |triangle: usize| {
-        let indices = geometry.primitive(triangle);
+        let indices = &geometry.indices[3 * triangle..][..3];
         [points[indices[0] as usize], points[indices[1] as usize], points[indices[2] as usize]]
     };
     if geometry.len() == 0 || !edges_cancel((0..geometry.len()).map(corners)) {
@@ -31,13 +31,14 @@ pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
     let apex = geometry.triangle(0)[0].as_dvec3();
     let mut volumes = vec![0.0; points.len()];
     for triangle in 0..geometry.len() {
-        let [a, b, c] = geometry.triangle(triangle).map(|p| p.as_dvec3() - apex);
-        volumes[shells.root(corners(triangle)[0]) as usize] += a.dot(b.cross(c)) / 6.0;
+        let [a, b, c] = geometry.triangle(triangle);
+        let (a, b, c) = (a.as_dvec3() - apex, b.as_dvec3() - apex, c.as_dvec3() - apex);
+        volumes[shells.root(points[geometry.indices[3 * triangle] as usize]) as usize] += a.dot(b.cross(c));
     }
     Enclosure {
         closed: true,
         outward: volumes.iter().all(|&volume| volume >= 0.0),
-        volume: volumes.iter().sum(),
+        volume: volumes.iter().sum::<f64>() / 6.0,
     }
 }
 

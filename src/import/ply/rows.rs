@@ -69,6 +69,30 @@ impl<'a> Rows<'a> {
         })
     }
 
+    /// The faces of a scan are a byte that says 3 and three 32-bit indices, by the million. This adds
+    /// the corners of as many such rows as come next, and returns how many rows that is.
+    pub fn read_triangles(&mut self, element: &Element, vertices: usize, corners: &mut Vec<u32>) -> usize {
+        let is_four_bytes = |scalar: Scalar| matches!(scalar, Scalar::Signed(4) | Scalar::Unsigned(4));
+        let fits = matches!(&element.properties[..], [list] if list.length == Some(Scalar::Unsigned(1)) && is_four_bytes(list.scalar));
+        if !fits || self.encoding != Encoding::LittleEndian {
+            return 0;
+        }
+        let (rows, before) = (self.lines.rest.as_chunks::<13>().0, corners.len());
+        corners.reserve(3 * rows.len().min(element.count));
+        for [count, indices @ ..] in rows.iter().take(element.count) {
+            let index = |corner: usize| u32::from_le_bytes(indices.as_chunks().0[corner]);
+            let triangle = [index(0), index(1), index(2)];
+            if *count != 3 || triangle.iter().any(|&index| index as usize >= vertices.min(i32::MAX as usize))
+            {
+                break;
+            }
+            corners.extend_from_slice(&triangle);
+        }
+        let count = (corners.len() - before) / 3;
+        self.lines.rest = &self.lines.rest[13 * count..];
+        count
+    }
+
     #[inline]
     fn fill(&mut self, element: &Element, row: &mut Row) -> Result<(), Stop<'a>> {
         row.values.clear();
