@@ -106,6 +106,16 @@ impl<S: Simd> Vectors<S> {
         Self { x: self.x * color.x, y: self.y * color.y, z: self.z * color.z }
     }
 
+    /// With those of `other` in the lanes of `mask`.
+    #[inline(always)]
+    pub fn replaced(self, mask: fearless_simd::mask32x16<S>, other: Self) -> Self {
+        Self {
+            x: mask.select(other.x, self.x),
+            y: mask.select(other.y, self.y),
+            z: mask.select(other.z, self.z),
+        }
+    }
+
     /// A zero vector stays zero.
     #[inline(always)]
     pub fn normalize(self) -> Self {
@@ -154,12 +164,6 @@ impl<S: Simd> Mul<Floats<S>> for Vectors<S> {
         let (x, y, z) = (self.x * factor, self.y * factor, self.z * factor);
         Self { x, y, z }
     }
-}
-
-/// 0, 1, 2 and so on.
-#[inline(always)]
-pub(crate) fn lane_numbers<S: Simd>(simd: S) -> Floats<S> {
-    Floats::load_array(simd, std::array::from_fn(|lane| lane as f32))
 }
 
 /// Limits `x` to a range. NaN becomes `low` on every CPU, which `min` and `max` do not promise.
@@ -217,21 +221,13 @@ pub(crate) fn sine<S: Simd>(x: Floats<S>, half_turns: f32) -> Floats<S> {
     (series.bitcast::<Ints<S>>() ^ (rounded.bitcast::<Ints<S>>() << 31)).bitcast()
 }
 
-/// Up to sixteen values, with `filler` in the lanes that they leave.
-#[inline(always)]
-pub(crate) fn padded<T: Copy>(values: &[T], filler: T) -> [T; LANES] {
-    values
-        .try_into()
-        .unwrap_or_else(|_| std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(filler)))
-}
-
 /// Asks for `values` to be brought into the cache, without waiting for them. It pays where the CPU
 /// cannot guess what is read next.
 #[inline(always)]
 #[cfg_attr(target_arch = "x86_64", expect(unsafe_code, reason = "takes a quarter off large frames"))]
-pub(crate) fn prefetch<T>(values: &[T]) {
+pub(crate) fn prefetch<T: ?Sized>(values: &T) {
     const CACHE_LINE: usize = 64;
-    let (start, size) = (values.as_ptr().cast::<i8>(), size_of_val(values));
+    let (start, size) = (std::ptr::from_ref(values).cast::<i8>(), size_of_val(values));
     // The last byte may lie in one line more.
     for line in (0..=size.div_ceil(CACHE_LINE))
         .map(|line| start.wrapping_add((line * CACHE_LINE).min(size.saturating_sub(1))))
@@ -247,7 +243,7 @@ pub(crate) fn prefetch<T>(values: &[T]) {
 }
 
 /// The positions of the set bits, lowest first.
-pub(crate) fn set_bits(mut bits: u128) -> impl Iterator<Item = usize> {
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let position = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

@@ -25,16 +25,15 @@ pub(crate) fn fill_all(
     let triangles = band.triangles;
     match context.program.filter(|program| program.powers().has_test) {
         Some(program) => fill_shaded(band, context, program, indices, watcher),
-        None if context.observer.is_none() && band.is_ordinary() => dispatch!(context.lanes, simd => {
+        None if context.observer.is_none() && band.suits_lanes() => dispatch!(context.lanes, simd => {
             let mut covered = 0;
-            let fetch = |&index: &u32| prefetch(&triangles[index as usize..][..1]);
+            let fetch = |&index: &u32| prefetch(&triangles[index as usize]);
             indices.iter().take(AHEAD).for_each(fetch);
             for (number, &index) in indices.iter().enumerate() {
                 indices.get(number + AHEAD).into_iter().for_each(fetch);
-                covered += match triangles[index as usize].alpha {
-                    Alpha::Test => fill(band, context, index, watcher),
-                    _ => band.fill_in_lanes(simd, index),
-                };
+                let is_solid = triangles[index as usize].alpha != Alpha::Test;
+                let in_lanes = if is_solid { band.fill_in_lanes(simd, index) } else { None };
+                covered += in_lanes.unwrap_or_else(|| fill(band, context, index, watcher));
             }
             covered
         }),
@@ -95,7 +94,7 @@ fn fill_shaded(
 }
 
 /// Draws a triangle, leaving out what fails its alpha test. Returns the number of samples it covers.
-#[inline]
+#[inline(never)]
 fn fill(band: &mut DepthBand, context: Context, index: u32, watcher: &impl Watcher) -> u64 {
     let (triangles, triangle) = (band.triangles, &band.triangles[index as usize]);
     if triangle.alpha != Alpha::Test {

@@ -14,7 +14,7 @@ use super::triangle::{SampleRect, ScreenTriangle, Source};
 use super::vertex::Vertices;
 use super::view::{Context, Placement};
 use super::{Fate, depth, small};
-use crate::lanes::{LANES, dispatch, prefetch, set_bits};
+use crate::lanes::{LANES, Simd, dispatch, prefetch, set_bits};
 use crate::scene::Alpha;
 use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
 
@@ -46,8 +46,8 @@ impl Assembler {
             clusters.get(index).map(|next| context.cluster(next.instance, next.cluster as usize).0)
         };
         for (index, &survivor) in clusters.iter().enumerate() {
-            ahead(index + 4).inspect(|cluster| prefetch(std::slice::from_ref(*cluster)));
-            ahead(index + 2).inspect(|cluster| prefetch(&cluster.blocks));
+            ahead(index + 4).inspect(|cluster| prefetch(*cluster));
+            ahead(index + 2).inspect(|cluster| prefetch(&*cluster.blocks));
             let (cluster, placement) = context.cluster(survivor.instance, survivor.cluster as usize);
             let origin = Origin { context, cluster, placement, survivor };
             if let Some(program) =
@@ -59,7 +59,7 @@ impl Assembler {
             let vertices = &mut *self.vertices;
             dispatch!(context.lanes, simd => vertices.transform(simd, cluster, &placement.model_to_clip, context.view));
             if vertices.is_compact {
-                self.add_in_lanes(origin);
+                dispatch!(context.lanes, simd => self.add_in_lanes(simd, origin));
             } else {
                 (0..cluster.len())
                     .for_each(|primitive| self.add(origin, primitive, cluster.vertices(primitive)));
@@ -130,26 +130,26 @@ impl Assembler {
     }
 
     /// The same decisions for a cluster that is small on the screen, sixteen triangles at a time.
-    fn add_in_lanes(&mut self, origin: Origin) {
-        let (cluster, vertices, lanes) = (origin.cluster, &*self.vertices, origin.context.lanes);
-        let may_cover = dispatch!(lanes, simd => vertices.may_cover(simd, cluster));
+    #[inline(always)]
+    fn add_in_lanes<S: Simd>(&mut self, simd: S, origin: Origin) {
+        let (cluster, vertices) = (origin.cluster, &*self.vertices);
+        let may_cover = vertices.may_cover(simd, cluster);
         self.tally.add(Fate::TooSmall, cluster.len() as u32 - may_cover.count_ones());
+        let is_as_it_comes = vertices.is_on_screen && origin.keeps_unchanged();
 
-        let (mut candidates, mut primitives, mut corners) =
-            (set_bits(may_cover), [0; LANES], [[[0; LANES]; 2]; 3]);
-        let mut left = may_cover.count_ones() as usize;
-        while left > 0 {
-            let count = left.min(LANES);
-            left -= count;
-            for (lane, primitive) in (0..count).zip(&mut candidates) {
-                primitives[lane] = primitive;
-                for (corner, vertex) in corners.iter_mut().zip(cluster.vertices(primitive)) {
+        let mut candidates = [0; CLUSTER_SIZE];
+        let halves = set_bits(may_cover as u64).chain(set_bits((may_cover >> 64) as u64).map(|bit| bit + 64));
+        halves.enumerate().for_each(|(place, primitive)| candidates[place % CLUSTER_SIZE] = primitive as u8);
+        let mut corners = [[[0; LANES]; 2]; 3];
+        for primitives in candidates[..may_cover.count_ones() as usize].chunks(LANES) {
+            for (lane, &primitive) in (0..LANES).zip(primitives) {
+                for (corner, vertex) in corners.iter_mut().zip(cluster.vertices(primitive.into())) {
                     [corner[0][lane], corner[1][lane]] = vertices.screen(vertex).to_array();
                 }
             }
-            let verdicts = dispatch!(lanes, simd => small::judge(simd, &corners));
+            let verdicts = small::judge(simd, &corners);
 
-            let present = (1 << count) - 1;
+            let present = (1 << primitives.len()) - 1;
             let culled_if = |counter_clockwise: bool, mask: u64| {
                 if origin.placement.culls(counter_clockwise) { mask } else { 0 }
             };
@@ -159,17 +159,30 @@ impl Assembler {
                 present & (verdicts.clockwise | verdicts.counter_clockwise) & !culled & !verdicts.missing;
             self.tally.add(Fate::BackFacing, culled.count_ones());
             if origin.context.observer.is_some() {
-                set_bits(culled.into())
-                    .for_each(|lane| origin.count(primitives[lane], Fate::BackFacing, &mut Tally::default()));
+                set_bits(culled).for_each(|lane| {
+                    origin.count(primitives[lane].into(), Fate::BackFacing, &mut Tally::default())
+                });
             }
             self.tally.add(Fate::TooSmall, (present & !culled & !kept).count_ones());
-            for lane in set_bits(kept.into()) {
-                let mut triangle =
-                    origin.triangle(vertices, cluster.vertices(primitives[lane]), primitives[lane]);
-                // The bits count from the corner of the whole box, which the grid's edge may cut.
-                triangle.covered = if vertices.is_on_screen { verdicts.covered[lane] as u16 } else { 0 };
-                origin.count(primitives[lane], origin.keep(triangle, &mut self.triangles), &mut self.tally);
+            for lane in set_bits(kept).map(|lane| lane % LANES) {
+                let primitive = primitives[lane].into();
+                let triangle = origin.triangle(vertices, cluster.vertices(primitive), primitive);
+                if is_as_it_comes {
+                    let side = |side: usize| verdicts.boxes[side][lane] as u16;
+                    let rect = SampleRect { left: side(0), top: side(1), right: side(2), bottom: side(3) };
+                    self.triangles.push(ScreenTriangle {
+                        rect,
+                        covered: verdicts.covered[lane] as u16,
+                        ..triangle
+                    });
+                } else {
+                    // The bits count from the corner of the whole box, which the grid's edge may cut.
+                    let covered = if vertices.is_on_screen { verdicts.covered[lane] as u16 } else { 0 };
+                    let fate = origin.keep(ScreenTriangle { covered, ..triangle }, &mut self.triangles);
+                    origin.count(primitive, fate, &mut self.tally);
+                }
             }
+            self.tally.add(Fate::Drawn, if is_as_it_comes { kept.count_ones() } else { 0 });
         }
     }
 }
@@ -210,6 +223,13 @@ impl Origin<'_> {
             area if self.placement.culls(area < 0) => Fate::BackFacing,
             _ => self.keep(triangle, triangles),
         }
+    }
+
+    /// Whether [`Self::keep`] has nothing to change in a triangle, and nobody to tell.
+    #[inline(always)]
+    fn keeps_unchanged(&self) -> bool {
+        let Context { settings, observer, .. } = self.context;
+        !self.placement.has_alpha && !settings.affine && settings.polygon_offset <= 0.0 && observer.is_none()
     }
 
     /// Keeps a triangle if its box holds a sample.

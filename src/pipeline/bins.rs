@@ -67,14 +67,17 @@ impl Bins {
     #[inline]
     pub fn sort(&mut self, triangles: impl Iterator<Item = (u32, SampleRect)>, grid: Grid) {
         self.bands.resize_with(grid.bands(), Bin::default);
-        self.bands.iter_mut().for_each(Bin::clear);
+        for bin in &mut self.bands {
+            bin.triangles.clear();
+            // Turned inside out, it is empty, and any triangle sets both its ends.
+            bin.columns = grid.width..0;
+        }
         let band_shift = grid.band_rows().ilog2();
         for (index, SampleRect { left, top, right, bottom }) in triangles {
-            for bin in
-                &mut self.bands[usize::from(top >> band_shift)..=usize::from((bottom - 1) >> band_shift)]
-            {
+            for band in usize::from(top) >> band_shift..(usize::from(bottom - 1) >> band_shift) + 1 {
+                let bin = &mut self.bands[band];
                 bin.triangles.push(index);
-                bin.columns = span_of(&bin.columns, &(left.into()..right.into()));
+                bin.columns = bin.columns.start.min(left.into())..bin.columns.end.max(right.into());
             }
         }
     }
@@ -89,30 +92,31 @@ impl Bins {
 pub(crate) struct Share {
     /// The see-through ones, which wait for the end of the frame.
     pub blended: Vec<u32>,
-    /// The others, in the order of drawing and by band.
-    pub opaque: Vec<u32>,
+    /// The others.
     pub bins: Bins,
+    /// The same in the order of drawing, for the painter's algorithm and an observer.
+    pub order: Vec<u32>,
 }
 
 impl Share {
     /// `triangles` are the frame's from index `first` on.
     pub fn sort(&mut self, triangles: &[ScreenTriangle], first: u32, context: Context) {
+        let is_blended = |triangle: &ScreenTriangle| matches!(triangle.alpha, Alpha::Blend | Alpha::Add);
         self.blended.clear();
-        self.opaque.clear();
-        for (index, triangle) in (0..).zip(triangles) {
-            match triangle.alpha {
-                Alpha::Blend | Alpha::Add => self.blended.push(first + index),
-                _ => self.opaque.push(index),
-            }
-        }
-        if context.settings.painter {
-            sort_back_to_front(&mut self.opaque, triangles, context.view);
-        }
-        let rects = self.opaque.iter_mut().map(|index| {
-            let rect = triangles[*index as usize].rect;
-            *index += first;
-            (*index, rect)
+        self.order.clear();
+        let opaque = (first..).zip(triangles).filter(|&(index, triangle)| {
+            self.blended.extend(is_blended(triangle).then_some(index));
+            !is_blended(triangle)
         });
+        if !context.settings.painter && context.observer.is_none() {
+            return self.bins.sort(opaque.map(|(index, triangle)| (index, triangle.rect)), context.view.grid);
+        }
+        self.order.extend(opaque.map(|(index, _)| index - first));
+        if context.settings.painter {
+            sort_back_to_front(&mut self.order, triangles, context.view);
+        }
+        self.order.iter_mut().for_each(|index| *index += first);
+        let rects = self.order.iter().map(|&index| (index, triangles[(index - first) as usize].rect));
         self.bins.sort(rects, context.view.grid);
     }
 }
@@ -121,6 +125,7 @@ impl Share {
 #[inline]
 pub(crate) fn span_of(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     match (a.is_empty(), b.is_empty()) {
+        (true, true) => 0..0,
         (true, _) => b.clone(),
         (_, true) => a.clone(),
         _ => a.start.min(b.start)..a.end.max(b.end),

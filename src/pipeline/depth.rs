@@ -5,33 +5,28 @@
 
 use std::ops::Range;
 
-use fearless_simd::{f32x8, f64x4, i32x8, u32x8};
 use glam::{DVec2, IVec2};
 
 use super::DepthFormat;
 use super::scanline::{HALF, SUBPIXELS, doubled_area};
 use super::triangle::ScreenTriangle;
-use crate::lanes::*;
 
 /// The depth of a sample that nothing covers. Less is nearer.
 pub(crate) const EMPTY_DEPTH: f32 = f32::INFINITY;
 /// The triangle of a sample that nothing covers.
 pub(crate) const NO_TRIANGLE: u32 = u32::MAX;
 
-/// The samples of a span that are tested at once. Most spans are no longer.
-const RUN: usize = 8;
-
 /// A triangle's depth across the screen. Unlike distance, z/w is linear there.
 pub(crate) struct DepthPlane {
-    at_first_sample: f64,
+    pub at_first_sample: f64,
     /// The change from one column, and from one row, to the next.
-    gradient: DVec2,
+    pub gradient: DVec2,
     pub nearest: f32,
     pub farthest: f32,
 }
 
 impl DepthPlane {
-    #[inline]
+    #[inline(always)]
     pub fn new(triangle: &ScreenTriangle) -> Self {
         let ([a, b, c], z) = (triangle.corners, triangle.depths.as_dvec3());
         let (ab, ac) = ((b - a).as_dvec2(), (c - a).as_dvec2());
@@ -51,17 +46,6 @@ impl DepthPlane {
         let depth = (in_row + self.gradient.x * f64::from(column)) as f32;
         let depth = if depth > self.nearest { depth } else { self.nearest };
         if depth < self.farthest { depth } else { self.farthest }
-    }
-
-    /// The same for a [`RUN`] of samples, to the bit.
-    #[inline(always)]
-    fn along<S: Simd>(&self, simd: S, column: i32, row: i32) -> f32x8<S> {
-        let in_row = self.at_first_sample + self.gradient.y * f64::from(row);
-        let left = f64x4::load_array(simd, [0.0, 1.0, 2.0, 3.0]) + f64::from(column);
-        let depths = (left * self.gradient.x + in_row).narrow((left + 4.0) * self.gradient.x + in_row);
-        let (nearest, farthest) = (f32x8::splat(simd, self.nearest), f32x8::splat(simd, self.farthest));
-        let depths = depths.simd_gt(nearest).select(depths, nearest);
-        depths.simd_lt(farthest).select(depths, farthest)
     }
 
     /// The most that the depth changes from one sample to a neighbour.
@@ -127,75 +111,6 @@ impl DepthBand<'_> {
         covered
     }
 
-    /// Whether [`Self::fill_in_lanes`] can be used.
-    pub fn is_ordinary(&self) -> bool {
-        self.has_depth_test && matches!(self.format, DepthFormat::Float | DepthFormat::Reversed)
-    }
-
-    /// [`Self::fill`] for a solid triangle that nobody watches.
-    #[inline(always)]
-    pub fn fill_in_lanes<S: Simd>(&mut self, simd: S, index: u32) -> u64 {
-        let triangle = &self.triangles[index as usize];
-        let (plane, mut covered) = (DepthPlane::new(triangle), 0);
-        if triangle.covered != 0 {
-            triangle.for_each_span(
-                self.rows.clone(),
-                #[inline(always)]
-                |row, columns| {
-                    covered += 1;
-                    self.test(&plane, IVec2::new(columns.start, row), index);
-                },
-            );
-            return covered;
-        }
-        triangle.for_each_span(
-            self.rows.clone(),
-            #[inline(always)]
-            |row, columns| {
-                covered += columns.len() as u64;
-                let mut column = columns.start;
-                while column < columns.end {
-                    if !self.test_run(simd, &plane, IVec2::new(column, row), columns.end - column, index) {
-                        (column..columns.end)
-                            .for_each(|column| self.test(&plane, IVec2::new(column, row), index));
-                        break;
-                    }
-                    column += RUN as i32;
-                }
-            },
-        );
-        covered
-    }
-
-    /// Draws one sample if it is nearest. Whether it is cannot be predicted, so there is no branch on it.
-    #[inline(always)]
-    fn test(&mut self, plane: &DepthPlane, at: IVec2, index: u32) {
-        let (depth, sample) = (plane.at(at.x, at.y), self.sample(at));
-        let old = (self.depths[sample], self.nearest[sample]);
-        let has_passed = if depth == old.0 { self.passes(at, depth, index) } else { depth < old.0 };
-        self.depths[sample] = if depth < old.0 { depth } else { old.0 };
-        self.nearest[sample] = std::hint::select_unpredictable(has_passed, index, old.1);
-    }
-
-    /// The same for up to `count` samples of a [`RUN`]. It declines a tie, and the band's very end.
-    #[inline(always)]
-    fn test_run<S: Simd>(&mut self, simd: S, plane: &DepthPlane, at: IVec2, count: i32, index: u32) -> bool {
-        let run = self.sample(at)..self.sample(at) + RUN;
-        let (Some(depths), Some(nearest)) = (self.depths.get_mut(run.clone()), self.nearest.get_mut(run))
-        else {
-            return false;
-        };
-        let (new, old) = (plane.along(simd, at.x, at.y), f32x8::from_slice(simd, depths));
-        let is_inside = i32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]).simd_lt(count);
-        if (is_inside & new.simd_eq(old)).any_true() {
-            return false;
-        }
-        let has_passed = is_inside & new.simd_lt(old);
-        has_passed.select(new, old).store_slice(depths);
-        has_passed.select(u32x8::splat(simd, index), u32x8::from_slice(simd, nearest)).store_slice(nearest);
-        true
-    }
-
     #[inline(always)]
     pub fn write(&mut self, at: IVec2, depth: f32, index: u32) {
         let sample = self.sample(at);
@@ -212,7 +127,7 @@ impl DepthBand<'_> {
     }
 
     #[inline(always)]
-    fn sample(&self, at: IVec2) -> usize {
+    pub fn sample(&self, at: IVec2) -> usize {
         (at.y - self.rows.start) as usize * self.width + at.x as usize
     }
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+use fearless_simd::u32x16;
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
@@ -20,10 +21,11 @@ use super::resolve::{SampleColors, background_at};
 use super::shade::{Inputs, Shader, ink};
 use super::stats::Stopwatch;
 use super::stroke_layer::Mark;
+use super::tile::{self, SIDE};
 use super::triangle::SampleRect;
 use super::visibility::Visibility;
 use super::{Antialias, Draw, Frame, Show, Stage, Stats, blend, fog, msaa, show};
-use crate::lanes::{LANES, dispatch, padded};
+use crate::lanes::{LANES, dispatch, set_bits, *};
 
 /// Fragments are shaded this many at a time, which fits the first-level cache.
 pub(super) const BATCH: usize = 128;
@@ -183,10 +185,12 @@ impl Painter {
                 });
             }
         } else if band.inputs.colorist().is_some() {
-            for tile in tiles(columns) {
-                band.rows.clone().for_each(|row| self.enqueue_nearest(band, pass, tile.clone(), row));
+            for strip in strips(columns) {
+                band.rows.clone().for_each(|row| self.enqueue_nearest(band, pass, strip.clone(), row));
             }
-        } else if plain::suits(band.inputs) {
+        } else if plain::suits(band.inputs)
+            && dispatch!(band.inputs.context.lanes, _simd => self.plain.prepare(band.inputs, &surfaces.filled[band.index].triangles))
+        {
             self.paint_plain(band);
         } else {
             for row in band.rows.clone() {
@@ -199,21 +203,33 @@ impl Painter {
     /// Shades what is plain at once, and queues the rest.
     fn paint_plain(&mut self, band: &Band) {
         let (context, columns, mut shaded) = (band.inputs.context, self.samples.columns.clone(), 0);
-        let nearest_in =
-            |row: usize| &band.surfaces.nearest[row * context.view.grid.width..][columns.clone()];
-        self.plain.prepare(band.inputs, &band.surfaces.filled[band.index].triangles);
-        dispatch!(context.lanes, simd => for row in band.rows.clone() {
-            for (column, nearest) in columns.clone().step_by(LANES).zip(nearest_in(row).chunks(LANES)) {
-                let slot = self.slot(band, column, row) as usize;
-                let colors = &mut self.samples.colors[slot..slot + nearest.len()];
-                let (done, mut left) = self.plain.shade(simd, band.inputs, (column, row), &padded(nearest, NO_TRIANGLE), colors);
-                shaded += u64::from(done.count_ones());
-                // They mostly come in runs.
-                while left != 0 {
-                    let first = left.trailing_zeros() as usize;
-                    let end = first + (left >> first).trailing_ones() as usize;
-                    self.enqueue_nearest(band, Pass::Opaque, column + first..column + end, row);
-                    left &= u64::MAX << end;
+        let (width, nearest) = (context.view.grid.width, &band.surfaces.nearest);
+        dispatch!(context.lanes, simd => for top in band.rows.clone().step_by(SIDE) {
+            for left in columns.clone().step_by(SIDE) {
+                let sample = |lane: usize| (left + lane % SIDE, top + lane / SIDE);
+                let is_within = |(column, row): (usize, usize)| column < columns.end && row < band.rows.end;
+                let is_whole = is_within(sample(LANES - 1));
+                let triangles = u32x16::load_array(simd, match is_whole {
+                    true => tile::read(&nearest[top * width + left..], width),
+                    false => std::array::from_fn(|lane| match sample(lane) {
+                        at if is_within(at) => nearest[at.1 * width + at.0],
+                        _ => NO_TRIANGLE,
+                    }),
+                });
+                let covered = triangles.simd_ne(NO_TRIANGLE).to_bitmask();
+                if covered == 0 {
+                    continue;
+                }
+                let (colors, others) = self.plain.shade(simd, band.inputs, IVec2::new(left as i32, top as i32), triangles);
+                shaded += u64::from((covered & !others).count_ones());
+                let (colors, first) = (colors.map(Vec4::from), self.slot(band, left, top) as usize);
+                let slots = &mut self.samples.colors[first..];
+                match is_whole {
+                    true => tile::write(colors, slots, columns.len()),
+                    false => set_bits(covered).for_each(|lane| slots[lane / SIDE * columns.len() + lane % SIDE] = colors[lane]),
+                }
+                for (column, row) in set_bits(others).map(sample) {
+                    self.enqueue_nearest(band, Pass::Opaque, column..column + 1, row);
                 }
             }
         });
@@ -354,8 +370,8 @@ impl Painter {
     }
 }
 
-/// The columns of a band in tiles eight wide. Neighbours mostly take the same branches, so a run
-/// on a tile wastes fewer lanes than one on a row.
-pub(super) fn tiles(columns: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+/// The columns of a band in strips eight wide. Neighbours mostly take the same branches, so a run
+/// down a strip wastes fewer lanes than one on a row.
+pub(super) fn strips(columns: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     columns.clone().step_by(8).map(move |left| left..columns.end.min(left + 8))
 }

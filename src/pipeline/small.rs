@@ -2,14 +2,13 @@
 //!
 //! In a terminal most triangles of a real model are smaller than a sample, and setting up their
 //! edges for the [scanline fill](super::scanline) would cost far more than filling them. So where a
-//! triangle's box holds at most 4 × 4 samples, those are tested against its edges directly. The
+//! triangle's box fits in a [tile](super::tile), its samples are tested against its edges directly. The
 //! integers and the top-left rule are the same, and so is the result.
 
-use super::scanline::{HALF, SUBPIXEL_BITS, SUBPIXELS};
+use super::scanline::{HALF, SUBPIXEL_BITS};
 use crate::lanes::{Ints, LANES, *};
 
-/// The most samples across, and down, of a small triangle.
-pub(crate) const SIDE: i32 = 4;
+pub(crate) const SIDE: i32 = super::tile::SIDE as i32;
 
 /// A cluster must span fewer samples than this, for areas to fit in 32 bits.
 pub(crate) const WIDEST_CLUSTER: i32 = 127;
@@ -23,6 +22,8 @@ pub(crate) struct Verdicts {
     /// For a small triangle, bit `4 · row + column` for each sample of its box that it covers. For
     /// a larger one, 0.
     pub covered: [i32; LANES],
+    /// The first column and row of samples in its box, and the first beyond it.
+    pub boxes: [[i32; LANES]; 4],
 }
 
 /// `corners[k][axis]` holds a coordinate of corner `k` of each triangle.
@@ -37,10 +38,10 @@ pub(crate) fn judge<S: Simd>(simd: S, corners: &[[[i32; LANES]; 2]; 3]) -> Verdi
     let area = (x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0]);
     let is_clockwise = area.simd_gt(0);
 
-    let first_x = ((x[0].min(x[1]).min(x[2]) + (HALF - 1)) >> SUBPIXEL_BITS << SUBPIXEL_BITS) + HALF;
-    let first_y = ((y[0].min(y[1]).min(y[2]) + (HALF - 1)) >> SUBPIXEL_BITS << SUBPIXEL_BITS) + HALF;
-    let is_small = x[0].max(x[1]).max(x[2]).simd_le(first_x + SIDE * SUBPIXELS)
-        & y[0].max(y[1]).max(y[2]).simd_le(first_y + SIDE * SUBPIXELS);
+    let (left, right) = (first_samples(x[0].min(x[1]).min(x[2])), first_samples(x[0].max(x[1]).max(x[2])));
+    let (top, bottom) = (first_samples(y[0].min(y[1]).min(y[2])), first_samples(y[0].max(y[1]).max(y[2])));
+    let (first_x, first_y) = ((left << SUBPIXEL_BITS) + HALF, (top << SUBPIXEL_BITS) + HALF);
+    let is_small = (right - left).max(bottom - top).simd_le(SIDE);
 
     // For each sample, the sign bit is set once it is outside any edge.
     let mut outside = [[zero; SIDE as usize]; SIDE as usize];
@@ -71,5 +72,12 @@ pub(crate) fn judge<S: Simd>(simd: S, corners: &[[[i32; LANES]; 2]; 3]) -> Verdi
         counter_clockwise: area.simd_lt(0).to_bitmask(),
         missing: (is_small & covered.simd_eq(0)).to_bitmask(),
         covered: covered.into(),
+        boxes: [left.into(), top.into(), right.into(), bottom.into()],
     }
+}
+
+/// [`first_sample`](super::scanline::first_sample) in lanes.
+#[inline(always)]
+pub(crate) fn first_samples<S: Simd>(coordinates: Ints<S>) -> Ints<S> {
+    (coordinates + (HALF - 1)) >> SUBPIXEL_BITS
 }

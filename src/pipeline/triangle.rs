@@ -48,13 +48,13 @@ pub(crate) struct SampleRect {
 
 impl SampleRect {
     /// The samples in a triangle's box that lie within `limit`.
-    #[inline]
+    #[inline(always)]
     pub fn around([a, b, c]: [IVec2; 3], limit: Self) -> Self {
         Self::between(a.min(b).min(c).map(first_sample), a.max(b).max(c).map(first_sample), limit)
     }
 
     /// The samples from one column and row up to another that lie within `limit`.
-    #[inline]
+    #[inline(always)]
     pub fn between(from: IVec2, to: IVec2, limit: Self) -> Self {
         let (least, most) = limit.corners();
         let (from, to) = (from.max(least).min(most), to.max(least).min(most));

@@ -7,8 +7,8 @@ use fearless_simd::{mask32x16, u8x64};
 use glam::{IVec2, Mat4, Vec4};
 
 use super::clip::{ClipVolume, PLANES};
-use super::scanline::{HALF, SUBPIXEL_BITS, SUBPIXELS};
-use super::small::WIDEST_CLUSTER;
+use super::scanline::SUBPIXELS;
+use super::small::{WIDEST_CLUSTER, first_samples};
 use super::view::View;
 use crate::lanes::{self, Block, Floats, Ints, LANES, *};
 use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
@@ -79,7 +79,7 @@ impl Vertices {
                 let exact = clip[axis] * inverse_w * scale[axis] + center[axis];
                 let snapped: Ints<S> = lanes::clamp(exact, -FARTHEST, FARTHEST).round_ties_even().to_int();
                 self.screen[axis][index] = snapped.into();
-                let cell = (snapped + (HALF - 1)) >> SUBPIXEL_BITS;
+                let cell = first_samples(snapped);
                 (least[axis], most[axis]) = (least[axis].min(cell), most[axis].max(cell));
                 for (byte, cell) in self.cells[axis][index].iter_mut().zip(cell.to_array()) {
                     *byte = cell as u8;

@@ -122,8 +122,8 @@ impl Visibility {
             for (Assembler { triangles, .. }, share) in assemblers.iter().zip(&mut self.shares) {
                 let place = room.split_off_mut(..triangles.len()).unwrap_or_default();
                 scope.spawn(move |_| {
-                    place.copy_from_slice(triangles);
                     share.sort(triangles, first as u32, context);
+                    place.copy_from_slice(triangles);
                 });
                 first += triangles.len();
             }
@@ -131,7 +131,7 @@ impl Visibility {
         for (assembler, share) in assemblers.iter().zip(&self.shares) {
             stats.fates.merge(&assembler.tally);
             self.blended.extend(&share.blended);
-            context.observer.inspect(|observer| observer.notes().order.extend(&share.opaque));
+            context.observer.inspect(|observer| observer.notes().order.extend(&share.order));
         }
         assemblers.len()
     }

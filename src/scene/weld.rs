@@ -87,7 +87,7 @@ pub(crate) fn scramble(value: u64) -> u64 {
 pub(super) fn points_of(positions: &[Vec3]) -> Vec<u32> {
     let mut welder = Welder::with_capacity(positions.len());
     let point = |(index, &position): (usize, &Vec3)| {
-        positions.get(index + 16).inspect(|&&later| prefetch(&welder.slots[welder.home(later)..][..1]));
+        positions.get(index + 16).inspect(|&&later| prefetch(&welder.slots[welder.home(later)]));
         welder.index(position)
     };
     positions.iter().enumerate().map(point).collect()

@@ -12,7 +12,7 @@ use crate::choice::choice;
 use crate::glsl::{DRAW_BUFFERS, ShaderError};
 use crate::pipeline::depth::{DepthPlane, NO_TRIANGLE};
 use crate::pipeline::interpolate::Fragment;
-use crate::pipeline::paint::tiles;
+use crate::pipeline::paint::strips;
 use crate::pipeline::stroke_layer::Mark;
 use crate::pipeline::visibility::Visibility;
 use crate::pipeline::{Antialias, Settings, Shot};
@@ -180,9 +180,9 @@ fn fragments_in(
     let of_triangle = |at: IVec2, index: u32, depth: f32| {
         Fragment::of(&surfaces.triangles[index as usize], index, Fragment::center(at.x, at.y), depth)
     };
-    for tile in tiles(0..width as usize) {
+    for strip in strips(0..width as usize) {
         for row in rows.clone() {
-            for column in tile.clone() {
+            for column in strip.clone() {
                 let (at, sample) = (IVec2::new(column as i32, row), (row * width) as usize + column);
                 if surfaces.nearest[sample] != NO_TRIANGLE {
                     add(at, of_triangle(at, surfaces.nearest[sample], surfaces.depths[sample]));
