@@ -166,12 +166,22 @@ impl<S: Simd> Mul<Floats<S>> for Vectors<S> {
     }
 }
 
-/// Limits `x` to a range. NaN becomes `low` on every CPU, which `min` and `max` do not promise.
+/// `x` where it is greater, and otherwise `floor`, also for a NaN. Only x86's own `max` does just that.
+#[inline(always)]
+pub(crate) fn at_least<S: Simd>(x: Floats<S>, floor: Floats<S>) -> Floats<S> {
+    if cfg!(target_arch = "x86_64") { x.max(floor) } else { x.simd_gt(floor).select(x, floor) }
+}
+
+/// The counterpart of [`at_least`].
+#[inline(always)]
+pub(crate) fn at_most<S: Simd>(x: Floats<S>, ceiling: Floats<S>) -> Floats<S> {
+    if cfg!(target_arch = "x86_64") { x.min(ceiling) } else { x.simd_lt(ceiling).select(x, ceiling) }
+}
+
+/// Limits `x` to a range. NaN becomes `low`.
 #[inline(always)]
 pub(crate) fn clamp<S: Simd>(x: Floats<S>, low: f32, high: f32) -> Floats<S> {
-    let (low, high) = (Floats::splat(x.simd, low), Floats::splat(x.simd, high));
-    let x = x.simd_gt(low).select(x, low);
-    x.simd_lt(high).select(x, high)
+    at_most(at_least(x, Floats::splat(x.simd, low)), Floats::splat(x.simd, high))
 }
 
 /// The base-2 logarithm of positive, normal numbers.
@@ -265,6 +275,24 @@ pub(crate) fn available_levels() -> Vec<Level> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn limits_treat_nan_and_zero_alike_on_every_level() {
+        let values = [f32::NAN, -0.0, 0.0, 1.0];
+        for (level, a, b) in available_levels()
+            .into_iter()
+            .flat_map(|l| values.into_iter().flat_map(move |a| values.map(|b| (l, a, b))))
+        {
+            let found = dispatch!(level, simd => {
+                let (a, b) = (Floats::splat(simd, a), Floats::splat(simd, b));
+                [at_least(a, b)[0], at_most(a, b)[0]]
+            });
+            assert_eq!(
+                found.map(f32::to_bits),
+                [if a > b { a } else { b }, if a < b { a } else { b }].map(f32::to_bits)
+            );
+        }
+    }
 
     #[test]
     fn log2_and_exp2_match_double_precision() {

@@ -277,3 +277,17 @@ fn a_lesson_follows_the_clicker_and_says_how_to_come_back() {
         "{text}"
     );
 }
+
+#[test]
+fn a_screenshot_takes_a_name_that_is_free() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    std::fs::write(path("rastty-1.png"), "mine").unwrap();
+    let mut terminal =
+        Terminal::run(&["sh", "-c", r#"cd "$1" && exec "$0" cube"#, RASTTY, folder.path().to_str().unwrap()]);
+    terminal.wait_for("? help");
+    terminal.press("R");
+    terminal.wait_for("rastty-2.png");
+    assert_eq!(std::fs::read(path("rastty-1.png")).unwrap(), b"mine");
+    assert!(std::fs::read(path("rastty-2.png")).unwrap().starts_with(b"\x89PNG"));
+}

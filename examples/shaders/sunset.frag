@@ -14,5 +14,7 @@ void mainImage(out vec4 fragColor, in vec2 fragCoord) {
     }
     float distance = 1.0 / (0.15 - p.y);
     vec2 ripple = vec2(sin(distance * 14.0 + iTime * 2.0), sin(distance * 9.0 + p.x * distance * 2.0 - iTime));
-    fragColor = vec4(sky(vec2(p.x, -p.y) - ripple * p.y * 0.22) * vec3(0.6, 0.65, 0.8), 1.0);
+    vec3 mirrored = sky(vec2(p.x, -p.y) - ripple * p.y * 0.22);
+    // Water dims all but the brightest light.
+    fragColor = vec4(mirrored * mix(vec3(0.55, 0.6, 0.8), vec3(1.0, 0.85, 0.7), mirrored.g * mirrored.g), 1.0);
 }

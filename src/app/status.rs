@@ -5,7 +5,7 @@ use ratatui::text::{Line, Span};
 
 use super::panel::Theme;
 use super::{Source, Viewer};
-use crate::options::SETTINGS;
+use crate::options::{SETTINGS, Setting};
 use crate::printable::grouped;
 use crate::scene::{Scene, Topology};
 use crate::terminal::Canvas;
@@ -29,7 +29,11 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
     }
     let options = viewer.effective_options();
     let active = SETTINGS.iter().filter(|setting| (setting.in_status)(&options));
-    let modes: Vec<String> = active.map(|setting| setting.status_text(&options)).collect();
+    let is_glsl = viewer.effect().shader().is_some_and(|shader| shader.program.has_fragment_shader);
+    let mode = |setting: &Setting| {
+        if is_glsl && setting.flag == "shade" { "glsl".to_owned() } else { setting.status_text(&options) }
+    };
+    let modes: Vec<String> = active.map(mode).collect();
     let model = &viewer.subject.model;
 
     let place = match viewer.playlist.sources.len() {

@@ -119,6 +119,14 @@ impl Culler {
                 discard(parent.instance, parent.node, parent.primitives, Fate::Occluded);
                 continue;
             }
+            if let Some(Reverse(next)) = self.waiting.peek() {
+                context.scene.instances[next.instance as usize]
+                    .mesh
+                    .bvh
+                    .fans
+                    .get(next.fan as usize)
+                    .inspect(|&fan| prefetch(fan));
+            }
             let instance = parent.instance;
             let mesh = &context.scene.instances[instance as usize].mesh;
             let Some(fan) = mesh.bvh.fans.get(parent.fan as usize) else {

@@ -66,8 +66,7 @@ impl DepthBand<'_> {
         let in_row = plane.at_first_sample + plane.gradient.y * f64::from(at.y);
         let left = f64x4::load_array(simd, [0.0, 1.0, 2.0, 3.0]) + f64::from(at.x);
         let new = (left * plane.gradient.x + in_row).narrow((left + 4.0) * plane.gradient.x + in_row);
-        let new = new.simd_gt(plane.nearest).select(new, f32x8::splat(simd, plane.nearest));
-        let new = new.simd_lt(plane.farthest).select(new, f32x8::splat(simd, plane.farthest));
+        let new = new.max(f32x8::splat(simd, plane.nearest)).min(f32x8::splat(simd, plane.farthest));
 
         let old = f32x8::from_slice(simd, depths);
         let in_run = i32x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + at.x;

@@ -89,12 +89,12 @@ impl<S: Simd> Surface<S> {
         }
         // The cosine between the normal and the half-way vector is n · (l + e) / |l + e|, and
         // |l + e|² = 2 + 2 l · e. Its square needs no root.
-        let along = lanes::clamp(lambert + self.facing, 0.0, 2.0);
+        let along = at_least(lambert + self.facing, Floats::splat(simd, 0.0));
         let squared = lanes::clamp(along * along / (to_light.dot(self.to_eye) * 2.0 + 2.0), 1e-12, 1.0);
         // The floor keeps the power from being a subnormal number, which many CPUs are slow at.
         let highlight = lanes::exp2(lanes::clamp(lanes::log2(squared) * (self.shininess * 0.5), -40.0, 0.0));
         // Fading the highlight where the light grazes avoids a hard line there.
-        (lambert * strength, highlight * lanes::clamp(lambert * 4.0, 0.0, 1.0) * strength)
+        (lambert * strength, highlight * at_most(lambert * 4.0, one) * strength)
     }
 }
 

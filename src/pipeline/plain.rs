@@ -26,6 +26,7 @@ pub(crate) fn suits(inputs: Inputs) -> bool {
     let settings = inputs.context.settings;
     (settings.shade, settings.show, settings.fog) == (Shade::Phong, Show::Color, None)
         && settings.antialias != Antialias::Msaa4
+        && !settings.affine
         && !settings.is_deferred()
         && inputs.context.program.is_none()
         && inputs.shadow.is_none()

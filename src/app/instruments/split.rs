@@ -13,11 +13,13 @@ use crate::printable::grouped;
 use crate::terminal::Canvas;
 
 impl Viewer {
-    /// The options of the left half. Only the pipeline's own settings stay as they were pinned.
+    /// The options of the left half. Only the pipeline's own settings and the shaders stay as they were pinned.
     pub(in crate::app) fn left_options(&self) -> Option<Options> {
         let (pinned, mut left) = (self.instruments.pinned.as_ref()?, self.options.clone());
         left.settings = crate::Settings { light: left.settings.light, ..pinned.settings.clone() };
         (left.lens.near, left.lens.far) = (pinned.lens.near, pinned.lens.far);
+        (left.shaders, left.buffer, left.draw_buffer) =
+            (pinned.shaders.clone(), pinned.buffer, pinned.draw_buffer);
         Some(left)
     }
 }
@@ -43,11 +45,13 @@ pub(in crate::app) fn draw(
         viewer.shoot(1 - side, sides[side], &camera, halves(pictures)[side], None);
         viewer.show(1 - side, canvas, halves(pictures)[side]);
 
-        let differing = SETTINGS.iter().filter(|setting| {
-            !setting.label.is_empty() && (setting.show)(sides[0]) != (setting.show)(sides[1])
-        });
+        let differing =
+            SETTINGS.iter().filter(|setting| (setting.show)(sides[0]) != (setting.show)(sides[1]));
         let names: Vec<String> = differing
-            .map(|setting| format!("{}: {}", setting.label, setting.value_text(sides[side])))
+            .map(|setting| match setting.label {
+                "" => format!("--{} {}", setting.flag, setting.value_text(sides[side])),
+                label => format!("{label}: {}", setting.value_text(sides[side])),
+            })
             .collect();
         let title =
             if names.is_empty() { ["pinned", "change a setting"][side].to_owned() } else { names.join(", ") };

@@ -23,7 +23,7 @@ pub(super) const LESSON: Lesson = Lesson {
             ..STEP
         },
         Step {
-            shows: "quad --shader focus --versus --buffer-texels=8bit",
+            shows: "quad --shader focus --buffer-texels float --versus --buffer-texels=8bit",
             text: "Bytes hold only 0 to 1. On the left every distance has become 1, and so \
                    nothing is in focus. Numbers that are not colours want float targets.",
             question: "Can a pass read what it wrote itself?",

@@ -1,4 +1,4 @@
-//! Will it run on their device?.
+//! Will it run on their device?
 
 use super::{Lesson, STEP, Step};
 

@@ -56,6 +56,7 @@ pub(super) const LESSON: Lesson = Lesson {
             ..STEP
         },
         Step {
+            shows: "triangle --play",
             diagram: Some(&LANES),
             text: "It runs both sides, and a mask says which lanes keep the result. A side is \
                    skipped only if no lane takes it. These are the masks of 64 real lanes: the \
@@ -95,7 +96,13 @@ fn place(lane: usize) -> IVec2 {
 }
 
 fn lanes(sketch: &mut Sketch) {
-    let tests = trace(sketch.points[0]).unwrap_or_default();
+    let mut tests = trace(sketch.points[0]).unwrap_or_default();
+    // A loop tests twice in each round: who is still in it, and who goes on. The second tells more.
+    let mut tests_of_loop = 0;
+    tests.retain(|&(line, mask)| {
+        tests_of_loop += usize::from(line == 5);
+        line != 5 || tests_of_loop % 2 == 0 && mask != 0
+    });
     let shown = tests.len().min(sketch.steps(tests.len().saturating_sub(1)) + 1);
     sketch.empty_pixels(LANES.size);
     let mask = tests[..shown].last().map_or(0, |test| test.1);

@@ -40,6 +40,17 @@ fn every_step() {
                 &mut viewer,
                 &[step.question, step.text.rsplit(' ').next().unwrap(), step.keys.split(':').next().unwrap()],
             );
+            if step.shows.contains("--versus") {
+                let [left, right] = [1, 0].map(|side| &viewer.viewports[side].frame);
+                let agree = step.text.contains("they agree")
+                    || ["deferred", "msaa4"].iter().any(|same| step.shows.contains(same));
+                assert!(
+                    agree || left.to_rgb() != right.to_rgb(),
+                    "{} {page}: the halves are alike",
+                    lesson.name
+                );
+                assert!(!words(&mut viewer).contains("change a setting"));
+            }
             screens += &screen(&mut viewer);
         }
         assert_snapshot!(lesson.name, screens);

@@ -52,13 +52,10 @@ pub(super) fn in_lanes<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>
         Op::MulMul => (x * y * z).bitcast(),
         Op::SubMul => ((x - y) * z).bitcast(),
         Op::XorAnd => (a ^ b) & c,
-        Op::Clamp => {
-            let raised = x.simd_gt(y).select(x, y);
-            raised.simd_lt(z).select(raised, z).bitcast()
-        }
+        Op::Clamp => at_most(at_least(x, y), z).bitcast(),
         // With a NaN these give the second operand, so that clamping it gives a number.
-        Op::Min => x.simd_lt(y).select(x, y).bitcast(),
-        Op::Max => x.simd_gt(y).select(x, y).bitcast(),
+        Op::Min => at_most(x, y).bitcast(),
+        Op::Max => at_least(x, y).bitcast(),
         Op::Less => x.simd_lt(y).to_vector().bitcast(),
         Op::AtMost => x.simd_le(y).to_vector().bitcast(),
         Op::Equal => x.simd_eq(y).to_vector().bitcast(),

@@ -91,3 +91,19 @@ fn faults() {
     ];
     insta::assert_snapshot!(texts.map(|text| error("a.ply", text)).join("\n"));
 }
+
+#[test]
+fn a_run_of_binary_triangles_may_end_in_a_quad_or_a_fault() {
+    let mut bytes =
+        b"ply\nformat binary_little_endian 1.0\nelement vertex 4\nproperty float x\nproperty float y\n\
+        property float z\nelement face 4\nproperty list uchar int vertex_indices\nend_header\n"
+            .to_vec();
+    bytes.extend(floats(&[0.0, 0.0, 0.0, 2.0, 0.0, 0.0, 2.0, 1.0, 0.0, 0.0, 1.0, 0.0]));
+    for face in [&[0, 1, 2][..], &[0, 2, -1], &[0, 1, 2, 3], &[0, 2, 3]] {
+        bytes.push(face.len() as u8);
+        bytes.extend(face.iter().flat_map(|index: &i32| index.to_le_bytes()));
+    }
+    let model = load("a.ply", bytes);
+    assert_eq!(summary(&model), (4, 0, 0, 4.0));
+    assert_eq!(model.warnings, ["a.ply: face 2: there is no vertex -1: the file has 4"]);
+}

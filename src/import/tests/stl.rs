@@ -69,3 +69,17 @@ fn faults() {
     ];
     insta::assert_snapshot!(errors.map(|bytes| error("a.stl", bytes)).join("\n"));
 }
+
+#[test]
+fn a_solid_that_is_read_in_many_chunks_is_still_closed() {
+    let sides = 20_000;
+    let rim = |side: u32| libm::sincosf(std::f32::consts::TAU * (side % sides) as f32 / sides as f32);
+    let mut bytes = [&[0; 80][..], &(2 * sides).to_le_bytes()].concat();
+    for ((a, b), (c, d)) in (0..sides).map(|side| (rim(side), rim(side + 1))) {
+        for corners in [[b, a, 0.0, d, c, 0.0, 0.0, 0.0, 1.0], [d, c, 0.0, b, a, 0.0, 0.0, 0.0, 0.0]] {
+            bytes.extend([floats(&[0.0; 3]), floats(&corners), vec![0; 2]].concat());
+        }
+    }
+    let cone = load("a.stl", bytes).scene.instances[0].mesh.enclosure;
+    assert!(cone.closed && (cone.volume - std::f64::consts::PI / 3.0).abs() < 1e-5, "{cone:?}");
+}

@@ -7,6 +7,8 @@ use insta::assert_snapshot;
 use proptest::prelude::*;
 
 use crate::lanes::available_levels;
+use crate::pipeline::Shot;
+use crate::pipeline::observer::Observer;
 use crate::testing::*;
 use crate::*;
 
@@ -67,6 +69,34 @@ proptest! {
             let settings = Settings { frustum_cull, occlusion_cull, ..settings.clone() };
             prop_assert!(picture(&mut reused, &settings).0 == expected.0, "{:?}", settings);
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(24))]
+
+    #[test]
+    fn the_quick_ways_to_fill_and_shade_agree_with_the_general_ones(
+        eye in [-9f64..9.0, -2.0..5.0, -9.0..9.0],
+        size in (1..150usize, 1..90usize),
+        is_orthographic in prop::bool::weighted(0.2),
+        antialias in prop::sample::select(&[Antialias::None, Antialias::Ssaa4, Antialias::Ssaa16]),
+    ) {
+        let mut camera = Camera { near: Some(0.5), ..Camera::looking_at(eye.into(), DVec3::new(0.3, 0.1, 0.2)) };
+        if is_orthographic {
+            camera.projection = Projection::Orthographic { height: 7.0 };
+        }
+        let quick = Settings { antialias, cull: Cull::None, ..Settings::default() };
+        // Fog this thin changes no colour, and an observer that stops nothing changes no depth.
+        let (general, observer) = (Settings { fog: Some(1e30), ..quick.clone() }, Observer::new(None, Default::default()));
+        let shots = [Shot::new(&CROWD, &camera, &quick), Shot { observer: Some(&observer), ..Shot::new(&CROWD, &camera, &general) }];
+        let [quick, general] = shots.map(|shot| {
+            let (mut renderer, mut frame) = (Renderer::new(), Frame::new(size.0, size.1));
+            let stats = renderer.shoot(shot, &mut frame);
+            (frame, (renderer.distances(), stats.fates, stats.fragments, stats.shader_runs))
+        });
+        prop_assert!(quick.1 == general.1);
+        prop_assert!(worst_difference(&quick.0, &general.0) <= 1);
     }
 }
 

@@ -105,3 +105,18 @@ fn the_shading_modes_on_an_octahedron_with_round_normals() {
     };
     assert_snapshot!(Shade::ALL.iter().map(picture).collect::<String>());
 }
+
+#[test]
+fn a_face_is_lit_alike_whichever_way_it_is_wound_and_its_normals_point() {
+    let color = |order: [usize; 3], sign: f32| {
+        let corners = [[-9.0, -9.0, 0.0], [30.0, -9.0, 0.0], [-9.0, 30.0, 0.0]];
+        let face = geometry(Topology::Triangles, &order.map(|corner| corners[corner]));
+        let scene = white(face.with_normals(vec![Vec3::new(-0.3, 0.2, 1.0) * sign; 3]));
+        render(&scene, &pixel_camera(4, 4), &Settings { shade: Shade::Phong, ..plain() }, (4, 4))
+            .0
+            .pixel(1, 1)
+    };
+    let lit = color([0, 1, 2], 1.0);
+    assert!(lit[0] > 200);
+    assert_eq!([color([0, 1, 2], -1.0), color([0, 2, 1], 1.0), color([0, 2, 1], -1.0)], [lit; 3]);
+}

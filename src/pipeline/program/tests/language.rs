@@ -20,6 +20,17 @@ fn lanes_leave_a_loop_at_their_own_time() {
 }
 
 #[test]
+fn variables_of_a_loop_may_trade_places() {
+    let body = "float a = 0.0, b = 1.0, c = 5.0;
+        for (int i = 0; i < x; i++) { float sum = a + b; c = clamp(a - c * 2.0, -9.0, 9.0); a = b; b = sum; }
+        color = vec4(a, b, c, 1.0);";
+    let rounds = std::iter::successors(Some(Vec4::new(0.0, 1.0, 5.0, 1.0)), |v| {
+        Some(Vec4::new(v.y, v.x + v.y, (v.x - v.z * 2.0).clamp(-9.0, 9.0), 1.0))
+    });
+    assert_eq!(row("", body, 20), rounds.take(20).collect::<Vec<_>>());
+}
+
+#[test]
 fn switch_falls_through_and_parameters_come_back() {
     let globals = "struct S { float a[2]; }; void add(inout S s, int i, out float old) { old = s.a[i]; s.a[i] += 10.0; }";
     let body = "S s = S(float[](1.0, 2.0)); float old;
