@@ -7,10 +7,13 @@
 //! Functions that take lanes are `#[inline(always)]`: only code inlined into a `dispatch!` is
 //! compiled for the wider instructions.
 
+mod series;
+
 use std::ops::{Add, Mul, Sub};
 
 pub(crate) use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Mat4, Vec3};
+pub(crate) use series::{exp2, log2, sine};
 
 pub(crate) const LANES: usize = 16;
 
@@ -184,53 +187,6 @@ pub(crate) fn clamp<S: Simd>(x: Floats<S>, low: f32, high: f32) -> Floats<S> {
     at_most(at_least(x, Floats::splat(x.simd, low)), Floats::splat(x.simd, high))
 }
 
-/// The base-2 logarithm of positive, normal numbers.
-///
-/// Write x = m · 2^e with m between √½ and √2. With s = (m − 1) / (m + 1),
-/// ln m = 2 (s + s³/3 + s⁵/5 + …), and |s| < 0.172 makes five terms enough.
-#[inline(always)]
-pub(crate) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let bits: Ints<S> = x.bitcast();
-    let exponent = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let m: Floats<S> = (bits - (exponent << 23)).bitcast();
-    let s = (m - 1.0) / (m + 1.0);
-    let s2 = s * s;
-    let series = (((s2 * (1.0 / 9.0) + 1.0 / 7.0) * s2 + 0.2) * s2 + 1.0 / 3.0) * s2 + 1.0;
-    exponent.to_float::<Floats<S>>() + s * series * (2.0 * std::f32::consts::LOG2_E)
-}
-
-/// Adding 1.5 · 2²³ rounds to a whole number and leaves that number in the low bits.
-const ROUNDER: f32 = 12_582_912.0;
-
-/// Two to the power `x`: the whole part goes into the exponent, the rest through Taylor's series.
-#[inline(always)]
-pub(crate) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let x = clamp(x, -127.0, 128.0);
-    let rounded = x + ROUNDER;
-    let t = (x - (rounded - ROUNDER)) * std::f32::consts::LN_2;
-    let tail = ((t * (1.0 / 720.0) + 1.0 / 120.0) * t + 1.0 / 24.0) * t + 1.0 / 6.0;
-    let series = ((tail * t + 0.5) * t + 1.0) * t + 1.0;
-    let power: Floats<S> = ((rounded.bitcast::<Ints<S>>() + 127) << 23).bitcast();
-    series * power
-}
-
-/// sin(x + π · `half_turns`), for `half_turns` of 0 or ½.
-///
-/// Multiples of π are taken off in three parts, each exact in a float (Cody and Waite), which
-/// leaves less than π/2 for Taylor's series. An odd multiple flips the sign.
-#[inline(always)]
-pub(crate) fn sine<S: Simd>(x: Floats<S>, half_turns: f32) -> Floats<S> {
-    let rounded = x * std::f32::consts::FRAC_1_PI + half_turns + ROUNDER;
-    let turns = rounded - ROUNDER - half_turns;
-    let r = x - turns * 3.140_625 - turns * 9.675_026e-4 - turns * 1.509_958e-7;
-    // Far out, a float is too coarse to have a sine, and the series must not run away.
-    let r = r.abs().simd_gt(2.0).select(Floats::splat(x.simd, 0.0), r);
-    let r2 = r * r;
-    let tail = (r2 * (-1.0 / 39_916_800.0) + 1.0 / 362_880.0) * r2 - 1.0 / 5040.0;
-    let series = ((tail * r2 + 1.0 / 120.0) * r2 - 1.0 / 6.0) * r2 * r + r;
-    (series.bitcast::<Ints<S>>() ^ (rounded.bitcast::<Ints<S>>() << 31)).bitcast()
-}
-
 /// Asks for `values` to be brought into the cache, without waiting for them. It pays where the CPU
 /// cannot guess what is read next.
 #[inline(always)]
@@ -291,18 +247,6 @@ mod tests {
                 found.map(f32::to_bits),
                 [if a > b { a } else { b }, if a < b { a } else { b }].map(f32::to_bits)
             );
-        }
-    }
-
-    #[test]
-    fn log2_and_exp2_match_double_precision() {
-        for step in -600..600 {
-            let x = step as f32 * 0.0371;
-            let power = dispatch!(Level::new(), simd => exp2(Floats::splat(simd, x))[0]);
-            assert!((f64::from(power) / libm::exp2(x.into()) - 1.0).abs() < 4e-7);
-            let log = dispatch!(Level::new(), simd => log2(Floats::splat(simd, power))[0]);
-            let exact = libm::log2(power.into());
-            assert!((f64::from(log) - exact).abs() < 2e-7 * exact.abs().max(1.0));
         }
     }
 }

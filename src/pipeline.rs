@@ -5,13 +5,16 @@
 //! | Cull | `cull`, `pyramid` | the BVH | clusters that may be visible |
 //! | Transform | `view`, `placement`, `vertex` | model space | clip space and the sample grid |
 //! | Assemble | `assemble`, `clip`, `small` | vertices | triangles that may cover a sample |
-//! | Fill | `scanline`, `depth`, `depth_format`, `alpha_test` | triangles | the nearest at each sample |
+//! | Fill | `bins`, `scanline`, `depth`, `depth_format`, `alpha_test` | triangles | the nearest at each sample |
 //! | Lines | `strokes`, `line_clip`, `bresenham`, `wu` | edges and points | a layer over the triangles |
 //! | Shade | `interpolate`, `filter`, `lighting`, `shade`, `deferred`, `shadow`, `fog`, `blend` | visible samples | linear colours |
 //! | Resolve | `resolve`, `msaa`, `fxaa`, `taa` | samples | sRGB pixels |
 //!
 //! `visibility` runs the first four, `paint` the last two, and `renderer` the whole frame. `observer`
 //! lets the lessons watch, and `custom` lets a closure or a GLSL `program` take over transform and shade.
+//!
+//! `small`, `depth_lanes` and `plain` are short cuts for the commonest cases. They give the same
+//! picture, and can be left for a second reading.
 
 mod alpha_test;
 mod assemble;

@@ -45,3 +45,13 @@ fn the_manual_has_the_tables_of_the_code() {
     }
     assert!(page == wanted, "docs/viewer.md is out of date; run UPDATE_DOCS=1 cargo test manual");
 }
+
+#[test]
+fn the_readme_names_keys_as_the_help_does() {
+    let keyed = SETTINGS.iter().map(|setting| format!("| `{}` | {} |\n", setting.keys(), setting.label));
+    let known = keys() + &keyed.collect::<String>();
+    let rows: Vec<&str> =
+        include_str!("../../README.md").lines().filter(|line| line.starts_with("| `")).collect();
+    assert!(rows.len() > 5);
+    rows.into_iter().for_each(|row| assert!(known.contains(row), "{row}"));
+}

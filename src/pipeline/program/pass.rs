@@ -12,7 +12,7 @@ use crate::choice::choice;
 use crate::glsl::{DRAW_BUFFERS, ShaderError};
 use crate::pipeline::depth::{DepthPlane, NO_TRIANGLE};
 use crate::pipeline::interpolate::Fragment;
-use crate::pipeline::paint::strips;
+use crate::pipeline::paint::opaque::strips;
 use crate::pipeline::stroke_layer::Mark;
 use crate::pipeline::visibility::Visibility;
 use crate::pipeline::{Antialias, Settings, Shot};
