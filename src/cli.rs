@@ -6,6 +6,7 @@ mod check;
 mod doctor;
 mod info;
 mod lesson;
+mod man;
 mod render;
 
 use std::io::{self, IsTerminal, Write};
@@ -54,6 +55,11 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
     {
         bail!(Usage("- reads one model from a pipe, and goes without other models".to_owned()));
     }
+    for name in invocation.sources.iter().map(Source::name) {
+        if app::effect::directives::names_shader(&name) || name.ends_with(".vert") {
+            bail!(Usage(format!("{name} is a shader and not a model; put --frag or --vert before it")));
+        }
+    }
     let (options, environment) = (&invocation.options, Environment::of_process());
     options.check().map_err(|cause| Usage(cause.to_owned()))?;
     // With this thread as one of the pool's, a frame needs no hand-over.
@@ -88,11 +94,7 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
             clap_complete::generate(shell, &mut arguments::definition(), "rastty", &mut script);
             print(script)
         }
-        Command::Man => {
-            let mut page = Vec::new();
-            clap_mangen::Man::new(arguments::definition()).render(&mut page)?;
-            print(page)
-        }
+        Command::Man => print(man::page()?),
         Command::Doctor => doctor::run(environment),
     }?;
     Ok(ExitCode::SUCCESS)

@@ -202,6 +202,60 @@ fn buffers_are_bound_by_flags_or_by_lines() {
 }
 
 #[test]
+fn the_names_of_tutorials_are_fed() {
+    let vertex = |matrices: &str, product: &str| {
+        format!(
+            "attribute vec3 vertPosition; uniform mat4 {matrices}; void main() {{ gl_Position = {product} * vec4(vertPosition, 1.0); }}"
+        )
+    };
+    let picture = |text: &str| {
+        Folder::with(&[("a.vert", text)])
+            .run("render knot --vert a.vert --size 24x12 --shade unlit --colors none")
+    };
+    let expected = picture(&vertex("mvp", "mvp"));
+    for (matrices, product) in [
+        ("u_worldViewProjection", "u_worldViewProjection"),
+        ("mWorld, mView, mProj", "mProj * mView * mWorld"),
+        ("Pmatrix, Vmatrix, Mmatrix", "Pmatrix * Vmatrix * Mmatrix"),
+        ("uViewProjection, uModel", "uViewProjection * uModel"),
+    ] {
+        let outcome = picture(&vertex(matrices, product));
+        assert_eq!((outcome.out, outcome.err), (expected.out.clone(), String::new()), "{matrices}");
+    }
+    let unknown = picture(&vertex("camera", "camera"));
+    assert!(unknown.out != expected.out && unknown.err.contains("the matrix `camera` is zero"));
+}
+
+#[test]
+fn what_would_go_wrong_in_silence_is_said() {
+    let folder = Folder::with(&[
+        ("toy.frag", "void mainImage(out vec4 c, vec2 p) { c = texture(iChannel0, p); }"),
+        (
+            "buffered.frag",
+            "#iChannel0 \"file://broken.frag\"\nvoid mainImage(out vec4 c, vec2 p) { c = vec4(1); }",
+        ),
+        ("broken.frag", "#define PI 3.14;\nvoid mainImage(out vec4 c, vec2 p) { c = vec4(PI); }"),
+        ("open.frag", "void mainImage(out vec4 c, vec2 p) {\nc = vec4(1);"),
+        ("loop.frag", "precision mediump float; void main() { while (gl_FragCoord.x < 0.0) {} }"),
+        ("grey.frag", "void main() { gl_FragColor = vec4(0.5);\n#include <colorspace_fragment>\n}"),
+    ]);
+    for (line, status, message) in [
+        ("render --frag toy.frag", 0, "no --channel binds `iChannel0`"),
+        ("render --frag toy.frag --channel tex=self", 0, "--channel tex: the shader reads no sampler"),
+        ("render --frag loop.frag --profile webgl1", 0, "warning: loop.frag:1:"),
+        ("render --frag open.frag", 1, "open.frag:2:1: the file ends before"),
+        ("check buffered.frag", 1, "it comes from a macro"),
+        ("render toy.frag", 2, "put --frag"),
+        ("render cube -o a%d.gif", 2, "takes no number"),
+    ] {
+        let Outcome { status: found, out, err } = folder.run(line);
+        assert!(found == status && (out + &err).contains(message), "{line}: {err}");
+    }
+    folder.succeed("render --frag grey.frag --pixels 1x1 -o a.png");
+    assert_eq!(folder.image("a.png")[(0, 0)].0, [188; 3]);
+}
+
+#[test]
 fn check_draws_the_grid_and_fails_on_errors() {
     let code = "precision mediump float;\nuniform vec3 tint;\nuniform float a[17];\nvoid main() { gl_FragColor = vec4(tint, a[0]); }";
     let folder = Folder::with(&[("a.frag", code)]);
@@ -266,4 +320,6 @@ fn short_help_fits_a_screen_and_the_long_forms_have_the_flags() {
     for command in ["--help", "man", "completions bash", "completions zsh", "completions fish"] {
         assert!(folder.succeed(command).replace('\\', "").contains("depth-out"), "{command}");
     }
+    let page = folder.succeed("man");
+    assert!(page.contains("casts shadows") && page.contains("\\-\\-json") && !page.contains("(1)"), "{page}");
 }

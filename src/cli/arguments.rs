@@ -101,7 +101,7 @@ fn options(first: Option<&Source>, matches: &ArgMatches) -> Options {
     options
 }
 
-const EXAMPLES: &str = "Examples:
+pub(super) const EXAMPLES: &str = "Examples:
   rastty                                         a built-in scene, spinning
   rastty part.stl --grid                         look at a model
   rastty render part.stl -o part.png             a picture

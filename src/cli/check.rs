@@ -1,5 +1,6 @@
 //! `rastty check`: whether shaders would run on the least of devices.
 
+use std::collections::VecDeque;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -44,11 +45,20 @@ pub(super) fn run(invocation: &Invocation) -> Result<ExitCode> {
 }
 
 /// A vertex and a fragment shader go together if they are the only two, or have the same stem.
+/// The buffers that they name follow.
 fn programs(invocation: &Invocation) -> Result<Vec<Glsl>> {
     let (shaders, mut programs) = (&invocation.options.shaders, Vec::<Glsl>::new());
-    for path in &invocation.shaders {
+    let (mut waiting, mut seen) = (VecDeque::from(invocation.shaders.clone()), Vec::new());
+    while let Some(path) = &waiting.pop_front() {
         let mut source = files::read(path)?;
-        let include = directives::extract(&mut source)?.include.map(|name| path.with_file_name(name));
+        let whole_path = path.canonicalize().unwrap_or_else(|_| path.clone());
+        if seen.contains(&whole_path) {
+            continue;
+        }
+        seen.push(whole_path);
+        let directives = directives::extract(&mut source)?;
+        waiting.extend(directives.buffers().map(|name| path.with_file_name(name)));
+        let include = directives.include.map(|name| path.with_file_name(name));
         let is_vertex = match path.extension().and_then(|extension| extension.to_str()) {
             Some("vert" | "vs" | "vsh") => true,
             Some("frag" | "fs" | "fsh") => false,

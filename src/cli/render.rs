@@ -35,6 +35,11 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
     if sources.len() > 1 && (options.output.is_some() || options.depth_output.is_some()) {
         bail!(Usage("one file holds one picture, so name one model".to_owned()));
     }
+    if matches!(format, Format::Gif | Format::Cast)
+        && options.output.as_deref().is_some_and(|path| sink::numbered(path, 0).is_some())
+    {
+        bail!(Usage(format!("a .{} file holds all the frames, so its name takes no number", format.name())));
+    }
     let (capabilities, usual_cells) = destination(options, environment);
     let colors = if format == Format::Text { Some(Colors::None) } else { options.colors };
     let style = capabilities.style(options.glyphs, colors);

@@ -93,6 +93,11 @@ impl Parser<'_> {
             ("gl_FragColor", _) if self.unit.stage == Stage::Fragment => {
                 "GLSL ES 3.00 has no `gl_FragColor`; declare `out vec4 color;` and write to that".to_owned()
             }
+            ("gl_FragColor" | "gl_FragCoord" | "gl_Position", _) => {
+                format!(
+                    "`{name}` belongs to the other stage; are the vertex and the fragment shader swapped?"
+                )
+            }
             ("texture2D" | "textureCube", _) => format!("GLSL ES 3.00 calls `{name}` just `texture`"),
             _ if signatures::names().any(|known| known == name) || Type::named(name).is_some() => {
                 format!("`{name}` is not available in this stage or this version of GLSL")
@@ -104,6 +109,13 @@ impl Parser<'_> {
 
     /// Notes that the code needs an extension of 1.00, and fails if that is not switched on.
     fn use_extension(&mut self, extension: &'static str, span: Span, what: &str) -> Checked<()> {
+        // three.js and Shadertoy switch on what they need.
+        if self.language.is_lenient
+            && self.language.extensions().any(|name| name == extension)
+            && self.unit.enabled.iter().all(|known| known.0 != extension)
+        {
+            self.unit.enabled.push((extension, span));
+        }
         if !self.is_300() {
             self.unit.needed.push((extension, span));
             let is_on =

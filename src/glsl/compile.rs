@@ -78,6 +78,14 @@ fn read_in_best_dialect(
     let mentions = |file: u16, word: &str| {
         Ok(token::tokens(&files[usize::from(file)].text, file)?.iter().any(|token| token.is(word)))
     };
+    if !mentions(1, "main")? && !mentions(1, "mainImage")? {
+        let misspelt = token::tokens(&files[1].text, 1)?
+            .into_iter()
+            .find(|token| token.text.eq_ignore_ascii_case("mainImage"));
+        if let Some(token) = misspelt {
+            fail!(token.span, "did you mean `mainImage`? Capitals matter");
+        }
+    }
     match sources.dialect {
         Dialect::Auto if mentions(1, "mainImage")? && !mentions(1, "main")? => read(Dialect::Shadertoy),
         Dialect::Auto if mentions(1, "mainImage")? => read(Dialect::Es).or_else(|_| read(Dialect::Shadertoy)),
@@ -116,7 +124,7 @@ fn read_both(
         Some(_) => read(&[(2, &files[2].text), (1, &files[1].text)], Stage::Fragment, dialect, tuning)?,
         None => read(&[(1, &format!("{head}void main() {{}}"))], Stage::Fragment, dialect, tuning)?,
     };
-    let for_own_code = Tuning { lacks_es300: false, ..tuning };
+    let for_own_code = Tuning { lacks_es300: fragment.version == Version::Es100, ..tuning };
     let vertex = vertex.map_or_else(
         || {
             read(
@@ -150,11 +158,12 @@ fn read(texts: &[(u16, &str)], stage: Stage, dialect: Dialect, tuning: Tuning) -
         "`#version 300 es` must be on the very first line"
     );
     require!(
-        !tuning.lacks_es300 || declared != Some(Version::Es300),
+        !tuning.lacks_es300 || tuning.is_checking && !is_lenient || declared != Some(Version::Es300),
         own[0].span,
         "WebGL 1 has only GLSL ES 1.00"
     );
-    let version = if is_lenient { Version::Es300 } else { declared.unwrap_or(Version::Es100) };
+    let version =
+        if is_lenient && !tuning.lacks_es300 { Version::Es300 } else { declared.unwrap_or(Version::Es100) };
     let language = Language {
         version,
         is_lenient,
@@ -169,6 +178,12 @@ fn read(texts: &[(u16, &str)], stage: Stage, dialect: Dialect, tuning: Tuning) -
     if dialect == Dialect::Shadertoy && stage == Stage::Fragment && !code.iter().any(|token| token.is("main"))
     {
         let span = code.iter().find(|token| token.is("mainImage")).map_or(start, |token| token.span);
+        let count = |brace: &str| code.iter().filter(|token| token.is(brace)).count();
+        require!(
+            count("{") <= count("}"),
+            Span { line: text.lines().count() as u32, ..start },
+            "the file ends before every `{{` has its `}}`"
+        );
         code.extend(
             token::tokens(dialect::SHADERTOY_MAIN, file)?
                 .into_iter()
@@ -177,7 +192,7 @@ fn read(texts: &[(u16, &str)], stage: Stage, dialect: Dialect, tuning: Tuning) -
     }
     let has_draw_buffers =
         tuning.is_checking || enabled.iter().any(|(name, _)| *name == "GL_EXT_draw_buffers");
-    let prelude = language.prelude(stage, has_draw_buffers) + &dialect.prelude(stage);
+    let prelude = language.prelude(stage, has_draw_buffers) + &dialect.prelude(stage, version);
     let mut parser = parse::Parser::new(&language, stage, file, enabled);
     parser.read(token::tokens(&prelude, file)?, start)?;
     parser.read(code, Span { line: text.lines().count() as u32, ..start })?;

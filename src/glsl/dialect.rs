@@ -23,7 +23,7 @@ choice! {
 
 impl Dialect {
     /// Declarations that come before the author's.
-    pub(super) fn prelude(self, stage: Stage) -> String {
+    pub(super) fn prelude(self, stage: Stage, version: Version) -> String {
         const THREE: &str = "uniform mat4 modelMatrix, viewMatrix, modelViewMatrix, projectionMatrix;
             uniform mat3 normalMatrix; uniform vec3 cameraPosition; uniform bool isOrthographic;";
         const SHADERTOY: &str =
@@ -34,7 +34,10 @@ impl Dialect {
             (Self::Auto | Self::Es, _) => String::new(),
             (Self::Shadertoy, Stage::Fragment) => SHADERTOY.to_owned(),
             (_, Stage::Fragment) => THREE.to_owned(),
-            (_, Stage::Vertex) => format!("{THREE} in vec3 position, normal, color; in vec2 uv;"),
+            (_, Stage::Vertex) => {
+                let input = if version == Version::Es300 { "in" } else { "attribute" };
+                format!("{THREE} {input} vec3 position, normal, color; {input} vec2 uv;")
+            }
         }
     }
 }

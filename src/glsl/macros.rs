@@ -81,6 +81,7 @@ impl Macros {
                     Some(index) => replacement.extend_from_slice(&arguments[index]),
                     None => replacement.push(Token {
                         span: if self.defined.contains_key(&part.text) { closed_at } else { token.span },
+                        is_from_macro: true,
                         ..part.clone()
                     }),
                 }

@@ -91,6 +91,7 @@ impl<'a> Parser<'a> {
             starts_line: true,
             follows_space: true,
             is_spent: false,
+            is_from_macro: false,
         });
         tokens.reverse();
         self.tokens = tokens;
@@ -134,7 +135,12 @@ impl<'a> Parser<'a> {
     fn expect(&mut self, text: &str) -> Checked<()> {
         // What is missing at the end of a line is missing there, and not on the next.
         let span = if self.peek(0).starts_line { self.after_last } else { self.span() };
-        require!(self.eat(text), span, "expected `{text}` here, before {}", self.describe_next());
+        let hint = if self.peek(0).is(";") && self.peek(0).is_from_macro {
+            "; it comes from a macro, whose #define needs none"
+        } else {
+            ""
+        };
+        require!(self.eat(text), span, "expected `{text}` here, before {}{hint}", self.describe_next());
         Ok(())
     }
 

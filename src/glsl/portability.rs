@@ -47,8 +47,12 @@ pub(crate) struct Report {
 /// Without a profile, the shader's version chooses one.
 pub(crate) fn check(glsl: &Glsl) -> Report {
     // Without `highp`, the part under `#ifdef GL_FRAGMENT_PRECISION_HIGH` is left out, as it would be there.
-    let tuning =
-        Tuning { is_checking: true, lacks_highp: glsl.profile != Some(Profile::WebGl2), ..Tuning::default() };
+    let tuning = Tuning {
+        is_checking: true,
+        lacks_es300: glsl.profile == Some(Profile::WebGl1),
+        lacks_highp: glsl.profile != Some(Profile::WebGl2),
+        ..Tuning::default()
+    };
     let inspect = |program: Program, units: &[Unit; 2]| {
         let profile = glsl.profile.unwrap_or(if units[0].version == Version::Es300 {
             Profile::WebGl2
@@ -67,7 +71,11 @@ pub(crate) fn check(glsl: &Glsl) -> Report {
     };
     match Program::compile_and(glsl, tuning, inspect) {
         Ok((_, true)) if glsl.dialect == Dialect::Auto => {
-            check(&Glsl { dialect: Dialect::Es, ..glsl.clone() })
+            let mut report = check(&Glsl { dialect: Dialect::Es, ..glsl.clone() });
+            for finding in report.findings.iter_mut().filter(|finding| finding.rule == "compile") {
+                finding.place.message += " (three.js forgives this: --dialect three)";
+            }
+            report
         }
         Ok((report, _)) => report,
         Err(place) => Report {

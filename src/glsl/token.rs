@@ -21,6 +21,7 @@ pub(super) struct Token {
     pub follows_space: bool,
     /// It names a macro but arose within that macro, so it is never expanded.
     pub is_spent: bool,
+    pub is_from_macro: bool,
 }
 
 impl Token {
@@ -94,7 +95,15 @@ pub(super) fn tokens(text: &str, file: u16) -> Checked<Vec<Token>> {
         };
         if let Some(kind) = kind {
             let text = source[start..end].iter().map(|character| character.0).collect::<String>().into();
-            tokens.push(Token { kind, text, span, starts_line, follows_space, is_spent: false });
+            tokens.push(Token {
+                kind,
+                text,
+                span,
+                starts_line,
+                follows_space,
+                is_spent: false,
+                is_from_macro: false,
+            });
         }
         (start, starts_line, follows_space) =
             (end, first == '\n' || starts_line && kind.is_none(), kind.is_none());

@@ -161,6 +161,15 @@ impl Shader {
         feeds.any(|feed| matches!(feed, Feed::Time | Feed::Frame | Feed::Date))
     }
 
+    /// The samplers in use that have not been bound.
+    pub(crate) fn unbound_samplers(&self) -> impl Iterator<Item = &str> {
+        let uniforms = self.program.linked.uniforms.iter().enumerate();
+        let unbound = uniforms.filter(|(index, port)| {
+            port.is_used && port.ty.holds_sampler() && !self.textures.contains_key(index)
+        });
+        unbound.map(|(_, port)| port.name.as_str())
+    }
+
     /// The attributes in use that no mesh has.
     pub(crate) fn unfed_attributes(&self) -> impl Iterator<Item = &str> {
         let attributes = &self.program.linked.attributes;

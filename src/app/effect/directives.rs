@@ -23,6 +23,29 @@ pub(crate) struct Directives {
     pub include: Option<String>,
 }
 
+impl Directives {
+    /// The shaders that its channels name.
+    pub fn buffers(&self) -> impl Iterator<Item = &str> {
+        self.channels.iter().map(|channel| channel.1.as_str()).filter(|name| names_shader(name))
+    }
+}
+
+pub(crate) fn names_shader(name: &str) -> bool {
+    [".frag", ".glsl", ".fs", ".fsh"].iter().any(|ending| name.ends_with(ending))
+}
+
+/// What stands for a chunk of three.js, on one line, with that library's default settings.
+fn chunk(name: &str) -> Option<&'static str> {
+    match name {
+        "tonemapping_fragment" => Some(""),
+        "colorspace_fragment" | "encodings_fragment" => Some(
+            "gl_FragColor.rgb = mix(gl_FragColor.rgb * 12.92, \
+             1.055 * pow(max(gl_FragColor.rgb, 1e-6), vec3(1.0 / 2.4)) - 0.055, step(0.0031308, gl_FragColor.rgb));",
+        ),
+        _ => None,
+    }
+}
+
 /// Takes the directives out of `source`. Their lines stay, empty, so that the others keep their numbers.
 pub(crate) fn extract(source: &mut ShaderSource) -> Result<Directives> {
     let (mut directives, mut rest, mut in_comment) = (Directives::default(), String::new(), false);
@@ -37,8 +60,20 @@ pub(crate) fn extract(source: &mut ShaderSource) -> Result<Directives> {
             rest += line;
             continue;
         };
-        rest.push('\n');
         let place = format!("{}:{number}", printable(&source.name));
+        if let Some((name, _)) =
+            directive.strip_prefix("include").and_then(|rest| rest.trim().strip_prefix('<')?.split_once('>'))
+        {
+            let Some(code) = chunk(name) else {
+                bail!(
+                    "{place}: of three.js's chunks, only tonemapping_fragment and colorspace_fragment are here; paste what you need of `{}`",
+                    printable(name)
+                );
+            };
+            rest.extend([code, "\n"]);
+            continue;
+        }
+        rest.push('\n');
         let [head, value, _] = directive.splitn(3, ['"', '\'']).collect::<Vec<_>>()[..] else {
             bail!("{place}: expected a name in quotes, as in #iChannel0 \"file://image.png\"");
         };

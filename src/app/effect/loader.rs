@@ -7,6 +7,7 @@ use super::passes::{BUFFERS, Node, unless_unknown};
 use super::{directives, examples};
 use crate::choice::Choice;
 use crate::glsl::Glsl;
+use crate::glsl::portability::{self, Finding, Severity};
 use crate::options::{Buffer, Shaders};
 use crate::pipeline::{Filter, Shader, Target};
 use crate::printable::printable;
@@ -60,7 +61,9 @@ impl Loader<'_> {
         if let Some((name, place)) = directives.include.as_ref().zip(fragment) {
             glsl.common = read(Some(&place.beside(name)))?;
         }
-        let mut node = Node { shader: Shader::new(&glsl)?, reads: Vec::new() };
+        let mut node = Node { shader: Shader::new(&glsl)?, reads: Vec::new(), warnings: Vec::new() };
+        let mut unbound: Vec<String> = node.shader.unbound_samplers().map(str::to_owned).collect();
+        let in_use = unbound.clone();
 
         let in_source = fragment.into_iter().flat_map(|place| {
             let file = glsl.fragment.as_ref().map_or(String::new(), |source| printable(&source.name));
@@ -82,6 +85,11 @@ impl Loader<'_> {
             let filter = directives.filters.iter().rfind(|known| known.0 == name).map(|known| known.1);
             let wrap = directives.wraps.iter().rfind(|known| known.0 == name).map(|known| known.1);
             node.reads.retain(|read| read.0 != name);
+            unbound.retain(|sampler| *sampler != name);
+            // Plug-ins list every channel, read or not.
+            if !name.starts_with("iChannel") && !in_use.iter().any(|sampler| sampler.starts_with(&name)) {
+                node.warnings.push(format!("{origin}: the shader reads no sampler of that name"));
+            }
             match self.input(source, place, fragment, buffer).context(origin.clone())? {
                 Input::Buffer(index) => node.reads.push((
                     name,
@@ -95,6 +103,15 @@ impl Loader<'_> {
                 }
             }
         }
+        let file = glsl.fragment.as_ref().map_or(String::new(), |source| printable(&source.name));
+        node.warnings.extend(unbound.iter().filter(|name| name.starts_with("iChannel")).map(|name| {
+            format!("{file}: no --channel binds `{name}`, so it is black, or the model's texture")
+        }));
+        // The device would refuse these, though they can be drawn here.
+        let findings = shaders.profile.map_or(Vec::new(), |_| portability::check(&glsl).findings);
+        for Finding { place, .. } in findings.iter().filter(|finding| finding.severity == Severity::Error) {
+            node.warnings.push(printable(&format!("{}:{}: {}", place.file, place.line, place.message)));
+        }
         Ok(node)
     }
 
@@ -105,7 +122,6 @@ impl Loader<'_> {
         reader: Option<&Place>,
         buffer: Option<usize>,
     ) -> Result<Input> {
-        let is_shader = [".frag", ".glsl", ".fs", ".fsh"].iter().any(|ending| source.ends_with(ending));
         match (buffer_named(source), buffer, place) {
             (Some(index), ..) if self.places[index].is_none() => {
                 bail!("there is no --buffer-{}", source.to_lowercase())
@@ -116,7 +132,7 @@ impl Loader<'_> {
             _ if source == "self" => {
                 self.buffer(reader.context("only a fragment shader can read itself")?.clone())
             }
-            (.., Place::File(path)) if !is_shader => {
+            (.., Place::File(path)) if !directives::names_shader(source) => {
                 self.files.read.push(path.clone());
                 Ok(Input::Image(Target::from_texture(&Texture::open(&path)?)))
             }

@@ -21,6 +21,7 @@ pub(super) struct Node {
     pub shader: Shader,
     /// The samplers that read a buffer, and how.
     pub reads: Vec<(String, usize, Filter, Wrap)>,
+    pub warnings: Vec<String>,
 }
 
 pub(super) struct Passes {
@@ -98,6 +99,15 @@ impl Passes {
             )
         };
         warnings.extend(self.picture.shader.unfed_attributes().map(unfed));
+        let nodes = [&self.picture].into_iter().chain(self.buffers.iter().map(|(_, node)| node));
+        warnings.extend(nodes.flat_map(|node| node.warnings.clone()));
+        let zero_matrices = self
+            .knobs()
+            .into_iter()
+            .filter(|knob| knob.ty.starts_with("mat") && knob.values.iter().all(|&value| value == 0.0));
+        warnings.extend(zero_matrices.map(|knob| {
+            format!("the matrix `{}` is zero; set it with --uniform, or call it modelMatrix, viewMatrix, projectionMatrix or mvp", knob.name)
+        }));
         let is_absent = |buffer: &Buffer| !self.buffers.iter().any(|(index, _)| *index == *buffer as usize);
         warnings.extend(
             options

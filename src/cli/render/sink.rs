@@ -60,7 +60,7 @@ impl Sink<'_> {
 }
 
 /// `path` with a number in place of `%d` or `%04d`, if its name has one of those.
-fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
+pub(super) fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
     let (before, rest) = path.file_name()?.to_str()?.rsplit_once('%')?;
     let (digits, after) = rest.split_once('d')?;
     let width = if digits.is_empty() { 0 } else { digits.strip_prefix('0')?.parse::<u8>().ok()?.into() };

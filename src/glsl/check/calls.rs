@@ -26,7 +26,7 @@ impl Parser<'_> {
             !(has_bias && is_vertex)
                 && match signature.since {
                     Since::Always => true,
-                    Since::Es300 => self.is_300(),
+                    Since::Es300 => self.is_300() || is_lenient && name == "texture",
                     Since::Es100(is_for_vertices) => {
                         is_lenient || !self.is_300() && (is_vertex || !is_for_vertices)
                     }
@@ -79,7 +79,7 @@ impl Parser<'_> {
                 .iter()
                 .zip(&types)
                 .map(|(a, b)| 2 * usize::from(a.size() == b.size()) + usize::from(a == b));
-            (wanted.len() == types.len(), agree.sum::<usize>())
+            (wanted.len() == types.len(), agree.sum::<usize>(), wanted.first() == types.first())
         };
         let closest = theirs
             .chain(builtins.into_iter().map(|signature| signature.parameters))

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use glam::{DMat3, DMat4, DVec4};
 
-use super::feeds::{Attribute, Feed, to_bits};
+use super::feeds::{Attribute, Feed, sized_sampler, to_bits};
 use super::{Shader, Target};
 use crate::glsl::run::sampler::Sampler;
 use crate::glsl::run::{Kernel, Machine, Surroundings};
@@ -184,15 +184,23 @@ impl<'a> Binding<'a> {
         };
         let matrix = |matrix: DMat4| matrix.to_cols_array().to_vec();
         let mouse = shader.mouse.as_dvec4() * DVec4::new(size.x, size.y, size.x, size.y);
-        let normals = || DMat3::from_mat4(to_view * model).inverse().transpose();
+        let for_normals = |points: DMat4| {
+            let normals = DMat3::from_mat4(points).inverse().transpose();
+            if port.ty.size() == 9 {
+                normals.to_cols_array().to_vec()
+            } else {
+                matrix(DMat4::from_mat3(normals))
+            }
+        };
         match feed {
             Feed::Model => matrix(model),
             Feed::View => matrix(to_view),
             Feed::ModelView => matrix(to_view * model),
             Feed::Projection => matrix(projection),
             Feed::ModelViewProjection => matrix(projection * to_view * model),
-            Feed::Normal if port.ty.size() == 9 => normals().to_cols_array().to_vec(),
-            Feed::Normal => matrix(DMat4::from_mat3(normals())),
+            Feed::ViewProjection => matrix(projection * to_view),
+            Feed::Normal => for_normals(to_view * model),
+            Feed::WorldNormal => for_normals(model),
             Feed::Eye => to_view.inverse().w_axis.to_array().to_vec(),
             Feed::IsOrthographic => vec![f64::from(!view.is_perspective)],
             Feed::Time => vec![shader.time],
@@ -203,8 +211,8 @@ impl<'a> Binding<'a> {
             Feed::Date => vec![2000.0, 0.0, 1.0, shader.time],
             Feed::Resolution => vec![size.x, size.y, 1.0],
             Feed::Mouse => mouse.to_array().to_vec(),
-            Feed::ChannelResolution(channel) => {
-                let name = format!("iChannel{channel}");
+            Feed::TextureSize => {
+                let name = sized_sampler(port).unwrap_or_default();
                 let port = self.linked.uniforms.iter().find(|port| port.name == name && port.is_used);
                 let sampler = port.and_then(|port| self.samplers.get(self.uniforms[port.offset] as usize));
                 sampler

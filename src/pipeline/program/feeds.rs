@@ -16,8 +16,10 @@ pub(super) enum Feed {
     View,
     ModelView,
     Projection,
+    ViewProjection,
     ModelViewProjection,
     Normal,
+    WorldNormal,
     Eye,
     IsOrthographic,
     Time,
@@ -27,7 +29,7 @@ pub(super) enum Feed {
     Date,
     Resolution,
     Mouse,
-    ChannelResolution(usize),
+    TextureSize,
     Constant(f64),
     Texture,
 }
@@ -36,16 +38,19 @@ fn plain_name(port: &Port) -> String {
     stem(port.name.strip_prefix(OWN).unwrap_or(&port.name))
 }
 
+/// The sampler whose size `iChannelResolution[0]` or `u_tex0Resolution` asks for.
+pub(super) fn sized_sampler(port: &Port) -> Option<String> {
+    let channel = port.name.strip_prefix("iChannelResolution[").and_then(|rest| rest.strip_suffix(']'));
+    let named =
+        || port.name.strip_suffix("Resolution").filter(|name| name.contains("tex")).map(str::to_owned);
+    channel.map(|channel| format!("iChannel{channel}")).or_else(named)
+}
+
 impl Feed {
     pub fn of(port: &Port) -> Option<Self> {
         Some(match (plain_name(port).as_str(), port.ty.size()) {
             _ if port.ty.holds_sampler() => Self::Texture,
-            ("modelmatrix" | "model", 16) => Self::Model,
-            ("viewmatrix" | "view", 16) => Self::View,
-            ("modelviewmatrix" | "modelview" | "mvmatrix", 16) => Self::ModelView,
-            ("projectionmatrix" | "projection" | "pmatrix", 16) => Self::Projection,
-            ("modelviewprojectionmatrix" | "mvpmatrix" | "mvp", 16) => Self::ModelViewProjection,
-            ("normalmatrix", 9 | 16) => Self::Normal,
+            (name, 9 | 16) if port.ty.is_matrix() => Self::matrix(name, port.ty.size() == 16)?,
             ("cameraposition", 3) => Self::Eye,
             ("isorthographic", 1) => Self::IsOrthographic,
             ("time" | "itime" | "iglobaltime", 1) => Self::Time,
@@ -59,14 +64,34 @@ impl Feed {
             ("isamplerate", 1) => Self::Constant(44_100.0),
             ("gldepthrange.near", 1) => Self::Constant(0.0),
             ("gldepthrange.far" | "gldepthrange.diff", 1) => Self::Constant(1.0),
-            (name, _) => Self::ChannelResolution(
-                name.strip_prefix("ichannelresolution[")?.strip_suffix(']')?.parse().ok()?,
-            ),
+            (_, 2 | 3) if sized_sampler(port).is_some() => Self::TextureSize,
+            _ => return None,
+        })
+    }
+
+    /// Tutorials spell these in many ways: `uMVMatrix`, `mWorld`, `u_worldViewProjection`.
+    fn matrix(name: &str, is_4x4: bool) -> Option<Self> {
+        let words = [("matrix", ""), ("mat", ""), ("world", "model"), ("projection", "proj")];
+        let name = words.into_iter().fold(name.to_owned(), |name, (word, plain)| name.replace(word, plain));
+        Some(match name.as_str() {
+            "normal" | "n" => Self::Normal,
+            "modelinversetranspose" => Self::WorldNormal,
+            _ if !is_4x4 => return None,
+            "model" | "mmodel" | "m" => Self::Model,
+            "view" | "mview" | "v" => Self::View,
+            "modelview" | "mv" => Self::ModelView,
+            "proj" | "mproj" | "p" => Self::Projection,
+            "viewproj" | "projview" | "vp" => Self::ViewProjection,
+            "modelviewproj" | "mvp" | "" => Self::ModelViewProjection,
+            _ => return None,
         })
     }
 
     pub fn varies_by_instance(self) -> bool {
-        matches!(self, Self::Model | Self::ModelView | Self::ModelViewProjection | Self::Normal)
+        matches!(
+            self,
+            Self::Model | Self::ModelView | Self::ModelViewProjection | Self::Normal | Self::WorldNormal
+        )
     }
 }
 
@@ -83,11 +108,12 @@ pub(super) enum Attribute {
 
 impl Attribute {
     fn by_name(port: &Port) -> Option<Self> {
-        Some(match plain_name(port).as_str() {
-            "position" | "pos" | "vertex" | "vertexposition" | "coordinates" => Self::Position,
-            "normal" | "vertexnormal" => Self::Normal,
+        let name = plain_name(port);
+        Some(match name.strip_prefix("vertex").or(name.strip_prefix("vert")).unwrap_or(&name) {
+            "position" | "pos" | "" | "coordinates" => Self::Position,
+            "normal" => Self::Normal,
             "uv" | "texcoord" | "texcoords" | "texcoord0" | "texturecoord" => Self::Uv,
-            "color" | "colour" | "vertexcolor" => Self::Color,
+            "color" | "colour" => Self::Color,
             "glvertexid" => Self::VertexId,
             "glinstanceid" => Self::InstanceId,
             _ => return None,

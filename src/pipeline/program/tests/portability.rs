@@ -164,13 +164,13 @@ fn the_rules_of_webgl1() {
 
 #[test]
 fn a_profile_rounds_mediump_and_restricts_textures() {
-    let code = "uniform mediump float m; uniform highp float h; uniform highp sampler2D s;
-        void main() { gl_FragColor = vec4(m + 1.0 - m, h + 1.0 - h, textureSize(s, 0).x, texture2D(s, vec2(0.5)).x); }";
+    let code = "uniform mediump float m; uniform highp float h; uniform highp sampler2D tex; uniform vec2 texResolution;
+        void main() { gl_FragColor = vec4(m + 1.0 - m, h + 1.0 - h, texResolution.x, texture2D(tex, vec2(0.5)).x); }";
     let on = |profile: Option<Profile>| {
         let mut shader = Shader::new(&Glsl { profile, ..Glsl::fragment("", code) }).unwrap();
         ["m", "h"].into_iter().for_each(|name| shader.set(name, &[2048.0]).unwrap());
         shader
-            .bind("s", &Target::from_fn(256, 1, Texels::Floats, |x, _| Vec4::splat((x / 128) as f32)))
+            .bind("tex", &Target::from_fn(256, 1, Texels::Floats, |x, _| Vec4::splat((x / 128) as f32)))
             .unwrap();
         paint(&shader, 1, 1).pixel(0, 0).to_array()
     };
@@ -210,5 +210,21 @@ fn hazards_are_marked_only_where_they_are_met() {
             [0.0, 1.0, 0.0, 0.0],
             "{call}"
         );
+    }
+}
+
+#[test]
+fn on_webgl1_the_other_dialects_have_only_its_language() {
+    let toy = |value: &str| format!("void mainImage(out vec4 c, vec2 p) {{ c = vec4({value}); }}");
+    let errors = |code: &str| broken(Profile::WebGl1, code, 0, Severity::Error);
+    assert_eq!(errors(&toy("texture(iChannel0, fwidth(p))")), [""; 0]);
+    assert_eq!(broken(Profile::WebGl1, &toy("fwidth(p.x)"), 0, Severity::Warning), ["optional extension"]);
+    assert_eq!(errors("void main() { gl_Position = projectionMatrix * vec4(position, 1.0); }"), [""; 0]);
+    for code in [
+        toy("int(p.x) >> 1"),
+        toy("uint(p.x)"),
+        "void main() { gl_Position = inverse(projectionMatrix)[0]; }".into(),
+    ] {
+        assert_eq!(errors(&code), ["compile"], "{code}");
     }
 }
