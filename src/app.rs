@@ -1,7 +1,7 @@
 //! The viewer.
 //!
 //! [`Viewer`] is its whole state. Events change it and `draw` shows it, and neither needs a
-//! terminal. Only [`run`] has one.
+//! terminal. Only [`run()`] has one.
 
 mod class;
 mod controls;
