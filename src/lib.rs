@@ -37,6 +37,7 @@ mod export;
 mod glsl;
 mod import;
 mod lanes;
+mod memory;
 #[cfg(feature = "cli")]
 mod options;
 mod orbit;

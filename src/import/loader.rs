@@ -13,6 +13,7 @@ use super::assets::Assets;
 use super::error::{Malformed, io_cause, place};
 use super::progress::{Phase, Progress};
 use super::{LoadError, LoadErrorKind, Model, images, limits};
+use crate::memory::ask_for_huge_pages;
 use crate::printable::{grouped, printable};
 use crate::scene::{Geometry, Instance, Mesh, Scene, Texture, Topology};
 
@@ -144,6 +145,7 @@ impl<'a> Loader<'a> {
             return Err(too_large());
         }
         bytes.try_reserve_exact(expected_size as usize).map_err(|error| self.io_error(&error.into()))?;
+        ask_for_huge_pages(&mut bytes);
         self.progress.begin(Phase::Reading, expected_size as usize);
         loop {
             match reader

@@ -11,6 +11,7 @@ use super::loader::Loader;
 use super::polygon::Triangulator;
 use super::recenter::Recentering;
 use super::{LoadError, colors, limits};
+use crate::memory::collect_large;
 use crate::printable::grouped;
 use crate::scene::{Attribute, Geometry, MISSING, Material, Scene, Topology};
 use header::{Element, Header};
@@ -25,14 +26,18 @@ pub(super) fn read(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, LoadErr
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         loader.allow_primitives(element.count as u64)?;
         let (columns, row_bytes) = (Columns::of(element), bytes.len() / header.rows().max(1));
-        let triangles = match element.name.as_str() {
-            "face" => rows.read_triangles(element, vertex_count, &mut tables.corners),
+        let read_at_once = match element.name.as_str() {
+            "vertex" => rows.read_positions(element, &mut tables.positions),
+            "face" => {
+                let triangles = rows.read_triangles(element, vertex_count, &mut tables.corners);
+                tables.sizes.resize(tables.sizes.len() + triangles, 3);
+                tables.names_faces |= triangles > 0;
+                triangles
+            }
             _ => 0,
         };
-        tables.sizes.resize(tables.sizes.len() + triangles, 3);
-        tables.names_faces |= triangles > 0;
-        loader.progress.add(triangles * row_bytes);
-        for number in triangles + 1..=element.count {
+        loader.progress.add(read_at_once * row_bytes);
+        for number in read_at_once + 1..=element.count {
             rows.read(element, number, &mut row).map_err(|fault| loader.malformed(fault))?;
             if let Err((kind, cause)) = tables.add(element, &columns, &row) {
                 loader.faults.add(kind, rows.line(), || format!("{} {number}: {cause}", element.name));
@@ -186,7 +191,7 @@ impl Tables {
     ) -> Result<Scene, LoadError> {
         let recentering = Recentering::for_all(self.positions.iter().copied());
         let positions =
-            std::mem::take(&mut self.positions).iter().map(|&position| recentering.apply(position)).collect();
+            collect_large(std::mem::take(&mut self.positions).iter().map(|&at| recentering.apply(at)));
         let mut vertices = Geometry::new(Topology::Points, positions, Vec::new())
             .with_normals(std::mem::take(&mut self.normals))
             .with_uvs(std::mem::take(&mut self.uvs))

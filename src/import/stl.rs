@@ -9,6 +9,7 @@ use super::loader::{Faults, Loader};
 use super::recenter::Recentering;
 use super::text::{self, Lines, Words};
 use super::{LoadError, LoadErrorKind, limits, number};
+use crate::memory::large_vec;
 use crate::printable::grouped;
 use crate::scene::weld::Welder;
 use crate::scene::{Geometry, Material, Scene, Topology, Up};
@@ -95,7 +96,8 @@ pub(super) fn read_binary(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, 
     };
     let chunks: Vec<(Geometry, Faults)> = records.par_chunks(CHUNK).enumerate().map(read_chunk).collect();
     loader.go_on()?;
-    let mut whole = Geometry::new(Topology::Triangles, Vec::new(), Vec::with_capacity(3 * records.len()));
+    let vertices = chunks.iter().map(|(chunk, _)| chunk.positions.len()).sum();
+    let mut whole = Geometry::new(Topology::Triangles, large_vec(vertices), large_vec(3 * records.len()));
     drop(bytes);
     for (chunk, faults) in chunks {
         let first = whole.positions.len() as u32;

@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3, Vec3A, Vec4};
 use super::bvh::{Cone, Item, Leaf};
 use super::normals::direction;
 use super::{Aabb, Attribute, Geometry, Topology};
-use crate::lanes::{Block3, LANES};
+use crate::lanes::{Block3, LANES, prefetch};
 
 /// The most primitives, and the most vertices, that a cluster has.
 pub(crate) const CLUSTER_SIZE: usize = 128;
@@ -64,6 +64,7 @@ impl Cluster {
     /// Gathers `primitives`, unless they have too many vertices. Their normals come later.
     pub fn gather(geometry: &Geometry, primitives: &[u32]) -> Option<Self> {
         let corners_of = |&primitive: &u32| geometry.corners(primitive);
+        primitives.iter().for_each(|&primitive| prefetch(&geometry.primitive(primitive as usize)[0]));
         let mut vertices = LocalVertices::new();
         let mut corners = [[0; CLUSTER_SIZE]; 3];
         for (local, primitive) in primitives.iter().enumerate() {
@@ -107,6 +108,16 @@ impl Cluster {
         normals: &Attribute<PackedNormal>,
         primitives: &[Item],
     ) {
+        if normals.indices.is_empty() {
+            // A vertex has one normal, so fetch each once and not for six corners.
+            let mut local = [PackedNormal::default(); CLUSTER_SIZE];
+            for (normal, &source) in local.iter_mut().zip(&self.sources) {
+                *normal = normals.values.get(source as usize).copied().unwrap_or_default();
+            }
+            let of_corners = |[a, b, c]: [usize; 3]| [local[a], local[b], local[c]];
+            self.normals = (0..self.len()).map(|primitive| of_corners(self.vertices(primitive))).collect();
+            return;
+        }
         let normal = |(corner, vertex): (usize, u32)| normals.at(corner, vertex).unwrap_or_default();
         let of_corners = |item: &Item| {
             let [a, b, c] = geometry.corners(item.index);
@@ -125,6 +136,7 @@ impl Cluster {
 
     /// Takes this cluster's vertices from the positions of the whole geometry.
     pub fn set_positions(&mut self, positions: &[Vec3]) {
+        self.sources.iter().for_each(|&source| prefetch(&positions[source as usize]));
         for vertex in 0..self.blocks.len() * LANES {
             let source = self.sources[vertex.min(self.sources.len() - 1)];
             self.blocks[vertex / LANES].set(vertex % LANES, positions[source as usize]);

@@ -7,6 +7,7 @@ use super::bvh::{Bvh, Item};
 use super::cluster::{CLUSTER_SIZE, Cluster, PackedNormal};
 use super::solid::{Enclosure, enclosure};
 use super::{Attribute, Geometry, Topology, normals, weld};
+use crate::memory::large_vec;
 
 /// Triangles, lines or points, ready to draw.
 #[derive(Clone, Debug)]
@@ -110,7 +111,8 @@ fn partition(geometry: &Geometry, report: &(dyn Fn(usize) + Sync)) -> (Bvh, Vec<
         let center = corners.map(|&vertex| geometry.positions[vertex as usize] * share).sum();
         Item { center, index: index as u32 }
     };
-    let mut items: Vec<Item> = (0..geometry.len()).into_par_iter().map(item).collect();
+    let mut items = large_vec(geometry.len());
+    (0..geometry.len()).into_par_iter().map(item).collect_into_vec(&mut items);
     let (bvh, clusters) = Bvh::build(&mut items, &|items: &mut [Item]| {
         let mut primitives = [0; CLUSTER_SIZE];
         let primitives = primitives.get_mut(..items.len())?;

@@ -3,11 +3,14 @@
 //! A corner's normal is the weighted mean of the faces around its point that it is smooth with:
 //! those of its smoothing group or, where the file has no groups, those within the crease angle.
 
+use std::iter::repeat_n;
+
 use glam::Vec3;
 use rayon::prelude::*;
 
 use super::cluster::PackedNormal;
 use super::{Attribute, BY_ANGLE, FLAT, Geometry, Topology};
+use crate::memory::collect_large;
 
 /// Faces that meet at more than 40° keep a sharp edge, so a 45° chamfer stays one.
 const COS_CREASE: f32 = 0.766;
@@ -50,7 +53,7 @@ fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
     let point_of = |corner: usize| points[geometry.indices[corner] as usize] as usize;
 
     // Most points are smooth all round, and one mean serves all their corners.
-    let mut means = vec![Vec3::ZERO; points.len()];
+    let mut means = collect_large(repeat_n(Vec3::ZERO, points.len()));
     let mut groups = vec![BY_ANGLE; if geometry.smoothing.is_empty() { 0 } else { points.len() }];
     for face in 0..geometry.len() {
         let normal = faces.area_normal(face);
@@ -73,7 +76,7 @@ fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
     let mut creased = vec![false; points.len()];
     (0..geometry.len()).for_each(|face| creases_of(face).for_each(|point| creased[point] = true));
     if !creased.contains(&true) {
-        return Attribute::per_vertex(points.iter().map(|&point| means[point as usize]).collect());
+        return Attribute::per_vertex(collect_large(points.iter().map(|&point| means[point as usize])));
     }
 
     let corners = 0..geometry.indices.len();

@@ -8,6 +8,7 @@ use super::materials::Style;
 use super::vertices::VertexData;
 use crate::import::colors;
 use crate::import::polygon::Triangulator;
+use crate::memory::large_vec;
 use crate::scene::{Attribute, Geometry, Topology};
 
 const TOPOLOGIES: [Topology; 3] = [Topology::Points, Topology::Lines, Topology::Triangles];
@@ -62,7 +63,7 @@ pub(super) fn geometries(mut chunks: Vec<Chunk>, styles: &[Vec<(usize, Style)>])
 
 /// Moves one list out of each part into a single list, freeing each as it goes.
 fn join<P, T: Copy>(parts: &mut [P], list: impl Fn(&mut P) -> &mut Vec<T>) -> Vec<T> {
-    let mut joined = Vec::with_capacity(parts.iter_mut().map(|part| list(part).len()).sum());
+    let mut joined = large_vec(parts.iter_mut().map(|part| list(part).len()).sum());
     for part in parts {
         joined.extend(std::mem::take(list(part)));
     }

@@ -6,6 +6,7 @@ use super::header::{Element, Encoding, Scalar};
 use crate::import::error::Malformed;
 use crate::import::number::float;
 use crate::import::text::{Lines, Words};
+use crate::memory::ask_for_huge_pages;
 use crate::printable::{excerpt, grouped};
 
 /// The numbers of one row, and where each property's numbers end.
@@ -69,6 +70,28 @@ impl<'a> Rows<'a> {
         })
     }
 
+    /// The vertices of many scans are three floats and nothing else. This adds as many such rows as
+    /// come next and are finite, and returns how many that is.
+    pub fn read_positions(&mut self, element: &Element, positions: &mut Vec<DVec3>) -> usize {
+        let fits = element.columns(&[["x", "y", "z"]]) == Some([0, 1, 2])
+            && element.properties.len() == 3
+            && element.properties.iter().all(|axis| axis.length.is_none() && axis.scalar == Scalar::Float(4));
+        if !fits || self.encoding != Encoding::LittleEndian {
+            return 0;
+        }
+        let (rows, before) = (self.lines.rest.as_chunks::<12>().0, positions.len());
+        positions.reserve(rows.len().min(element.count));
+        ask_for_huge_pages(positions);
+        let position = |row: &[u8; 12]| {
+            let axis = |axis: usize| f64::from(f32::from_le_bytes(row.as_chunks().0[axis]));
+            DVec3::new(axis(0), axis(1), axis(2))
+        };
+        positions.extend(rows.iter().take(element.count).map(position).take_while(|at| at.is_finite()));
+        let count = positions.len() - before;
+        self.lines.rest = &self.lines.rest[12 * count..];
+        count
+    }
+
     /// The faces of a scan are a byte that says 3 and three 32-bit indices, by the million. This adds
     /// the corners of as many such rows as come next, and returns how many rows that is.
     pub fn read_triangles(&mut self, element: &Element, vertices: usize, corners: &mut Vec<u32>) -> usize {
@@ -79,6 +102,7 @@ impl<'a> Rows<'a> {
         }
         let (rows, before) = (self.lines.rest.as_chunks::<13>().0, corners.len());
         corners.reserve(3 * rows.len().min(element.count));
+        ask_for_huge_pages(corners);
         for [count, indices @ ..] in rows.iter().take(element.count) {
             let index = |corner: usize| u32::from_le_bytes(indices.as_chunks().0[corner]);
             let triangle = [index(0), index(1), index(2)];
