@@ -13,6 +13,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use glam::Vec3;
+use rayon::prelude::*;
 
 use super::Fate;
 use super::stats::Tally;
@@ -42,10 +43,12 @@ impl Survivor {
 struct Waiting {
     nearest: OrderedDepth,
     instance: u32,
-    fan: u32,
+    /// The fan that it opens into or, for a leaf, its cluster.
+    target: u32,
     node: u32,
     primitives: u32,
     rect: SampleRect,
+    opens_into_leaves: bool,
 }
 
 /// A depth as an integer that sorts the same way.
@@ -71,6 +74,9 @@ impl OrderedDepth {
 #[derive(Default)]
 pub(crate) struct Culler {
     waiting: BinaryHeap<Reverse<Waiting>>,
+    /// Boxes that open into leaves. They add nothing to `waiting`, so threads can share them out.
+    twigs: Vec<Waiting>,
+    harvests: Vec<Harvest>,
     /// Lines and points show even when they fall between the samples.
     keeps_small: bool,
 }
@@ -83,10 +89,11 @@ impl Culler {
             Reverse(Waiting {
                 nearest: OrderedDepth::new(f32::NEG_INFINITY),
                 instance: instance as u32,
-                fan: 0,
+                target: 0,
                 node: 0,
                 primitives: 0,
                 rect: SampleRect::default(),
+                opens_into_leaves: false,
             })
         }));
     }
@@ -101,71 +108,110 @@ impl Culler {
         &mut self,
         context: Context,
         budget: usize,
-        is_hidden: impl Fn(SampleRect, f32) -> bool,
+        is_hidden: impl Fn(SampleRect, f32) -> bool + Sync,
         wave: &mut Vec<Survivor>,
         tally: &mut Tally,
     ) {
+        const SMALLEST_SHARE: usize = 24;
+        let tests = Tests { context, is_hidden, keeps_small: self.keeps_small };
         wave.clear();
         let mut taken = 0;
-        let mut discard = |instance: u32, node: u32, primitives: u32, fate: Fate| {
+        while taken < budget && !self.is_done() {
+            self.twigs.clear();
+            let mut at_most = taken;
+            while at_most < budget
+                && let Some(Reverse(parent)) = self.waiting.pop()
+            {
+                if parent.opens_into_leaves {
+                    at_most += parent.primitives as usize;
+                    self.twigs.push(parent);
+                } else {
+                    tests.open(&parent, tally, |child| self.waiting.push(Reverse(child)));
+                }
+            }
+            let size = self.twigs.len().div_ceil(rayon::current_num_threads()).max(SMALLEST_SHARE);
+            let shares = self.twigs.len().div_ceil(size);
+            self.harvests.resize_with(self.harvests.len().max(shares), Harvest::default);
+            let work = self.harvests.par_iter_mut().zip(self.twigs.par_chunks(size));
+            work.for_each(|(harvest, twigs)| tests.pick(twigs, harvest));
+            for harvest in &self.harvests[..shares] {
+                wave.extend(&harvest.survivors);
+                taken += harvest.primitives;
+                tally.merge(&harvest.tally);
+            }
+        }
+    }
+}
+
+/// What one thread found in its twigs. The alignment keeps threads off each other's cache lines.
+#[derive(Default)]
+#[repr(align(128))]
+struct Harvest {
+    survivors: Vec<Survivor>,
+    primitives: usize,
+    tally: Tally,
+}
+
+/// The tests that boxes face during one wave.
+struct Tests<'a, H> {
+    context: Context<'a>,
+    is_hidden: H,
+    keeps_small: bool,
+}
+
+impl<H: Fn(SampleRect, f32) -> bool> Tests<'_, H> {
+    /// Tests the boxes in `parent`, and gives `keep` those that pass.
+    #[inline]
+    fn open(&self, parent: &Waiting, tally: &mut Tally, mut keep: impl FnMut(Waiting)) {
+        let (context, instance) = (self.context, parent.instance);
+        let mut discard = |node: u32, primitives: u32, fate: Fate| {
             tally.add(fate, primitives);
             context.observer.inspect(|observer| observer.notes().boxes.push((instance, node, fate)));
         };
-        while taken < budget
-            && let Some(Reverse(parent)) = self.waiting.pop()
-        {
-            // Waves drawn while the box waited may have hidden it.
-            if is_hidden(parent.rect, parent.nearest.get()) {
-                discard(parent.instance, parent.node, parent.primitives, Fate::Occluded);
-                continue;
-            }
-            if let Some(Reverse(next)) = self.waiting.peek() {
-                context.scene.instances[next.instance as usize]
-                    .mesh
-                    .bvh
-                    .fans
-                    .get(next.fan as usize)
-                    .inspect(|&fan| prefetch(fan));
-            }
-            let instance = parent.instance;
-            let mesh = &context.scene.instances[instance as usize].mesh;
-            let Some(fan) = mesh.bvh.fans.get(parent.fan as usize) else {
-                continue;
-            };
-            let placement = &context.placements[instance as usize];
-            let boxes = match context.program_of(instance) {
-                Some(program) if program.powers().is_unbounded => ProjectedBoxes::ANYWHERE,
-                _ => dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view)),
-            };
+        // Waves drawn while the box waited may have hidden it.
+        if (self.is_hidden)(parent.rect, parent.nearest.get()) {
+            return discard(parent.node, parent.primitives, Fate::Occluded);
+        }
+        let Some(fan) = self.fan(parent) else { return };
+        let placement = &context.placements[instance as usize];
+        let boxes = match context.program_of(instance) {
+            Some(program) if program.powers().is_unbounded => ProjectedBoxes::ANYWHERE,
+            _ => dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view)),
+        };
 
-            for lane in set_bits((1 << fan.len) - 1) {
-                let (node, primitives, target) = (fan.nodes[lane], fan.primitives[lane], fan.targets[lane]);
-                let (rect, nearest) = (boxes.rect(lane), boxes.nearest[lane]);
-                let has = |mask: u64| mask >> lane & 1 != 0;
-                if context.settings.frustum_cull && has(boxes.outside) {
-                    discard(instance, node, primitives, Fate::OutsideFrustum);
-                } else if has(boxes.facing_away) {
-                    discard(instance, node, primitives, Fate::BackFacing);
-                } else if !self.keeps_small && has(boxes.between_samples) {
-                    discard(instance, node, primitives, Fate::TooSmall);
-                } else if is_hidden(rect, nearest) {
-                    discard(instance, node, primitives, Fate::Occluded);
-                } else if fan.holds_leaves {
-                    wave.push(Survivor { instance, cluster: target });
-                    taken += primitives as usize;
-                } else {
-                    let nearest = OrderedDepth::new(nearest);
-                    self.waiting.push(Reverse(Waiting {
-                        nearest,
-                        instance,
-                        fan: target,
-                        node,
-                        primitives,
-                        rect,
-                    }));
-                }
+        for lane in set_bits((1 << fan.len) - 1) {
+            let (node, primitives, target) = (fan.nodes[lane], fan.primitives[lane], fan.targets[lane]);
+            let (rect, nearest) = (boxes.rect(lane), boxes.nearest[lane]);
+            let has = |mask: u64| mask >> lane & 1 != 0;
+            if context.settings.frustum_cull && has(boxes.outside) {
+                discard(node, primitives, Fate::OutsideFrustum);
+            } else if has(boxes.facing_away) {
+                discard(node, primitives, Fate::BackFacing);
+            } else if !self.keeps_small && has(boxes.between_samples) {
+                discard(node, primitives, Fate::TooSmall);
+            } else if (self.is_hidden)(rect, nearest) {
+                discard(node, primitives, Fate::Occluded);
+            } else {
+                let (nearest, opens_into_leaves) = (OrderedDepth::new(nearest), has(fan.opens_into_leaves));
+                keep(Waiting { nearest, instance, target, node, primitives, rect, opens_into_leaves });
             }
         }
+    }
+
+    fn pick(&self, twigs: &[Waiting], harvest: &mut Harvest) {
+        harvest.survivors.clear();
+        (harvest.primitives, harvest.tally) = (0, Tally::default());
+        for (index, twig) in twigs.iter().enumerate() {
+            twigs.get(index + 2).and_then(|later| self.fan(later)).inspect(|&fan| prefetch(fan));
+            self.open(twig, &mut harvest.tally, |leaf| {
+                harvest.survivors.push(Survivor { instance: leaf.instance, cluster: leaf.target });
+                harvest.primitives += leaf.primitives as usize;
+            });
+        }
+    }
+
+    fn fan(&self, parent: &Waiting) -> Option<&Fan> {
+        self.context.scene.instances[parent.instance as usize].mesh.bvh.fans.get(parent.target as usize)
     }
 }
 

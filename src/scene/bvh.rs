@@ -6,10 +6,13 @@
 //! side in half, and send each primitive to the side that its centre is on. Unlike the cells of an
 //! octree, the two children's boxes may overlap, and so no primitive is ever listed twice.
 
+use std::iter::successors;
+
 use glam::{Vec3, Vec3A};
 
 use super::Aabb;
 use crate::lanes::{Block, Block3, LANES};
+use crate::memory::large_vec;
 
 /// A primitive while the tree is being built.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +78,8 @@ pub(crate) struct Fan {
     /// For each node, its leaf or its fan.
     pub targets: [u32; LANES],
     pub len: usize,
-    pub holds_leaves: bool,
+    /// A bit for each node whose fan holds leaves.
+    pub opens_into_leaves: u64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -109,7 +113,8 @@ impl Bvh {
         let (mut bvh, mut leaves) = (Self::default(), Vec::new());
         if !items.is_empty() {
             let tree = grow(items, make_leaf);
-            leaves.reserve_exact(tree.leaves());
+            let count = tree.leaves();
+            (leaves, bvh.nodes) = (large_vec(count), large_vec(2 * count - 1));
             bvh.flatten(tree, &mut leaves);
             bvh.fit_branches();
         }
@@ -195,7 +200,7 @@ impl Bvh {
     fn add_fan(&mut self, members: &[u32], holds_leaves: bool) -> u32 {
         let index = self.fans.len();
         self.fans.push(Fan::default());
-        let mut fan = Fan { len: members.len(), holds_leaves, ..Fan::default() };
+        let mut fan = Fan { len: members.len(), ..Fan::default() };
         for (lane, &member) in members.iter().enumerate() {
             let node = self.nodes[member as usize].clone();
             fan.centers.set(lane, node.bounds.center());
@@ -208,7 +213,8 @@ impl Bvh {
                 node.first_leaf
             } else {
                 let reaches_leaves = node.leaves as usize <= LANES;
-                self.add_fan(&self.open(member, reaches_leaves), reaches_leaves)
+                fan.opens_into_leaves |= u64::from(reaches_leaves) << lane;
+                self.add_fan(&self.open(member), reaches_leaves)
             };
         }
         self.fans[index] = fan;
@@ -216,10 +222,14 @@ impl Bvh {
     }
 
     /// Replaces the largest node by its children until the lanes are full, or until each node is
-    /// a leaf (if `to_leaves`) or fits in a fan of leaves.
-    fn open(&self, ancestor: u32, to_leaves: bool) -> Vec<u32> {
-        let small_enough = if to_leaves { 1 } else { LANES as u32 };
+    /// small enough for the next level of fans. The levels' sizes are counted up from the leaves,
+    /// which fills the many low fans and leaves the gaps to the few high ones.
+    fn open(&self, ancestor: u32) -> Vec<u32> {
+        /// Splits are uneven, so a node this many times too large falls into about sixteen.
+        const GROWTH: u32 = 10;
         let node = |index: u32| &self.nodes[index as usize];
+        let sizes = successors(Some(LANES as u32), |size| size.checked_mul(GROWTH));
+        let small_enough = sizes.take_while(|&size| size < node(ancestor).leaves).last().unwrap_or(1);
         let mut members = vec![ancestor];
         while members.len() < LANES
             && let Some(at) = (0..members.len()).max_by_key(|&at| node(members[at]).leaves)
