@@ -107,3 +107,17 @@ fn a_run_of_binary_triangles_may_end_in_a_quad_or_a_fault() {
     assert_eq!(summary(&model), (4, 0, 0, 4.0));
     assert_eq!(model.warnings, ["a.ply: face 2: there is no vertex -1: the file has 4"]);
 }
+
+#[test]
+fn a_run_of_binary_vertices_may_hold_a_fault_or_be_cut_short() {
+    let cloud = |values: &[f32]| {
+        let header = "ply\nformat binary_little_endian 1.0\nelement vertex 3\nproperty float x\n\
+            property float y\nproperty float z\nend_header\n";
+        Model::from_bytes("a.ply", [header.as_bytes(), &floats(values)].concat())
+    };
+    let model = cloud(&[1.0, 2.0, 3.0, 0.0, f32::NAN, 0.0, 4.0, 5.0, 6.0]).unwrap();
+    let bounds = model.scene.bounds();
+    assert_eq!([bounds.min.to_array(), bounds.max.to_array()], [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]]);
+    assert_eq!(model.warnings[0], "a.ply: vertex 2: a coordinate is not a finite number");
+    assert!(cloud(&[0.0; 7]).unwrap_err().to_string().ends_with("3 `vertex` rows, more than the file holds"));
+}

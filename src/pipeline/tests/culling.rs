@@ -157,3 +157,19 @@ fn a_mirrored_solid_keeps_its_outside() {
     );
     assert!((renderer.distances()[0] - 4.0).abs() < 1e-4);
 }
+
+#[test]
+fn a_mesh_dense_enough_to_be_culled_by_several_threads_gives_the_same_picture_and_counts() {
+    let scene = white(crate::scene::shapes::sphere(600));
+    let camera = Camera::looking_at(DVec3::new(0.5, 1.0, 3.0), DVec3::ZERO);
+    let picture = |threads: usize, occlusion_cull: bool| {
+        let settings = Settings { cull: Cull::None, occlusion_cull, ..Settings::default() };
+        let mut frame = Frame::new(60, 40);
+        let stats = Renderer::with_threads(threads).render(&scene, &camera, &settings, &mut frame);
+        assert_eq!(stats.triangles_in(), scene.count(Topology::Triangles));
+        (frame.pixels, stats.fates)
+    };
+    assert!(scene.count(Topology::Triangles) > 300_000);
+    assert!(picture(1, true) == picture(4, true));
+    assert!(picture(1, true).0 == picture(4, false).0);
+}
