@@ -1,7 +1,5 @@
 //! Whether triangles enclose a solid, which is when culling their backs leaves no hole.
 
-use glam::I64Vec2;
-
 use super::Geometry;
 use super::weld::scramble;
 
@@ -44,19 +42,16 @@ pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
     }
 }
 
-/// Whether the edges pair up, found without a table of them. Wherever the points are put in a plane,
-/// the signed areas of a closed surface's triangles cancel. With the points at random places, those
-/// of an open one do so only by a chance of 2⁻³¹.
+/// Adds a hash for each edge that runs one way, and subtracts it for the other. The sum is zero when the edges
+/// pair up, and otherwise only by a chance of about 2⁻⁶⁴. It needs no table of edges.
 fn edges_cancel(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
-    let place = |point: u32| {
-        let hash = scramble(scramble(point.into()));
-        I64Vec2::new((hash >> 32) as i64, i64::from(hash as u32))
+    let edge = |from: u32, to: u32| {
+        let hash = scramble(scramble(u64::from(from.min(to)) << 32 | u64::from(from.max(to))));
+        hash.wrapping_mul((i64::from(to) - i64::from(from)).signum() as u64)
     };
-    let doubled_area = |[a, b, c]: [u32; 3]| {
-        let (a, b, c) = (place(a), place(b), place(c));
-        (b.x - a.x).wrapping_mul(c.y - a.y).wrapping_sub((b.y - a.y).wrapping_mul(c.x - a.x))
-    };
-    triangles.map(doubled_area).fold(0, i64::wrapping_add) == 0
+    triangles.fold(0u64, |sum, [a, b, c]| {
+        sum.wrapping_add(edge(a, b)).wrapping_add(edge(b, c)).wrapping_add(edge(c, a))
+    }) == 0
 }
 
 /// Connected sets of points, as a union-find forest.
