@@ -138,9 +138,9 @@ impl Machine {
                 }
                 // The choice of operation must lie outside the loop over the lanes.
                 macro_rules! arms {
-                        ($($in_lanes:ident),*; $($one_by_one:ident),*) => {
-                            match op {
-                                $(Op::$in_lanes => for (block, x) in value.iter_mut().enumerate() {
+                    ($($in_lanes:ident),*; $($one_by_one:ident),*) => {
+                        match op {
+                            $(Op::$in_lanes => for (block, x) in value.iter_mut().enumerate() {
                                 *x = in_lanes(Op::$in_lanes, *x, registers[b].block(simd, block), registers[c].block(simd, block));
                             },)*
                             $(Op::$one_by_one => {
@@ -152,8 +152,8 @@ impl Machine {
                                 value = x.load(simd);
                             })*
                         }
-                        };
-                    }
+                    };
+                }
                 with_ops!(arms);
                 registers[result].store(value);
                 continue;
