@@ -7,7 +7,6 @@ mod class;
 mod controls;
 pub(crate) mod demos;
 pub(crate) mod effect;
-mod facts;
 mod help;
 mod instruments;
 mod keys;
@@ -33,10 +32,9 @@ mod reference;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use facts::Facts;
 pub(crate) use lessons::LESSONS;
-pub(crate) use run::{Agenda, Ending, run};
+pub(crate) use run::{Ending, StartMode, run};
 pub(crate) use source::Source;
-pub(crate) use subject::Subject;
+pub(crate) use subject::LoadedModel;
 pub(crate) use viewer::Viewer;
 pub(crate) use viewport::settings_for;

@@ -15,7 +15,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail};
 
 use crate::app::effect::Effect;
-use crate::app::{self, Agenda, Ending, Source, Subject, Viewer};
+use crate::app::{self, Ending, LoadedModel, Source, StartMode, Viewer};
 use crate::import::io_cause;
 use crate::options::Options;
 use crate::terminal::Environment;
@@ -75,7 +75,7 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
             }
             invocation.options.play |=
                 invocation.options.shaders.are_given() && invocation.options.step.is_none();
-            return view(Agenda::Models(invocation.sources), invocation.options, environment);
+            return view(StartMode::Models(invocation.sources), invocation.options, environment);
         }
         Command::View | Command::Render => render::run(&invocation, environment),
         Command::Lesson if invocation.lists => lesson::list(),
@@ -84,7 +84,7 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
             if !is_interactive {
                 bail!(Usage("lessons need a terminal; --list works without one".to_owned()));
             }
-            return view(Agenda::Class(lesson), invocation.options, environment);
+            return view(StartMode::Lecture(lesson), invocation.options, environment);
         }
         Command::Check => return check::run(&invocation),
         Command::Info => info::run(&invocation),
@@ -100,7 +100,7 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn view(agenda: Agenda, options: Options, environment: Environment) -> Result<ExitCode> {
+fn view(agenda: StartMode, options: Options, environment: Environment) -> Result<ExitCode> {
     let parting = app::run(agenda, options, environment)?;
     parting.warnings.iter().for_each(|warning| report("warning", warning));
     // After a hang-up there is nowhere to print, and that is no error.
@@ -114,8 +114,8 @@ fn view(agenda: Agenda, options: Options, environment: Environment) -> Result<Ex
 }
 
 /// Loads a model and reports its warnings.
-fn load(source: &Source, invocation: &Invocation) -> Result<Subject> {
-    let subject = Subject::load(source, &invocation.options, &Default::default())?;
+fn load(source: &Source, invocation: &Invocation) -> Result<LoadedModel> {
+    let subject = LoadedModel::load(source, &invocation.options, &Default::default())?;
     subject.model.warnings.iter().for_each(|warning| report("warning", warning));
     Ok(subject)
 }

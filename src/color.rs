@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use glam::{Vec3, Vec4};
 
-use crate::lanes::{self, Floats, Ints, *};
+use crate::simd::{self, Floats, Ints, *};
 
 /// Red, green and blue as sRGB bytes.
 pub type Rgb = [u8; 3];
@@ -60,7 +60,7 @@ impl Srgb {
     /// One channel of sixteen colours.
     #[inline(always)]
     pub fn encode_lanes<S: Simd>(&self, linear: Floats<S>) -> Ints<S> {
-        let steps: Ints<S> = (lanes::clamp(linear, 0.0, 1.0) * (ENCODE_STEPS - 1) as f32 + 0.5).to_int();
+        let steps: Ints<S> = (simd::clamp(linear, 0.0, 1.0) * (ENCODE_STEPS - 1) as f32 + 0.5).to_int();
         let mut bytes = steps.to_array();
         for byte in &mut bytes {
             *byte = self.encode[*byte as usize % ENCODE_STEPS].into();

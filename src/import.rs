@@ -8,6 +8,8 @@ mod format;
 #[cfg(feature = "formats")]
 mod gltf;
 mod images;
+#[cfg(feature = "cli")]
+mod info;
 mod limits;
 mod loader;
 mod mtl;
@@ -31,6 +33,8 @@ use assets::Assets;
 pub(crate) use error::io_cause;
 pub use error::{LoadError, LoadErrorKind};
 pub(crate) use format::has_model_extension;
+#[cfg(feature = "cli")]
+pub(crate) use info::{ModelInfo, rounded};
 use loader::Loader;
 pub(crate) use progress::Progress;
 

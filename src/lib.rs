@@ -36,7 +36,6 @@ mod export;
 #[cfg(feature = "glsl")]
 mod glsl;
 mod import;
-mod lanes;
 mod memory;
 #[cfg(feature = "cli")]
 mod options;
@@ -44,6 +43,7 @@ mod orbit;
 mod pipeline;
 mod printable;
 mod scene;
+mod simd;
 mod snapshot;
 #[cfg(feature = "cli")]
 mod terminal;

@@ -13,7 +13,7 @@ pub(super) use screen::draw;
 use sketch::Figure;
 
 use super::lessons::{LESSONS, Step};
-use super::{Source, Subject, Viewer};
+use super::{LoadedModel, Source, Viewer};
 use crate::options::Options;
 
 pub(crate) struct Class {
@@ -62,9 +62,9 @@ impl Viewer {
         let applied =
             options.apply(source.flags()).and_then(|()| options.apply(flags)).map_err(anyhow::Error::msg);
         class.figure = step.diagram.map(|diagram| Figure::new(diagram, options.play));
-        let subject = applied.and_then(|()| Subject::load(&source, &options, &Default::default()));
+        let subject = applied.and_then(|()| LoadedModel::load(&source, &options, &Default::default()));
         self.error = subject.as_ref().err().map(|error| format!("{error:#}"));
-        self.subject = subject.unwrap_or_else(|_| Subject::new(source, Default::default()));
+        self.subject = subject.unwrap_or_else(|_| LoadedModel::new(source, Default::default()));
         (self.overlay, self.notice) = (None, None);
         self.adopt(options);
     }

@@ -63,8 +63,8 @@ impl Viewer {
             (Some(Overlay::Help { scroll }), Some(Action::Orbit(0, up))) => {
                 self.overlay = Some(Overlay::Help { scroll: scroll.saturating_add_signed(-i16::from(up)) });
             }
-            (Some(Overlay::Facts { scroll }), Some(Action::Orbit(0, up))) => {
-                self.overlay = Some(Overlay::Facts { scroll: scroll.saturating_add_signed(-i16::from(up)) });
+            (Some(Overlay::Info { scroll }), Some(Action::Orbit(0, up))) => {
+                self.overlay = Some(Overlay::Info { scroll: scroll.saturating_add_signed(-i16::from(up)) });
             }
             // Any other key closes the help, and does what the help said it would.
             (Some(Overlay::Help { .. }), action) => {
@@ -127,7 +127,7 @@ impl Viewer {
                 self.recipes.push(self.recipe());
                 self.notice = Some("The command for this view is printed on exit".to_owned());
             }
-            Action::Facts if self.overlay.is_none() => self.overlay = Some(Overlay::Facts { scroll: 0 }),
+            Action::Info if self.overlay.is_none() => self.overlay = Some(Overlay::Info { scroll: 0 }),
             Action::Knobs if self.overlay.is_none() => self.overlay = Some(Overlay::Knobs { row: 0 }),
             Action::Close if self.playlist.status != Status::Shown => self.cancel_loading(),
             Action::Menu if self.overlay.is_none() => self.overlay = Some(Overlay::Menu { row: 0 }),
@@ -137,7 +137,7 @@ impl Viewer {
                 self.options.put_instruments_away();
                 self.follow_options();
             }
-            Action::Menu | Action::Facts | Action::Knobs | Action::Close => self.overlay = None,
+            Action::Menu | Action::Info | Action::Knobs | Action::Close => self.overlay = None,
             Action::Quit => self.has_quit = true,
         }
     }

@@ -24,7 +24,7 @@ pub(super) enum Action {
     SkipModels(i8),
     NextClip,
     Scrub(i8),
-    Facts,
+    Info,
     Knobs,
     Change(&'static Setting, i32),
     Menu,
@@ -49,7 +49,7 @@ enum Key {
 }
 
 use Action::{
-    Close, Facts, Fly, Help, Knobs, Menu, MoveLight, NextClip, Orbit, Pan, Pick, Quit, Recipe, Reset,
+    Close, Fly, Help, Info, Knobs, Menu, MoveLight, NextClip, Orbit, Pan, Pick, Quit, Recipe, Reset,
     Screenshot, Scrub, SkipModels, Spin, Supersample, View, Zoom,
 };
 use Key::{Char, Control, Plain, Shift};
@@ -84,7 +84,7 @@ pub(super) const BINDINGS: &[Binding] = &[
     ] },
     Binding { keys: ", .", help: "Step back, on", actions: &[(Char(','), Scrub(-1)), (Char('.'), Scrub(1))] },
     Binding { keys: "A", help: "Next clip", actions: &[(Char('A'), NextClip)] },
-    Binding { keys: "I", help: "Facts and warnings", actions: &[(Char('I'), Facts)] },
+    Binding { keys: "I", help: "Facts and warnings", actions: &[(Char('I'), Info)] },
     Binding { keys: "V", help: "Shader's uniforms", actions: &[(Char('V'), Knobs)] },
     Binding { keys: "y", help: "Print view on exit", actions: &[(Char('y'), Recipe), (Plain(KeyCode::Enter), Pick)] },
     Binding { keys: "R", help: "Save a screenshot", actions: &[(Char('R'), Screenshot)] },

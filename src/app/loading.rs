@@ -7,7 +7,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, anyhow};
 
-use super::{Source, Subject};
+use super::{LoadedModel, Source};
 use crate::import::Progress;
 use crate::options::Options;
 
@@ -15,7 +15,7 @@ use crate::options::Options;
 pub(crate) struct Job {
     pub progress: Arc<Progress>,
     pub started: Instant,
-    outcome: Receiver<Result<Subject>>,
+    outcome: Receiver<Result<LoadedModel>>,
 }
 
 impl Job {
@@ -25,14 +25,14 @@ impl Job {
         std::thread::spawn(move || {
             // In the shared pool, a frame could get stuck behind the load's long tasks.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-            let load = || Subject::load(&source, &options, &watched);
+            let load = || LoadedModel::load(&source, &options, &watched);
             sender.send(pool.map_err(anyhow::Error::from).and_then(|pool| pool.install(load))).is_ok()
         });
         Self { progress, started: Instant::now(), outcome }
     }
 
     /// The outcome, if it comes within `patience`.
-    pub fn wait(&self, patience: Duration) -> Option<Result<Subject>> {
+    pub fn wait(&self, patience: Duration) -> Option<Result<LoadedModel>> {
         match self.outcome.recv_timeout(patience) {
             Ok(outcome) => Some(outcome),
             Err(RecvTimeoutError::Timeout) => None,

@@ -4,9 +4,9 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
 use super::Viewer;
-use super::facts::rounded;
 use super::panel::{Anchor, Panel, Theme, wrapped};
 use super::playlist::Status;
+use crate::import::rounded;
 use crate::pipeline::props::grid_spacing;
 use crate::terminal::Canvas;
 

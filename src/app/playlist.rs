@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Source, Subject, Viewer};
+use super::{LoadedModel, Source, Viewer};
 use crate::orbit::Orbit;
 
 #[derive(Clone, Debug, Default)]
@@ -52,7 +52,7 @@ impl Viewer {
     }
 
     /// Takes the outcome of a load. A reload keeps the camera, and a broken one the picture too.
-    pub fn receive(&mut self, outcome: Result<Subject>) {
+    pub fn receive(&mut self, outcome: Result<LoadedModel>) {
         let Some(source) = self.playlist.current().cloned() else { return };
         let is_reload = source == self.subject.source && !self.subject.model.scene.instances.is_empty();
         self.playlist.status = Status::Shown;
@@ -60,7 +60,7 @@ impl Viewer {
         match outcome {
             Ok(subject) => self.subject = subject,
             Err(_) if is_reload => return,
-            Err(_) => self.subject = Subject::new(source, Default::default()),
+            Err(_) => self.subject = LoadedModel::new(source, Default::default()),
         }
         self.notice = if is_reload { Some(format!("Reloaded {}", self.subject.source.name())) } else { None };
         (self.shows_warning, self.instruments.spectator) = (true, None);

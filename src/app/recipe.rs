@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::Viewer;
-use super::facts::rounded;
+use crate::import::rounded;
 use crate::options::Options;
 use crate::scene::{Camera, Projection};
 

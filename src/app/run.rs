@@ -10,7 +10,7 @@ use super::effect::files;
 use super::loading::{Job, Watch};
 use super::playlist::{Playlist, Status};
 use super::viewer::Delivery;
-use super::{Source, Subject, Viewer};
+use super::{LoadedModel, Source, Viewer};
 use crate::export;
 use crate::options::Options;
 use crate::terminal::{Canvas, Demand, Environment, Message, Screen, Session};
@@ -30,10 +30,10 @@ pub(crate) enum Ending {
 }
 
 /// What the viewer is to show.
-pub(crate) enum Agenda {
+pub(crate) enum StartMode {
     Models(Vec<Source>),
     /// A lesson, or their menu.
-    Class(Option<usize>),
+    Lecture(Option<usize>),
 }
 
 /// What is left to say once the terminal is given back.
@@ -44,10 +44,10 @@ pub(crate) struct Parting {
     pub commands: Vec<String>,
 }
 
-pub(crate) fn run(agenda: Agenda, options: Options, environment: Environment) -> Result<Parting> {
+pub(crate) fn run(agenda: StartMode, options: Options, environment: Environment) -> Result<Parting> {
     let (sources, class) = match agenda {
-        Agenda::Models(sources) => (sources, None),
-        Agenda::Class(lesson) => (vec![Source::Builtin("triangle")], Some(lesson)),
+        StartMode::Models(sources) => (sources, None),
+        StartMode::Lecture(lesson) => (vec![Source::Builtin("triangle")], Some(lesson)),
     };
     // A quick load, or a quick error, needs no screen of its own.
     let job = Job::start(sources[0].clone(), options.clone());
@@ -69,7 +69,7 @@ pub(crate) fn run(agenda: Agenda, options: Options, environment: Environment) ->
     let size = session.capabilities.measure_window();
     let mut screen = Screen::default();
     screen.in_tmux = session.capabilities.environment.in_tmux();
-    let nothing = Subject::new(sources[0].clone(), Default::default());
+    let nothing = LoadedModel::new(sources[0].clone(), Default::default());
     let mut viewer = Viewer::new(nothing, options, session.capabilities.clone(), size);
     viewer.playlist = Playlist { sources, index: 0, status: Status::Loading(None) };
 
@@ -186,7 +186,7 @@ impl Driver {
         Ok(Some(now + Duration::from_millis(10)))
     }
 
-    fn take(&mut self, outcome: Result<Subject>) -> Result<()> {
+    fn take(&mut self, outcome: Result<LoadedModel>) -> Result<()> {
         let viewer = &mut self.viewer;
         let has_nothing_else =
             viewer.playlist.sources.len() == 1 && viewer.subject.model.scene.instances.is_empty();

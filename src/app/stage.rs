@@ -57,9 +57,9 @@ impl Viewer {
         status::draw(self, canvas, Rect { y: area.bottom(), height: 1, ..area }, theme);
         notes::draw_messages(self, canvas, stage, theme);
         match self.overlay {
-            Some(Overlay::Facts { scroll }) => {
+            Some(Overlay::Info { scroll }) => {
                 self.overlay =
-                    Some(Overlay::Facts { scroll: notes::draw_facts(self, canvas, area, scroll, theme) })
+                    Some(Overlay::Info { scroll: notes::draw_facts(self, canvas, area, scroll, theme) })
             }
             Some(Overlay::Help { scroll }) => {
                 self.overlay = Some(Overlay::Help { scroll: help::draw(canvas, area, scroll, theme) })

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use anyhow::{Result, bail};
 use glam::{DVec3, Vec4};
 
+use super::Source;
 use super::demos::wandering_lights;
-use super::{Facts, Source};
+use crate::import::ModelInfo;
 use crate::import::{Model, Progress};
 use crate::options::Options;
 use crate::scene::{Bounds, Camera, Material, Texture};
 
-pub(crate) struct Subject {
+pub(crate) struct LoadedModel {
     pub source: Source,
     pub model: Model,
     /// Points around the scene in all the poses of its clip.
@@ -21,10 +22,10 @@ pub(crate) struct Subject {
     /// The clip that the outline is for, and the time that the scene is posed at.
     clip: usize,
     seconds: Option<f64>,
-    facts: OnceCell<Facts>,
+    facts: OnceCell<ModelInfo>,
 }
 
-impl Subject {
+impl LoadedModel {
     pub fn load(source: &Source, options: &Options, progress: &Progress) -> Result<Self> {
         let mut model = source.load(progress)?;
         if let Some(path) = &options.texture {
@@ -56,8 +57,8 @@ impl Subject {
         self.model.files.iter().chain(&options.texture).cloned().collect()
     }
 
-    pub fn facts(&self) -> &Facts {
-        self.facts.get_or_init(|| Facts::of(&self.model))
+    pub fn facts(&self) -> &ModelInfo {
+        self.facts.get_or_init(|| ModelInfo::of(&self.model))
     }
 
     pub fn camera(&self, options: &Options, aspect: f64) -> Camera {

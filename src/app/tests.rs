@@ -11,7 +11,7 @@ use insta::assert_snapshot;
 use proptest::prelude::*;
 use ratatui::layout::Size;
 
-use super::{Source, Subject, Viewer};
+use super::{LoadedModel, Source, Viewer};
 use crate::options::Options;
 use crate::terminal::{Canvas, Capabilities, Environment};
 use crate::testing::{cases, grid};
@@ -21,7 +21,7 @@ pub(super) fn viewer(model: &'static str, size: (u16, u16)) -> Viewer {
     let (model, flags) = model.split_once(' ').unwrap_or((model, ""));
     let mut options = Options { colors: Some(Colors::None), ..Options::default() };
     options.apply(&format!("{} {flags}", Source::Builtin(model).flags())).unwrap();
-    let subject = Subject::load(&Source::Builtin(model), &options, &Default::default()).unwrap();
+    let subject = LoadedModel::load(&Source::Builtin(model), &options, &Default::default()).unwrap();
     Viewer::new(subject, options, Capabilities::default(), size.into())
 }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use ratatui::layout::{Position, Size};
 
-use super::Subject;
+use super::LoadedModel;
 use super::class::Class;
 use super::effect::Effect;
 use super::instruments::{Instruments, split};
@@ -19,7 +19,7 @@ use crate::terminal::{Capabilities, Link};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Overlay {
     Help { scroll: u16 },
-    Facts { scroll: u16 },
+    Info { scroll: u16 },
     Menu { row: usize },
     Knobs { row: usize },
 }
@@ -38,7 +38,7 @@ pub(crate) struct Viewer {
     pub delivery: Delivery,
     /// True pixels are drawn this many times too large, when there is no time or room for more.
     pub coarseness: u16,
-    pub subject: Subject,
+    pub subject: LoadedModel,
     pub(super) orbit: Orbit,
     pub(super) is_spinning: bool,
     pub(super) overlay: Option<Overlay>,
@@ -68,7 +68,7 @@ impl Viewer {
     /// Degrees a second, where `--spin` does not say.
     pub const SPIN: f64 = 24.0;
 
-    pub fn new(subject: Subject, options: Options, capabilities: Capabilities, size: Size) -> Self {
+    pub fn new(subject: LoadedModel, options: Options, capabilities: Capabilities, size: Size) -> Self {
         let mut viewer = Self {
             orbit: Orbit::new(subject.camera(&options, 1.0)),
             is_spinning: false,

@@ -9,7 +9,7 @@ use ratatui::layout::{Rect, Size};
 use ratatui::text::Line;
 
 use super::print;
-use crate::app::{Source, Subject, settings_for};
+use crate::app::{LoadedModel, Source, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
 use crate::choice::Choice;
 use crate::options::Options;
@@ -97,7 +97,7 @@ fn test_card(capabilities: &Capabilities, width: u16) -> Result<Vec<u8>> {
     }
 
     let (options, mut renderer, mut frame) = (Options::default(), Renderer::new(), Frame::default());
-    let subject = Subject::load(&Source::WELCOME, &options, &Default::default())?;
+    let subject = LoadedModel::load(&Source::WELCOME, &options, &Default::default())?;
     let mut draw = |style: CellStyle, frame: &mut Frame| {
         style.fit(frame, TILE);
         renderer.render(

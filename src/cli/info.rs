@@ -4,13 +4,13 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::{Invocation, load, print};
-use crate::app::Facts;
+use crate::import::ModelInfo;
 use crate::scene::Topology;
 
 pub(super) fn run(invocation: &Invocation) -> Result<()> {
     for source in &invocation.sources {
         let model = load(source, invocation)?.model;
-        let facts = Facts::of(&model);
+        let facts = ModelInfo::of(&model);
         if !invocation.json {
             print(
                 facts

@@ -12,7 +12,7 @@ use ratatui::layout::Size;
 
 use super::{Invocation, Usage, compile, load};
 use crate::app::effect::Effect;
-use crate::app::{Source, Subject, settings_for};
+use crate::app::{LoadedModel, Source, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
 use crate::choice::Choice;
 use crate::export::{self, Format};
@@ -68,7 +68,7 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
 
 /// Draws every frame of a recording, or the last of a still.
 fn film(
-    mut subject: Subject,
+    mut subject: LoadedModel,
     effect: &mut Effect,
     options: &Options,
     settings: &Settings,

@@ -18,7 +18,7 @@ use sampler::{ARGUMENTS, Sampler};
 use super::diagnostic::{Checked, Span, fail};
 use super::ir::Definition;
 use super::limits;
-use crate::lanes::{LANES, Level, dispatch, *};
+use crate::simd::{LANES, Level, dispatch, *};
 
 /// The invocations that run side by side.
 pub(crate) const WIDTH: usize = 64;

@@ -9,7 +9,7 @@ mod text;
 
 use glam::DVec3;
 
-use crate::app::Facts;
+use crate::import::ModelInfo;
 use crate::testing::{plain, render};
 use crate::*;
 
@@ -32,7 +32,7 @@ fn summary(model: &Model) -> (u64, u64, u64, f64) {
         count(Topology::Triangles),
         count(Topology::Lines),
         count(Topology::Points),
-        (Facts::of(model).area * 1e6).round() / 1e6,
+        (ModelInfo::of(model).area * 1e6).round() / 1e6,
     )
 }
 

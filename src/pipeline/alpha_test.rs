@@ -10,8 +10,8 @@ use super::depth::{DepthBand, DepthPlane, Watcher};
 use super::interpolate::{Corners, Fragment};
 use super::paint::BATCH;
 use super::view::Context;
-use crate::lanes::{dispatch, prefetch};
 use crate::scene::Alpha;
+use crate::simd::{dispatch, prefetch};
 
 /// Draws triangles into a band. Returns the number of samples that they cover.
 #[inline]

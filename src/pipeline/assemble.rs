@@ -14,9 +14,9 @@ use super::triangle::{SampleRect, ScreenTriangle, Source};
 use super::vertex::Vertices;
 use super::view::{Context, Placement};
 use super::{Fate, depth, small};
-use crate::lanes::{LANES, Simd, dispatch, prefetch, set_bits};
 use crate::scene::Alpha;
 use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
+use crate::simd::{LANES, Simd, dispatch, prefetch, set_bits};
 
 /// One thread's share of a wave.
 #[derive(Default)]

@@ -9,7 +9,7 @@
 
 use glam::{DVec3, DVec4, Vec2};
 
-use crate::lanes::set_bits;
+use crate::simd::set_bits;
 
 /// Left, right, bottom, top, near and far.
 pub(crate) const PLANES: usize = 6;

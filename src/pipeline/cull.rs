@@ -20,9 +20,9 @@ use super::stats::Tally;
 use super::triangle::{SampleRect, Source};
 use super::vertex::plane_distances;
 use super::view::{Context, CulledSide, Placement, View};
-use crate::lanes::{self, Block, Floats, Ints, LANES, Vectors, dispatch, set_bits, *};
-use crate::scene::bvh::Fan;
+use crate::scene::bvh::WideNode;
 use crate::scene::cluster::Cluster;
+use crate::simd::{self, Block, Floats, Ints, LANES, Vectors, dispatch, set_bits, *};
 
 /// A cluster that passed every test.
 #[derive(Clone, Copy, Debug)]
@@ -210,8 +210,8 @@ impl<H: Fn(SampleRect, f32) -> bool> Tests<'_, H> {
         }
     }
 
-    fn fan(&self, parent: &Waiting) -> Option<&Fan> {
-        self.context.scene.instances[parent.instance as usize].mesh.bvh.fans.get(parent.target as usize)
+    fn fan(&self, parent: &Waiting) -> Option<&WideNode> {
+        self.context.scene.instances[parent.instance as usize].mesh.bvh.wide_nodes.get(parent.target as usize)
     }
 }
 
@@ -243,7 +243,7 @@ impl ProjectedBoxes {
 }
 
 #[inline(always)]
-fn project_boxes<S: Simd>(simd: S, fan: &Fan, placement: &Placement, view: &View) -> ProjectedBoxes {
+fn project_boxes<S: Simd>(simd: S, fan: &WideNode, placement: &Placement, view: &View) -> ProjectedBoxes {
     /// Outweighs the rounding of depths, relative to their size.
     const DEPTH_MARGIN: f32 = 8.0 * f32::EPSILON;
     /// Outweighs the snapping of corners, in samples.
@@ -288,7 +288,7 @@ fn project_boxes<S: Simd>(simd: S, fan: &Fan, placement: &Placement, view: &View
     for (side, (edge, limit)) in
         [(left, size.x), (top, size.y), (right, size.x), (bottom, size.y)].into_iter().enumerate()
     {
-        let edge = has_outline.select(lanes::clamp(edge, 0.0, limit), splat(0.0));
+        let edge = has_outline.select(simd::clamp(edge, 0.0, limit), splat(0.0));
         rects[side] = edge.to_int::<Ints<S>>().into();
     }
 
@@ -305,7 +305,7 @@ fn project_boxes<S: Simd>(simd: S, fan: &Fan, placement: &Placement, view: &View
 /// For a ray `r` to the centre, a cone of half-angle α and a box within radius ρ, that holds when
 /// `r · axis > |r| sin α + ρ (1 + sin α)`.
 #[inline(always)]
-fn facing_away<S: Simd>(fan: &Fan, center: Vectors<S>, half: Vectors<S>, placement: &Placement) -> u64 {
+fn facing_away<S: Simd>(fan: &WideNode, center: Vectors<S>, half: Vectors<S>, placement: &Placement) -> u64 {
     let sign = match placement.culled_side {
         CulledSide::Back => 1.0,
         CulledSide::Front => -1.0,

@@ -14,7 +14,7 @@ use super::lighting::{Surface, albedo};
 use super::shade::Inputs;
 use super::triangle::SampleRect;
 use super::{Show, show};
-use crate::lanes::{LANES, Rows, Vectors, dispatch};
+use crate::simd::{LANES, Rows, Vectors, dispatch};
 
 /// Sixteen samples in a row, with four floats for each in every target.
 #[derive(Clone, Default)]

@@ -12,7 +12,7 @@ use super::DepthFormat;
 use super::depth::{DepthBand, DepthPlane};
 use super::tile::{self, SIDE};
 use super::triangle::ScreenTriangle;
-use crate::lanes::{self, Floats, *};
+use crate::simd::{self, Floats, *};
 
 /// The samples of a span that are tested at once. Most spans are no longer.
 const RUN: usize = 8;
@@ -97,7 +97,7 @@ impl DepthBand<'_> {
         let across = columns * plane.gradient.x;
         let upper = rows * plane.gradient.y + plane.at_first_sample + across;
         let lower = (rows + 2.0) * plane.gradient.y + plane.at_first_sample + across;
-        let new = lanes::clamp(upper.narrow(lower), plane.nearest, plane.farthest);
+        let new = simd::clamp(upper.narrow(lower), plane.nearest, plane.farthest);
 
         let first = self.sample(at);
         let (depths, nearest) = (&mut self.depths[first..], &mut self.nearest[first..]);

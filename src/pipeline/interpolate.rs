@@ -10,8 +10,8 @@ use super::scanline::{HALF, SUBPIXELS};
 use super::triangle::{ScreenTriangle, Source};
 use super::view::Context;
 use super::{Antialias, Settings};
-use crate::lanes::set_bits;
 use crate::scene::{Material, Topology};
+use crate::simd::set_bits;
 
 /// A point of a primitive that needs a colour.
 #[derive(Clone, Copy, Debug)]

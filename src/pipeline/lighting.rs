@@ -7,8 +7,8 @@
 use glam::{Vec3, Vec3A, Vec4};
 
 use super::lamps::{Lamp, Rig};
-use crate::lanes::{self, Floats, LANES, Rows, Vectors, dispatch, *};
 use crate::scene::LightKind;
+use crate::simd::{self, Floats, LANES, Rows, Vectors, dispatch, *};
 
 /// The share of light that a base colour scatters. Even coal returns a few percent, and without
 /// them a black model would have no shape.
@@ -74,25 +74,25 @@ impl<S: Simd> Surface<S> {
         if lamp.kind != LightKind::Directional {
             // The light fades to exactly nothing at its range, so that deferred shading can stop there.
             let offset = Vectors::splat(simd, lamp.position) - self.position;
-            let window = lanes::clamp(one - offset.dot(offset) * (lamp.range * lamp.range).recip(), 0.0, 1.0);
+            let window = simd::clamp(one - offset.dot(offset) * (lamp.range * lamp.range).recip(), 0.0, 1.0);
             (to_light, strength) = (offset.normalize(), window * window);
         }
         if lamp.kind == LightKind::Spot {
             // The outer fifth of the cone is its soft edge.
             strength *=
-                lanes::clamp((to_light.dot(backwards) - lamp.cone) * (2.8 / (1.0 - lamp.cone)), 0.0, 1.0);
+                simd::clamp((to_light.dot(backwards) - lamp.cone) * (2.8 / (1.0 - lamp.cone)), 0.0, 1.0);
         }
 
-        let lambert = lanes::clamp(self.normal.dot(to_light), 0.0, 1.0);
+        let lambert = simd::clamp(self.normal.dot(to_light), 0.0, 1.0);
         if lambert.simd_eq(0.0).all_true() {
             return (lambert, lambert);
         }
         // The cosine between the normal and the half-way vector is n · (l + e) / |l + e|, and
         // |l + e|² = 2 + 2 l · e. Its square needs no root.
         let along = at_least(lambert + self.facing, Floats::splat(simd, 0.0));
-        let squared = lanes::clamp(along * along / (to_light.dot(self.to_eye) * 2.0 + 2.0), 1e-12, 1.0);
+        let squared = simd::clamp(along * along / (to_light.dot(self.to_eye) * 2.0 + 2.0), 1e-12, 1.0);
         // The floor keeps the power from being a subnormal number, which many CPUs are slow at.
-        let highlight = lanes::exp2(lanes::clamp(lanes::log2(squared) * (self.shininess * 0.5), -40.0, 0.0));
+        let highlight = simd::exp2(simd::clamp(simd::log2(squared) * (self.shininess * 0.5), -40.0, 0.0));
         // Fading the highlight where the light grazes avoids a hard line there.
         (lambert * strength, highlight * at_most(lambert * 4.0, one) * strength)
     }

@@ -17,7 +17,7 @@ use super::stroke_layer::Mark;
 use super::triangle::SampleRect;
 use super::visibility::Visibility;
 use super::{Frame, Stage, Stats};
-use crate::lanes::dispatch;
+use crate::simd::dispatch;
 use band::{Band, Painter};
 
 /// Fragments are shaded this many at a time, which fits the first-level cache.

@@ -16,8 +16,8 @@ use super::shade::Inputs;
 use super::triangle::ScreenTriangle;
 use super::view::Context;
 use super::{Antialias, Shade, Show, tile};
-use crate::lanes::{Floats, LANES, Rows, Vectors, prefetch, *};
 use crate::scene::LightKind;
+use crate::simd::{Floats, LANES, Rows, Vectors, prefetch, *};
 
 const NO_MATERIAL: u32 = u32::MAX;
 

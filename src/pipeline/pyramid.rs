@@ -6,7 +6,7 @@
 //! visibility", 1993).
 
 use super::triangle::SampleRect;
-use crate::lanes::{Floats, LANES, *};
+use crate::simd::{Floats, LANES, *};
 
 #[derive(Default)]
 struct Level {

@@ -24,8 +24,8 @@ use super::visibility::Visibility;
 use super::{Antialias, Frame, Settings, Shade, Stage, Stats, props};
 #[cfg(feature = "glsl")]
 use crate::glsl::ShaderError;
-use crate::lanes::Level;
 use crate::scene::{Camera, Scene};
+use crate::simd::Level;
 
 /// Draws scenes. It keeps its buffers between frames, so reuse one.
 ///

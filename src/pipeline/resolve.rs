@@ -9,7 +9,7 @@ use glam::{Vec3, Vec4};
 
 use super::Background;
 use crate::color::{Rgb, Srgb};
-use crate::lanes::{self, Ints, LANES, Rows, Vectors, *};
+use crate::simd::{self, Ints, LANES, Rows, Vectors, *};
 
 /// The colours of the samples in some columns of a band, premultiplied by their coverage.
 #[derive(Default)]
@@ -99,7 +99,7 @@ fn means<const SCALE: usize>(samples: &[Vec4], columns: Range<usize>) -> Rows {
 /// Numbers from 0 to 1 as bytes, with no curve.
 #[inline(always)]
 fn to_bytes<S: Simd>(values: Floats<S>) -> Ints<S> {
-    (lanes::clamp(values, 0.0, 1.0) * 255.0 + 0.5).to_int()
+    (simd::clamp(values, 0.0, 1.0) * 255.0 + 0.5).to_int()
 }
 
 /// The colour behind pixel row `row` of `rows`.

@@ -6,7 +6,7 @@
 //! integers and the top-left rule are the same, and so is the result.
 
 use super::scanline::{HALF, SUBPIXEL_BITS};
-use crate::lanes::{Ints, LANES, *};
+use crate::simd::{Ints, LANES, *};
 
 pub(crate) const SIDE: i32 = super::tile::SIDE as i32;
 

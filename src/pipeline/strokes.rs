@@ -11,9 +11,9 @@ use super::triangle::Source;
 use super::vertex::Vertices;
 use super::view::Context;
 use super::{Draw, Fate, LineClipper};
-use crate::lanes::dispatch;
 use crate::scene::Topology;
 use crate::scene::cluster::CLUSTER_SIZE;
+use crate::simd::dispatch;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StrokeEnd {

@@ -2,7 +2,7 @@
 
 use glam::IVec2;
 
-use crate::lanes::{Floats, LANES, *};
+use crate::simd::{Floats, LANES, *};
 
 pub(crate) const SIDE: usize = 4;
 

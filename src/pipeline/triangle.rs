@@ -6,9 +6,9 @@ use glam::{IVec2, Vec2, Vec3, Vec3A};
 
 use super::scanline::{doubled_area, first_sample, scan};
 use super::small::SIDE;
-use crate::lanes::set_bits;
 use crate::scene::Alpha;
 use crate::scene::cluster::CLUSTER_SIZE;
+use crate::simd::set_bits;
 
 /// Names one primitive of the scene. The order of sources breaks ties in depth, so that the
 /// picture does not depend on the order of drawing.

@@ -10,8 +10,8 @@ use super::clip::{ClipVolume, PLANES};
 use super::scanline::SUBPIXELS;
 use super::small::{WIDEST_CLUSTER, first_samples};
 use super::view::View;
-use crate::lanes::{self, Block, Floats, Ints, LANES, *};
 use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
+use crate::simd::{self, Block, Floats, Ints, LANES, *};
 
 const BLOCKS: usize = CLUSTER_SIZE / LANES;
 
@@ -77,7 +77,7 @@ impl Vertices {
             self.depths[index] = (clip[2] * inverse_w).into();
             for axis in 0..2 {
                 let exact = clip[axis] * inverse_w * scale[axis] + center[axis];
-                let snapped: Ints<S> = lanes::clamp(exact, -FARTHEST, FARTHEST).round_ties_even().to_int();
+                let snapped: Ints<S> = simd::clamp(exact, -FARTHEST, FARTHEST).round_ties_even().to_int();
                 self.screen[axis][index] = snapped.into();
                 let cell = first_samples(snapped);
                 (least[axis], most[axis]) = (least[axis].min(cell), most[axis].max(cell));

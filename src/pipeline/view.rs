@@ -232,7 +232,7 @@ pub(crate) struct Context<'a> {
     pub first_prop: usize,
     pub observer: Option<&'a Observer>,
     pub program: Option<&'a dyn Custom>,
-    pub lanes: crate::lanes::Level,
+    pub lanes: crate::simd::Level,
 }
 
 impl<'a> Context<'a> {

@@ -17,8 +17,8 @@ use super::stats::Stopwatch;
 use super::triangle::SampleRect;
 use super::view::{Context, Grid};
 use super::{Draw, Stage, Stats, alpha_test};
-use crate::lanes::dispatch;
 use crate::scene::Topology;
+use crate::simd::dispatch;
 
 /// The z-buffer and all that goes into it. It keeps its memory from frame to frame.
 #[derive(Default)]

@@ -11,8 +11,8 @@ use std::iter::successors;
 use glam::{Vec3, Vec3A};
 
 use super::Aabb;
-use crate::lanes::{Block, Block3, LANES};
 use crate::memory::large_vec;
+use crate::simd::{Block, Block3, LANES};
 
 /// A primitive while the tree is being built.
 #[derive(Clone, Copy, Debug)]
@@ -66,9 +66,9 @@ pub(crate) struct Node {
 }
 
 /// Up to sixteen nodes that share an ancestor, laid out to be tested at once in vector lanes.
-/// A fan holds only leaves or only nodes that open into further fans.
+/// A fan holds only leaves or only nodes that open into further wide_nodes.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Fan {
+pub(crate) struct WideNode {
     pub centers: Block3,
     pub half_sizes: Block3,
     pub cone_axes: Block3,
@@ -86,8 +86,8 @@ pub(crate) struct Fan {
 pub(crate) struct Bvh {
     /// The root comes first, and parents before their children.
     pub nodes: Vec<Node>,
-    /// Fan 0 holds the root alone.
-    pub fans: Vec<Fan>,
+    /// WideNode 0 holds the root alone.
+    pub wide_nodes: Vec<WideNode>,
 }
 
 enum Tree<T> {
@@ -182,7 +182,7 @@ impl Bvh {
         index as u32
     }
 
-    /// Derives every branch from the leaves, and then the fans.
+    /// Derives every branch from the leaves, and then the wide_nodes.
     fn fit_branches(&mut self) {
         for index in (0..self.nodes.len()).rev() {
             if let Some(pair) = self.nodes[index].children {
@@ -193,14 +193,14 @@ impl Bvh {
                 node.leaves = a.leaves + b.leaves;
             }
         }
-        self.fans.clear();
+        self.wide_nodes.clear();
         self.add_fan(&[0], false);
     }
 
     fn add_fan(&mut self, members: &[u32], holds_leaves: bool) -> u32 {
-        let index = self.fans.len();
-        self.fans.push(Fan::default());
-        let mut fan = Fan { len: members.len(), ..Fan::default() };
+        let index = self.wide_nodes.len();
+        self.wide_nodes.push(WideNode::default());
+        let mut fan = WideNode { len: members.len(), ..WideNode::default() };
         for (lane, &member) in members.iter().enumerate() {
             let node = self.nodes[member as usize].clone();
             fan.centers.set(lane, node.bounds.center());
@@ -217,13 +217,13 @@ impl Bvh {
                 self.add_fan(&self.open(member), reaches_leaves)
             };
         }
-        self.fans[index] = fan;
+        self.wide_nodes[index] = fan;
         index as u32
     }
 
     /// Replaces the largest node by its children until the lanes are full, or until each node is
-    /// small enough for the next level of fans. The levels' sizes are counted up from the leaves,
-    /// which fills the many low fans and leaves the gaps to the few high ones.
+    /// small enough for the next level of wide_nodes. The levels' sizes are counted up from the leaves,
+    /// which fills the many low wide_nodes and leaves the gaps to the few high ones.
     fn open(&self, ancestor: u32) -> Vec<u32> {
         /// Splits are uneven, so a node this many times too large falls into about sixteen.
         const GROWTH: u32 = 10;

@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3, Vec3A, Vec4};
 use super::bvh::{Cone, Item, Leaf};
 use super::normals::direction;
 use super::{Aabb, Attribute, Geometry, Topology};
-use crate::lanes::{Block3, LANES, prefetch};
+use crate::simd::{Block3, LANES, prefetch};
 
 /// The most primitives, and the most vertices, that a cluster has.
 pub(crate) const CLUSTER_SIZE: usize = 128;

@@ -7,8 +7,8 @@ use std::iter::repeat_n;
 
 use glam::Vec3;
 
-use crate::lanes::prefetch;
 use crate::memory::{collect_large, large_vec};
+use crate::simd::prefetch;
 
 /// Numbers distinct positions in the order that they first appear.
 pub(crate) struct Welder {

@@ -4,7 +4,7 @@ use glam::{IVec2, Vec2};
 
 use crate::glsl::run::{Machine, Surroundings, WIDTH};
 use crate::glsl::{Glsl, Program, Tuning};
-use crate::lanes::Level;
+use crate::simd::Level;
 use super::{Lesson, STEP, Step};
 use crate::app::class::sketch::{Diagram, Sketch};
 

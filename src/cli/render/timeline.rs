@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use crate::app::Subject;
+use crate::app::LoadedModel;
 use crate::app::effect::Effect;
 use crate::options::Options;
 
@@ -18,7 +18,7 @@ pub(super) struct Timeline {
 
 impl Timeline {
     /// Unless flags say otherwise, a recording is one clip, one turn, or four seconds of a shader.
-    pub fn new(options: &Options, subject: &Subject, effect: &Effect, is_recording: bool) -> Self {
+    pub fn new(options: &Options, subject: &LoadedModel, effect: &Effect, is_recording: bool) -> Self {
         const SECONDS: f64 = 4.0;
         let fps = options.fps();
         let frames_in = |seconds: f64| ((seconds * fps).round() as u32).clamp(1, 100_000);

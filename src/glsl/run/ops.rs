@@ -2,7 +2,7 @@
 
 use fearless_simd::u32x16;
 
-use crate::lanes::{self, Floats, Ints, LANES, *};
+use crate::simd::{self, Floats, Ints, LANES, *};
 
 /// Lists the operations for a macro that needs an arm for each.
 macro_rules! with_ops {
@@ -63,15 +63,15 @@ pub(super) fn in_lanes<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>
         Op::Floor => x.floor().bitcast(),
         Op::Trunc => x.trunc().bitcast(),
         Op::Round => x.round_ties_even().bitcast(),
-        Op::Sin => lanes::sine(x, 0.0).bitcast(),
-        Op::Cos => lanes::sine(x, 0.5).bitcast(),
-        Op::Exp2 => x.simd_eq(x).select(lanes::exp2(x), x).bitcast(),
+        Op::Sin => simd::sine(x, 0.0).bitcast(),
+        Op::Cos => simd::sine(x, 0.5).bitcast(),
+        Op::Exp2 => x.simd_eq(x).select(simd::exp2(x), x).bitcast(),
         Op::Log2 => {
             let beyond = x
                 .simd_ge(0.0)
                 .select(Floats::splat(a.simd, f32::NEG_INFINITY), Floats::splat(a.simd, f32::NAN));
             x.simd_ge(f32::MIN_POSITIVE)
-                .select(x.simd_le(f32::MAX).select(lanes::log2(x), x), beyond)
+                .select(x.simd_le(f32::MAX).select(simd::log2(x), x), beyond)
                 .bitcast()
         }
         Op::IntAdd => a + b,

@@ -29,7 +29,8 @@ fn survive(name: &str, bytes: &[u8]) {
             let settings = Settings { draw: Draw::Overlay, ..Settings::default() };
             render(&model.scene, &Camera::framing(&model.scene, 1.0), &settings, (6, 6));
             assert!(
-                !Facts::of(&model).rows().is_empty() && !model.warnings.concat().contains(char::is_control)
+                !ModelInfo::of(&model).rows().is_empty()
+                    && !model.warnings.concat().contains(char::is_control)
             );
         }
         Err(error) => {

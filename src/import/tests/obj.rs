@@ -165,7 +165,7 @@ fn a_texture_that_is_missing_broken_or_no_regular_file_is_a_warning() {
 #[test]
 fn only_a_closed_surface_has_a_volume() {
     let tetrahedron = format!("{TRIANGLE}v 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\n");
-    let volume = |last_face: &str| Facts::of(&load("a.obj", tetrahedron.clone() + last_face)).volume;
+    let volume = |last_face: &str| ModelInfo::of(&load("a.obj", tetrahedron.clone() + last_face)).volume;
     assert_eq!(
         ["f 2 3 4", "v 0 0 1\nf 2 3 5", "f 2 4 3", ""].map(volume),
         [Some(1.0 / 6.0), Some(1.0 / 6.0), None, None]

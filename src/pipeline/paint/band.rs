@@ -6,7 +6,6 @@ use std::time::Duration;
 use glam::{IVec2, Vec4};
 
 use super::BATCH;
-use crate::lanes::LANES;
 use crate::pipeline::bins::span_of;
 use crate::pipeline::deferred::GBuffer;
 use crate::pipeline::depth::{DepthPlane, Watcher};
@@ -18,6 +17,7 @@ use crate::pipeline::stroke_layer::Mark;
 use crate::pipeline::triangle::SampleRect;
 use crate::pipeline::visibility::Visibility;
 use crate::pipeline::{Draw, Show, blend, fog, show};
+use crate::simd::LANES;
 
 /// What the first half of the frame has found in one band.
 #[derive(Clone)]

@@ -6,11 +6,11 @@ use fearless_simd::u32x16;
 use glam::{IVec2, Vec4};
 
 use super::band::{Band, Painter, Pass};
-use crate::lanes::{LANES, dispatch, set_bits, *};
 use crate::pipeline::depth::NO_TRIANGLE;
 use crate::pipeline::interpolate::Fragment;
 use crate::pipeline::tile::{self, SIDE};
 use crate::pipeline::{Antialias, msaa, plain};
+use crate::simd::{LANES, dispatch, set_bits, *};
 
 impl Painter {
     pub fn paint_opaque(&mut self, band: &Band, pass: Pass) {

@@ -6,9 +6,9 @@ use glam::{DAffine3, DVec3};
 use insta::assert_snapshot;
 use proptest::prelude::*;
 
-use crate::lanes::available_levels;
 use crate::pipeline::Shot;
 use crate::pipeline::observer::Observer;
+use crate::simd::available_levels;
 use crate::testing::*;
 use crate::*;
 

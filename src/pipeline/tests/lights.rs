@@ -54,7 +54,7 @@ fn deferred_equals_forward_for_far_fewer_light_runs() {
         let (source, mut options) =
             (crate::app::Source::Builtin("lights"), crate::options::Options::default());
         options.apply(&format!("{} {flags}", source.flags())).unwrap();
-        let subject = crate::app::Subject::load(&source, &options, &Default::default()).unwrap();
+        let subject = crate::app::LoadedModel::load(&source, &options, &Default::default()).unwrap();
         let [deferred, forward] = [true, false].map(|deferred| {
             let settings = Settings { deferred, ..options.settings.clone() };
             render(&subject.model.scene, &subject.camera(&options, 2.0), &settings, (96, 48))

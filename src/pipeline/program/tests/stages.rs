@@ -3,7 +3,7 @@
 use glam::{DAffine3, Vec3};
 
 use super::*;
-use crate::lanes::Level;
+use crate::simd::Level;
 use crate::testing::*;
 
 const PLACE: &str = "gl_Position = projectionMatrix * modelViewMatrix * vec4(position, 1.0);";

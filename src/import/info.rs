@@ -7,7 +7,7 @@ use crate::printable::grouped;
 use crate::scene::{Bounds, Topology};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Facts {
+pub(crate) struct ModelInfo {
     /// Triangles, lines, points and textures.
     counts: [u64; 4],
     pub bounds: Bounds,
@@ -18,7 +18,7 @@ pub(crate) struct Facts {
     pub clips: Vec<(String, f64)>,
 }
 
-impl Facts {
+impl ModelInfo {
     pub fn of(model: &Model) -> Self {
         let scene = &model.scene;
         let surfaces =
