@@ -1,62 +1,258 @@
-//! Culling: discarding whole boxes of the BVH before their vertices are touched.
+//! Stage 2, culling: skipping whole nodes of the BVH before their vertices are touched.
 //!
-//! A box goes if it is
-//! 1. outside the view frustum: all eight corners are beyond one plane;
-//! 2. back-facing: the eye is behind every triangle, as the cone of their normals shows;
-//! 3. so small that it falls between the samples;
-//! 4. occluded: farther than everything that the [depth pyramid](super::pyramid) holds there.
+//! A node is skipped, with everything below it, if its bounding box passes any of four tests:
 //!
-//! Boxes are opened from front to back and handed on in waves. What one wave draws hides boxes
-//! from the next. Every test errs towards keeping a box.
+//! 1. **Frustum culling.** All eight corners of the box lie outside the same plane of the frustum.
+//! 2. **Back-face culling.** Every triangle in the node faces away from the camera.
+//! 3. **Small-feature culling.** The box falls between the samples, so nothing in it covers one.
+//! 4. **Occlusion culling.** The box lies behind what has already been drawn.
+//!
+//! [`boxes`] holds the first three tests, and [`hi_z`] the fourth. Every test is conservative: when
+//! in doubt it keeps the node, so culling never changes the picture.
+//!
+//! Occlusion culling only pays if the things in front are drawn first. This file therefore walks the
+//! tree from front to back, and hands on the clusters that it finds in waves. What one wave draws can
+//! hide nodes from the next. (The hierarchy of boxes goes back to Clark, "Hierarchical geometric
+//! models for visible surface algorithms", 1976.)
+
+mod boxes;
+mod hi_z;
+mod simd;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use glam::Vec3;
 use rayon::prelude::*;
 
-use super::Fate;
-use super::stats::Tally;
-use super::triangle::{SampleRect, Source};
-use super::vertex::plane_distances;
-use super::view::{Context, CulledSide, Placement, View};
+use super::base::{Fate, FateCounts, PrimitiveId, SampleRect};
+use super::setup::Context;
+use super::setup::observer::CulledNode;
 use crate::scene::bvh::WideNode;
 use crate::scene::cluster::Cluster;
-use crate::simd::{self, Block, Floats, Ints, LANES, Vectors, dispatch, set_bits, *};
+use crate::simd::{dispatch, prefetch, set_bits};
+use boxes::{ProjectedBoxes, project_boxes};
+pub(crate) use hi_z::HiZ;
 
-/// A cluster that passed every test.
+/// A cluster that has passed every test.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Survivor {
+pub(crate) struct VisibleCluster {
     pub instance: u32,
     pub cluster: u32,
 }
 
-impl Survivor {
-    /// Its primitives.
-    pub fn sources(self, cluster: &Cluster) -> Vec<Source> {
-        (0..cluster.len()).map(|primitive| Source::new(self.instance, self.cluster, primitive)).collect()
+impl VisibleCluster {
+    #[inline]
+    pub fn get<'a>(self, context: Context<'a>) -> &'a Cluster {
+        &context.mesh(self.instance).clusters[self.cluster as usize]
+    }
+
+    #[inline]
+    pub fn primitive(self, index: usize) -> PrimitiveId {
+        PrimitiveId::new(self.instance, self.cluster, index)
+    }
+
+    pub fn primitives(self, context: Context) -> Vec<PrimitiveId> {
+        (0..self.get(context).len()).map(|index| self.primitive(index)).collect()
     }
 }
 
-/// A box that passed, and waits to be opened. The fields' order is the order of opening.
+/// A walk through the BVHs of a scene's instances, from front to back.
+#[derive(Default)]
+pub(crate) struct Culler {
+    /// The nodes whose children are still to be tested, with the nearest on top.
+    queue: BinaryHeap<Reverse<QueuedNode>>,
+    /// Nodes whose children are leaves. They add nothing to the queue, so threads can share them out.
+    leaf_parents: Vec<QueuedNode>,
+    outputs: Vec<CullOutput>,
+    /// Lines and points are visible even when they fall between the samples.
+    keeps_small: bool,
+}
+
+impl Culler {
+    /// Begins a walk at the roots of these instances.
+    pub fn start(&mut self, instances: impl Iterator<Item = u32>, keeps_small: bool) {
+        self.keeps_small = keeps_small;
+        self.queue.clear();
+        self.queue.extend(instances.map(|instance| Reverse(QueuedNode::above_root(instance))));
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    /// Fills `wave` with the nearest clusters that are left, about `budget` primitives in all.
+    /// `is_occluded` tells whether every sample of a rectangle holds something nearer than a depth.
+    pub fn next_wave(
+        &mut self,
+        context: Context,
+        budget: usize,
+        is_occluded: impl Fn(SampleRect, f32) -> bool + Sync,
+        wave: &mut Vec<VisibleCluster>,
+        fates: &mut FateCounts,
+    ) {
+        /// Fewer nodes than this are not worth another thread's while.
+        const SMALLEST_CHUNK: usize = 24;
+        let culler = NodeCuller { context, is_occluded, keeps_small: self.keeps_small };
+        wave.clear();
+        let mut primitives = 0;
+        while primitives < budget && !self.is_done() {
+            // One thread descends through the upper levels, until it has found enough leaves to
+            // fill the wave if none of them is culled.
+            self.leaf_parents.clear();
+            let mut upper_bound = primitives;
+            while upper_bound < budget
+                && let Some(Reverse(parent)) = self.queue.pop()
+            {
+                if parent.children_are_leaves {
+                    upper_bound += parent.primitives as usize;
+                    self.leaf_parents.push(parent);
+                } else {
+                    culler.cull_children(&parent, fates, |child| self.queue.push(Reverse(child)));
+                }
+            }
+
+            // All threads then test those leaves.
+            let chunk_size =
+                self.leaf_parents.len().div_ceil(rayon::current_num_threads()).max(SMALLEST_CHUNK);
+            let chunks = self.leaf_parents.len().div_ceil(chunk_size);
+            self.outputs.resize_with(self.outputs.len().max(chunks), CullOutput::default);
+            let work = self.outputs.par_iter_mut().zip(self.leaf_parents.par_chunks(chunk_size));
+            work.for_each(|(output, parents)| culler.cull_leaves(parents, output));
+            for output in &self.outputs[..chunks] {
+                wave.extend(&output.clusters);
+                primitives += output.primitives;
+                fates.merge(&output.fates);
+            }
+        }
+    }
+}
+
+/// Applies the four tests during one wave.
+struct NodeCuller<'a, F> {
+    context: Context<'a>,
+    is_occluded: F,
+    keeps_small: bool,
+}
+
+impl<F: Fn(SampleRect, f32) -> bool> NodeCuller<'_, F> {
+    /// Tests the children of `parent`, and calls `keep` with each one that may be visible.
+    #[inline]
+    fn cull_children(&self, parent: &QueuedNode, fates: &mut FateCounts, mut keep: impl FnMut(QueuedNode)) {
+        let context = self.context;
+        let instance = parent.instance;
+        let mut discard = |node: u32, primitives: u32, fate: Fate| {
+            fates.add(fate, primitives);
+            if let Some(observer) = context.observer {
+                observer.observations().culled_nodes.push(CulledNode { instance, node, fate });
+            }
+        };
+        // The waves that were drawn while the parent waited in the queue may have hidden it.
+        if (self.is_occluded)(parent.rect, parent.nearest.get()) {
+            discard(parent.node, parent.primitives, Fate::Occluded);
+            return;
+        }
+        let Some(children) = self.children(parent) else { return };
+        let instance_view = context.instance_view(instance);
+        let boxes = match context.program_of(instance) {
+            Some(program) if program.flags().ignores_bounds => ProjectedBoxes::ANYWHERE,
+            _ => {
+                dispatch!(context.simd_level, simd => project_boxes(simd, children, instance_view, context.view))
+            }
+        };
+
+        for child in set_bits((1 << children.len) - 1) {
+            let is_in = |mask: u64| mask >> child & 1 != 0;
+            let node = children.nodes[child];
+            let primitives = children.primitives[child];
+            if context.settings.frustum_cull && is_in(boxes.outside_frustum) {
+                discard(node, primitives, Fate::OutsideFrustum);
+            } else if is_in(boxes.back_facing) {
+                discard(node, primitives, Fate::BackFacing);
+            } else if !self.keeps_small && is_in(boxes.between_samples) {
+                discard(node, primitives, Fate::TooSmall);
+            } else if (self.is_occluded)(boxes.rect(child), boxes.nearest[child]) {
+                discard(node, primitives, Fate::Occluded);
+            } else {
+                keep(QueuedNode {
+                    nearest: OrderedDepth::new(boxes.nearest[child]),
+                    instance,
+                    target: children.targets[child],
+                    node,
+                    primitives,
+                    rect: boxes.rect(child),
+                    children_are_leaves: is_in(children.opens_into_leaves),
+                });
+            }
+        }
+    }
+
+    /// Tests the children of `parents`, which are all leaves.
+    fn cull_leaves(&self, parents: &[QueuedNode], output: &mut CullOutput) {
+        output.clusters.clear();
+        output.primitives = 0;
+        output.fates = FateCounts::default();
+        for (index, parent) in parents.iter().enumerate() {
+            if let Some(upcoming) = parents.get(index + 2).and_then(|later| self.children(later)) {
+                prefetch(upcoming);
+            }
+            self.cull_children(parent, &mut output.fates, |leaf| {
+                output.clusters.push(VisibleCluster { instance: leaf.instance, cluster: leaf.target });
+                output.primitives += leaf.primitives as usize;
+            });
+        }
+    }
+
+    fn children(&self, parent: &QueuedNode) -> Option<&WideNode> {
+        self.context.mesh(parent.instance).bvh.wide_nodes.get(parent.target as usize)
+    }
+}
+
+/// What one thread has found among the leaves. The alignment keeps two threads from writing to the
+/// same cache line.
+#[derive(Default)]
+#[repr(align(128))]
+struct CullOutput {
+    clusters: Vec<VisibleCluster>,
+    primitives: usize,
+    fates: FateCounts,
+}
+
+/// A node that has passed the tests. Nodes are sorted by their fields in order, so the nearest is first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Waiting {
+struct QueuedNode {
+    /// The depth of its box's nearest corner.
     nearest: OrderedDepth,
     instance: u32,
-    /// The fan that it opens into or, for a leaf, its cluster.
+    /// The wide node that holds its children or, for a leaf, its cluster.
     target: u32,
     node: u32,
     primitives: u32,
+    /// The samples that its box may cover.
     rect: SampleRect,
-    opens_into_leaves: bool,
+    children_are_leaves: bool,
 }
 
-/// A depth as an integer that sorts the same way.
+impl QueuedNode {
+    /// An imaginary node whose only child is the root of an instance's BVH.
+    fn above_root(instance: u32) -> Self {
+        Self {
+            nearest: OrderedDepth::new(f32::NEG_INFINITY),
+            instance,
+            target: 0,
+            node: 0,
+            primitives: 0,
+            rect: SampleRect::default(),
+            children_are_leaves: false,
+        }
+    }
+}
+
+/// A depth as an integer that sorts in the same order, because Rust's floats have no total order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct OrderedDepth(i32);
 
 impl OrderedDepth {
-    /// Negative floats sort backwards by their bits. Flipping those is its own inverse.
+    /// The bits of negative floats sort backwards, so they are flipped. Flipping twice restores them.
     fn flip(bits: i32) -> i32 {
         if bits < 0 { bits ^ i32::MAX } else { bits }
     }
@@ -68,253 +264,4 @@ impl OrderedDepth {
     fn get(self) -> f32 {
         f32::from_bits(Self::flip(self.0) as u32)
     }
-}
-
-/// A walk through the scene's BVHs.
-#[derive(Default)]
-pub(crate) struct Culler {
-    waiting: BinaryHeap<Reverse<Waiting>>,
-    /// Boxes that open into leaves. They add nothing to `waiting`, so threads can share them out.
-    twigs: Vec<Waiting>,
-    harvests: Vec<Harvest>,
-    /// Lines and points show even when they fall between the samples.
-    keeps_small: bool,
-}
-
-impl Culler {
-    pub fn start(&mut self, instances: impl Iterator<Item = usize>, keeps_small: bool) {
-        self.keeps_small = keeps_small;
-        self.waiting.clear();
-        self.waiting.extend(instances.map(|instance| {
-            Reverse(Waiting {
-                nearest: OrderedDepth::new(f32::NEG_INFINITY),
-                instance: instance as u32,
-                target: 0,
-                node: 0,
-                primitives: 0,
-                rect: SampleRect::default(),
-                opens_into_leaves: false,
-            })
-        }));
-    }
-
-    pub fn is_done(&self) -> bool {
-        self.waiting.is_empty()
-    }
-
-    /// Fills `wave` with the nearest clusters that are left, about `budget` primitives in all.
-    /// `is_hidden` tells whether a rectangle of samples is covered in front of a depth.
-    pub fn next_wave(
-        &mut self,
-        context: Context,
-        budget: usize,
-        is_hidden: impl Fn(SampleRect, f32) -> bool + Sync,
-        wave: &mut Vec<Survivor>,
-        tally: &mut Tally,
-    ) {
-        const SMALLEST_SHARE: usize = 24;
-        let tests = Tests { context, is_hidden, keeps_small: self.keeps_small };
-        wave.clear();
-        let mut taken = 0;
-        while taken < budget && !self.is_done() {
-            self.twigs.clear();
-            let mut at_most = taken;
-            while at_most < budget
-                && let Some(Reverse(parent)) = self.waiting.pop()
-            {
-                if parent.opens_into_leaves {
-                    at_most += parent.primitives as usize;
-                    self.twigs.push(parent);
-                } else {
-                    tests.open(&parent, tally, |child| self.waiting.push(Reverse(child)));
-                }
-            }
-            let size = self.twigs.len().div_ceil(rayon::current_num_threads()).max(SMALLEST_SHARE);
-            let shares = self.twigs.len().div_ceil(size);
-            self.harvests.resize_with(self.harvests.len().max(shares), Harvest::default);
-            let work = self.harvests.par_iter_mut().zip(self.twigs.par_chunks(size));
-            work.for_each(|(harvest, twigs)| tests.pick(twigs, harvest));
-            for harvest in &self.harvests[..shares] {
-                wave.extend(&harvest.survivors);
-                taken += harvest.primitives;
-                tally.merge(&harvest.tally);
-            }
-        }
-    }
-}
-
-/// What one thread found in its twigs. The alignment keeps threads off each other's cache lines.
-#[derive(Default)]
-#[repr(align(128))]
-struct Harvest {
-    survivors: Vec<Survivor>,
-    primitives: usize,
-    tally: Tally,
-}
-
-/// The tests that boxes face during one wave.
-struct Tests<'a, H> {
-    context: Context<'a>,
-    is_hidden: H,
-    keeps_small: bool,
-}
-
-impl<H: Fn(SampleRect, f32) -> bool> Tests<'_, H> {
-    /// Tests the boxes in `parent`, and gives `keep` those that pass.
-    #[inline]
-    fn open(&self, parent: &Waiting, tally: &mut Tally, mut keep: impl FnMut(Waiting)) {
-        let (context, instance) = (self.context, parent.instance);
-        let mut discard = |node: u32, primitives: u32, fate: Fate| {
-            tally.add(fate, primitives);
-            context.observer.inspect(|observer| observer.notes().boxes.push((instance, node, fate)));
-        };
-        // Waves drawn while the box waited may have hidden it.
-        if (self.is_hidden)(parent.rect, parent.nearest.get()) {
-            return discard(parent.node, parent.primitives, Fate::Occluded);
-        }
-        let Some(fan) = self.fan(parent) else { return };
-        let placement = &context.placements[instance as usize];
-        let boxes = match context.program_of(instance) {
-            Some(program) if program.powers().is_unbounded => ProjectedBoxes::ANYWHERE,
-            _ => dispatch!(context.lanes, simd => project_boxes(simd, fan, placement, context.view)),
-        };
-
-        for lane in set_bits((1 << fan.len) - 1) {
-            let (node, primitives, target) = (fan.nodes[lane], fan.primitives[lane], fan.targets[lane]);
-            let (rect, nearest) = (boxes.rect(lane), boxes.nearest[lane]);
-            let has = |mask: u64| mask >> lane & 1 != 0;
-            if context.settings.frustum_cull && has(boxes.outside) {
-                discard(node, primitives, Fate::OutsideFrustum);
-            } else if has(boxes.facing_away) {
-                discard(node, primitives, Fate::BackFacing);
-            } else if !self.keeps_small && has(boxes.between_samples) {
-                discard(node, primitives, Fate::TooSmall);
-            } else if (self.is_hidden)(rect, nearest) {
-                discard(node, primitives, Fate::Occluded);
-            } else {
-                let (nearest, opens_into_leaves) = (OrderedDepth::new(nearest), has(fan.opens_into_leaves));
-                keep(Waiting { nearest, instance, target, node, primitives, rect, opens_into_leaves });
-            }
-        }
-    }
-
-    fn pick(&self, twigs: &[Waiting], harvest: &mut Harvest) {
-        harvest.survivors.clear();
-        (harvest.primitives, harvest.tally) = (0, Tally::default());
-        for (index, twig) in twigs.iter().enumerate() {
-            twigs.get(index + 2).and_then(|later| self.fan(later)).inspect(|&fan| prefetch(fan));
-            self.open(twig, &mut harvest.tally, |leaf| {
-                harvest.survivors.push(Survivor { instance: leaf.instance, cluster: leaf.target });
-                harvest.primitives += leaf.primitives as usize;
-            });
-        }
-    }
-
-    fn fan(&self, parent: &Waiting) -> Option<&WideNode> {
-        self.context.scene.instances[parent.instance as usize].mesh.bvh.wide_nodes.get(parent.target as usize)
-    }
-}
-
-/// Sixteen boxes as the camera sees them. Masks have a bit for each.
-struct ProjectedBoxes {
-    outside: u64,
-    facing_away: u64,
-    between_samples: u64,
-    nearest: Block,
-    /// Left, top, right and bottom.
-    rects: [[i32; LANES]; 4],
-}
-
-impl ProjectedBoxes {
-    /// For boxes whose contents a shader may move.
-    const ANYWHERE: Self = Self {
-        outside: 0,
-        facing_away: 0,
-        between_samples: 0,
-        nearest: [f32::NEG_INFINITY; LANES],
-        rects: [[0; LANES]; 4],
-    };
-
-    #[inline]
-    fn rect(&self, lane: usize) -> SampleRect {
-        let [left, top, right, bottom] = [0, 1, 2, 3].map(|side| self.rects[side][lane] as u16);
-        SampleRect { left, top, right, bottom }
-    }
-}
-
-#[inline(always)]
-fn project_boxes<S: Simd>(simd: S, fan: &WideNode, placement: &Placement, view: &View) -> ProjectedBoxes {
-    /// Outweighs the rounding of depths, relative to their size.
-    const DEPTH_MARGIN: f32 = 8.0 * f32::EPSILON;
-    /// Outweighs the snapping of corners, in samples.
-    const SNAP_MARGIN: f32 = 1.0 / 128.0;
-    let splat = |value: f32| Floats::splat(simd, value);
-    let center = fan.centers.load(simd);
-    let half = fan.half_sizes.load(simd) + Vectors::splat(simd, Vec3::splat(placement.slack));
-
-    let mut all_beyond = [u64::MAX; 6];
-    let mut crosses_near = 0;
-    let (mut least, mut most) = ([splat(f32::MAX); 3], [splat(f32::MIN); 2]);
-    for corner in 0..8 {
-        let sign = |axis: u32| if corner >> axis & 1 == 0 { -1.0 } else { 1.0 };
-        let (x, y, z) = (half.x * sign(0), half.y * sign(1), half.z * sign(2));
-        let clip = (center + Vectors { x, y, z }).transform(&placement.model_to_clip);
-        let distances = plane_distances(clip, &view.frustum);
-        let margin = clip[3].abs() * -DEPTH_MARGIN;
-        for plane in 0..6 {
-            all_beyond[plane] &= distances[plane].simd_lt(margin).to_bitmask();
-        }
-        crosses_near |= !(distances[4].simd_gt(0.0) & clip[3].simd_gt(0.0)).to_bitmask();
-        let inverse_w = splat(1.0) / clip[3];
-        for axis in 0..3 {
-            least[axis] = least[axis].min(clip[axis] * inverse_w);
-        }
-        for axis in 0..2 {
-            most[axis] = most[axis].max(clip[axis] * inverse_w);
-        }
-    }
-
-    // A box that reaches through the near plane has no outline on the screen. It counts as
-    // nearer than everything, and so is never occluded.
-    let has_outline = fearless_simd::mask32x16::from_bitmask(simd, !crosses_near & 0xffff);
-    let nearest = least[2] - least[2].abs() * DEPTH_MARGIN;
-    let size = view.grid.size();
-    let (half_width, half_height) = (size.x / 2.0, size.y / 2.0);
-    let left = (least[0] * half_width + (half_width - 0.5 - SNAP_MARGIN)).ceil();
-    let right = (most[0] * half_width + (half_width - 0.5 + SNAP_MARGIN)).ceil();
-    let top = (most[1] * -half_height + (half_height - 0.5 - SNAP_MARGIN)).ceil();
-    let bottom = (least[1] * -half_height + (half_height - 0.5 + SNAP_MARGIN)).ceil();
-    let mut rects = [[0; LANES]; 4];
-    for (side, (edge, limit)) in
-        [(left, size.x), (top, size.y), (right, size.x), (bottom, size.y)].into_iter().enumerate()
-    {
-        let edge = has_outline.select(simd::clamp(edge, 0.0, limit), splat(0.0));
-        rects[side] = edge.to_int::<Ints<S>>().into();
-    }
-
-    ProjectedBoxes {
-        outside: all_beyond.into_iter().fold(0, |any, beyond| any | beyond),
-        facing_away: facing_away(fan, center, half, placement),
-        between_samples: (has_outline & (left.simd_eq(right) | top.simd_eq(bottom))).to_bitmask(),
-        nearest: has_outline.select(nearest, splat(f32::NEG_INFINITY)).into(),
-        rects,
-    }
-}
-
-/// Every triangle faces away if each ray from the eye to the box is within 90° of each normal.
-/// For a ray `r` to the centre, a cone of half-angle α and a box within radius ρ, that holds when
-/// `r · axis > |r| sin α + ρ (1 + sin α)`.
-#[inline(always)]
-fn facing_away<S: Simd>(fan: &WideNode, center: Vectors<S>, half: Vectors<S>, placement: &Placement) -> u64 {
-    let sign = match placement.culled_side {
-        CulledSide::Back => 1.0,
-        CulledSide::Front => -1.0,
-        CulledSide::Neither => return 0,
-    };
-    let (simd, eye) = (center.x.simd, placement.eye);
-    let ray = center * Floats::splat(simd, eye.w) - Vectors::splat(simd, eye.truncate());
-    let radius = half.dot(half).sqrt() * eye.w;
-    let sine = Floats::load_array_ref(simd, &fan.cone_sines);
-    let along_axis = ray.dot(fan.cone_axes.load(simd)) * sign;
-    along_axis.simd_gt(ray.dot(ray).sqrt() * sine + radius * (sine + 1.0)).to_bitmask()
 }

@@ -1,189 +1,51 @@
-//! The programmable stages: a user's shaders in place of the built-in transform and lighting.
+//! The programmable stages: a user's own code in place of the built-in transform and lighting.
 //!
 //! | File | Job |
 //! |---|---|
-//! | `feeds` | what each uniform and attribute gets, by its name |
-//! | `binding` | a shader with the values of one frame |
-//! | `vertices` | the vertex shader, 64 corners at a time |
-//! | `fragments` | the fragment shader, 64 samples at a time |
-//! | `target`, `pass` | drawing into textures |
+//! | [`closure`] | Lets a Rust closure compute the colours |
+//! | `shader` | The public `Shader`: a compiled GLSL program with the values of its uniforms |
+//! | `inputs` | Recognises built-in uniforms and attributes by their names |
+//! | `binding` | Ties a shader to the values of one frame |
+//! | `vertex` | Runs the vertex shader, on 64 vertices at a time |
+//! | `fragment`, `varyings`, `quads` | Run the fragment shader, on 64 fragments at a time |
+//! | `target`, `pass` | Draw into textures |
 //!
-//! Clipping, fill, depth, lines and anti-aliasing are the same as without a shader.
+//! Clipping, rasterization, the depth test, lines and anti-aliasing work just as they do without a
+//! shader. The compiler and the interpreter are in `src/glsl/`.
 
+#[cfg(feature = "glsl")]
 mod binding;
-mod feeds;
-pub(super) mod fragments;
+mod closure;
+#[cfg(feature = "glsl")]
+mod fragment;
+#[cfg(feature = "glsl")]
+mod inputs;
+#[cfg(feature = "glsl")]
 mod pass;
+#[cfg(feature = "glsl")]
+mod quads;
+#[cfg(feature = "glsl")]
+mod shader;
+#[cfg(feature = "glsl")]
 mod target;
 #[cfg(test)]
 mod tests;
-mod vertices;
+#[cfg(feature = "glsl")]
+mod varyings;
+#[cfg(feature = "glsl")]
+mod vertex;
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use glam::Vec4;
-
-pub(super) use binding::{Binding, ImageCache};
-pub(super) use pass::draw_into;
+pub use closure::Surface;
+#[cfg(feature = "cli")]
 pub(crate) use pass::screen_quad;
-pub use pass::{Blend, Pass, PassError};
-pub use target::Target;
-
-use crate::glsl::run::sampler::Sampler;
-use crate::glsl::types::Type;
-use crate::glsl::{Glsl, Port, Profile, Program, ShaderError};
-use feeds::Feed;
-
-/// A compiled GLSL program, with the values of its uniforms.
-///
-/// ```
-/// use rastty::{Glsl, Pass, Renderer, Shader, Target, Texels};
-///
-/// let code = "uniform float red; void main() { gl_FragColor = vec4(red, 0, 0, 1); }";
-/// let mut shader = Shader::new(&Glsl::fragment("red.frag", code))?;
-/// shader.set("red", &[0.5])?;
-/// let mut target = Target::new(4, 4, Texels::Floats);
-/// Renderer::new().run(&Pass::over_screen(&shader), &mut [&mut target])?;
-/// assert_eq!(target.pixel(0, 0).x, 0.5);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Shader {
-    /// `iTime` and `u_time`, in seconds.
-    pub time: f64,
-    /// `iTimeDelta`, in seconds.
-    pub time_step: f64,
-    /// `iFrame`.
-    pub frame: u32,
-    /// `iMouse`, in shares of the picture's width and height from the bottom left.
-    pub mouse: Vec4,
-    /// The location of the output that a [`Frame`](crate::Frame) shows.
-    pub output: usize,
-    /// Every matrix is the identity, so that `position` is a place on the screen.
-    pub(crate) is_on_screen: bool,
-    pub(crate) program: Arc<Program>,
-    profile: Option<Profile>,
-    /// By the index of the uniform.
-    values: HashMap<usize, Vec<f64>>,
-    textures: HashMap<usize, Sampler>,
-}
-
-/// Why a uniform could not be set.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum UniformError {
-    /// The shader declares no such uniform.
-    #[error("the shader has no uniform `{0}`")]
-    Unknown(String),
-    /// The uniform takes another count of numbers.
-    #[error("`{name}` takes {expected} numbers, not {given}")]
-    Count {
-        /// The uniform.
-        name: String,
-        /// How many it has.
-        expected: usize,
-        /// How many were given.
-        given: usize,
-    },
-    /// A texture was given for numbers, or numbers for a sampler.
-    #[error("`{0}` is of type {1}")]
-    Type(String, String),
-}
-
-impl Shader {
-    /// Compiles and links.
-    pub fn new(glsl: &Glsl) -> Result<Self, ShaderError> {
-        Ok(Self {
-            time: 0.0,
-            time_step: 1.0 / 60.0,
-            frame: 0,
-            mouse: Vec4::ZERO,
-            output: 0,
-            is_on_screen: false,
-            program: Arc::new(Program::compile(glsl, glsl.tuning())?),
-            profile: glsl.profile,
-            values: HashMap::new(),
-            textures: HashMap::new(),
-        })
-    }
-
-    /// Sets a uniform, or a part such as `lights[1].color`. Matrices go column by column, and
-    /// a `bool` is 0 or 1. An array may be given its first elements only.
-    pub fn set(&mut self, name: &str, numbers: &[f64]) -> Result<(), UniformError> {
-        let (program, mut rest, mut values) = (Arc::clone(&self.program), numbers, Vec::new());
-        let parts = ports_named(&program, name)?;
-        let expected = parts.iter().map(|(_, port)| port.ty.size()).sum();
-        let miscount = || UniformError::Count { name: name.to_owned(), expected, given: numbers.len() };
-        for (index, port) in parts {
-            if port.ty.holds_sampler() {
-                return Err(UniformError::Type(port.name.clone(), port.ty.to_string()));
-            } else if !rest.is_empty() {
-                values.push((index, rest.split_off(..port.ty.size()).ok_or_else(miscount)?.to_vec()));
-            }
-        }
-        if !rest.is_empty() || numbers.is_empty() {
-            return Err(miscount());
-        }
-        self.values.extend(values);
-        Ok(())
-    }
-
-    /// Binds a sampler to what `target` holds now. A sampler that is never bound reads the
-    /// texture of the material that is drawn.
-    pub fn bind(&mut self, name: &str, target: &Target) -> Result<(), UniformError> {
-        for (index, port) in ports_named(&self.program, name)? {
-            let Type::Sampler(sampler) = port.ty else {
-                return Err(UniformError::Type(port.name.clone(), port.ty.to_string()));
-            };
-            self.textures.insert(index, target.sampler(sampler.shape, self.profile));
-        }
-        Ok(())
-    }
-
-    /// Forgets what [`Self::set`] was told.
-    pub(crate) fn unset_all(&mut self) {
-        self.values.clear();
-    }
-
-    /// The uniforms in use that only the user can give a value, with their values.
-    pub(crate) fn knobs(&self) -> impl Iterator<Item = (&Port, Vec<f64>)> {
-        let uniforms = self.program.linked.uniforms.iter().enumerate();
-        uniforms.filter(|(_, port)| port.is_used && Feed::of(port).is_none()).map(|(index, port)| {
-            (port, self.values.get(&index).cloned().unwrap_or_else(|| vec![0.0; port.ty.size()]))
-        })
-    }
-
-    /// Whether the picture depends on the time.
-    pub(crate) fn is_timed(&self) -> bool {
-        let mut feeds = self.program.linked.uniforms.iter().filter(|port| port.is_used).filter_map(Feed::of);
-        feeds.any(|feed| matches!(feed, Feed::Time | Feed::Frame | Feed::Date))
-    }
-
-    /// The samplers in use that have not been bound.
-    pub(crate) fn unbound_samplers(&self) -> impl Iterator<Item = &str> {
-        let uniforms = self.program.linked.uniforms.iter().enumerate();
-        let unbound = uniforms.filter(|(index, port)| {
-            port.is_used && port.ty.holds_sampler() && !self.textures.contains_key(index)
-        });
-        unbound.map(|(_, port)| port.name.as_str())
-    }
-
-    /// The attributes in use that no mesh has.
-    pub(crate) fn unfed_attributes(&self) -> impl Iterator<Item = &str> {
-        let attributes = &self.program.linked.attributes;
-        let is_unfed = |port: &&Port| port.is_used && feeds::Attribute::of(port, attributes).is_none();
-        attributes.iter().filter(is_unfed).map(|port| port.name.as_str())
-    }
-}
-
-/// The uniform called `name`, or all its parts.
-fn ports_named<'a>(program: &'a Program, name: &str) -> Result<Vec<(usize, &'a Port)>, UniformError> {
-    let is_part = |path: &str| {
-        path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
-    };
-    let parts: Vec<_> =
-        program.linked.uniforms.iter().enumerate().filter(|(_, port)| is_part(&port.name)).collect();
-    if parts.is_empty() { Err(UniformError::Unknown(name.to_owned())) } else { Ok(parts) }
-}
+#[cfg(feature = "glsl")]
+pub(super) use {
+    binding::{Binding, TextureCache},
+    pass::draw_into_targets,
+};
+#[cfg(feature = "glsl")]
+pub use {
+    pass::{Blend, Pass, PassError},
+    shader::{Shader, UniformError},
+    target::Target,
+};

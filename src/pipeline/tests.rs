@@ -5,6 +5,7 @@ mod coverage;
 mod culling;
 mod depth;
 mod fragments;
+mod layering;
 mod lights;
 mod lines;
 mod shading;

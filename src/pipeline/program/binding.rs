@@ -1,257 +1,275 @@
-//! A shader with everything that it reads in one frame.
+//! A GLSL shader together with everything that it reads during one frame.
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use glam::{DMat3, DMat4, DVec4};
+use glam::{DMat3, DMat4, DVec4, Vec4};
 
-use super::feeds::{Attribute, Feed, sized_sampler, to_bits};
-use super::{Shader, Target};
+use super::fragment::FragmentStage;
+use super::inputs::{Attribute, BuiltinUniform, sized_sampler, to_bits};
+use super::target::wrap_function;
+use super::{Shader, Target, vertex};
 use crate::glsl::run::sampler::Sampler;
 use crate::glsl::run::{Kernel, Machine, Surroundings};
 use crate::glsl::types::{Shape, Type};
 use crate::glsl::{Fault, Linked, Port, Profile, ShaderError};
-use crate::pipeline::custom::Powers;
-use crate::pipeline::triangle::Source;
-use crate::pipeline::view::{Context, CulledSide, Placement, View};
-use crate::pipeline::{Cull, Filter, Settings};
-use crate::scene::{Material, Scene, Texture};
+use crate::pipeline::base::{Filter, Fragment, PrimitiveId, ScreenTriangle, Settings};
+use crate::pipeline::setup::{
+    ClipVertex, Context, FragmentReport, FrameInput, ProgramFlags, UserProgram, View,
+};
+use crate::scene::{Material, Texture};
 
-/// One run of 64 invocations that takes longer is stopped.
-const PATIENCE: Duration = Duration::from_millis(1500);
-
-/// The materials' textures as shaders read them, kept from frame to frame.
-#[derive(Default)]
-pub(crate) struct ImageCache(Vec<(Arc<Texture>, Shape, Option<Profile>, Sampler)>);
-
-impl ImageCache {
-    fn sampler(
-        &mut self,
-        material: &Material,
-        shape: Shape,
-        profile: Option<Profile>,
-        settings: &Settings,
-    ) -> Option<Sampler> {
-        let texture = material.texture.as_ref()?;
-        let known = self
-            .0
-            .iter()
-            .position(|entry| Arc::ptr_eq(&entry.0, texture) && (entry.1, entry.2) == (shape, profile));
-        let index = known.unwrap_or_else(|| {
-            self.0.push((
-                Arc::clone(texture),
-                shape,
-                profile,
-                Target::from_texture(texture).sampler(shape, profile),
-            ));
-            self.0.len() - 1
-        });
-        let sampler = self.0[index].3.clone();
-        Some(Sampler {
-            is_linear: sampler.is_linear && settings.filter != Filter::Nearest,
-            has_mipmaps: !matches!(settings.filter, Filter::Nearest | Filter::Bilinear),
-            wrap: super::target::wrapper(settings.wrap.unwrap_or(material.wrap[0])),
-            ..sampler
-        })
-    }
-}
+/// A run of 64 invocations that takes longer than this is stopped.
+const TIME_LIMIT: Duration = Duration::from_millis(1500);
+/// The value of a sampler uniform that has no texture.
+const NO_SAMPLER: u32 = u32::MAX;
 
 pub(crate) struct Binding<'a> {
-    pub shader: &'a Shader,
+    pub(super) shader: &'a Shader,
     pub(super) linked: &'a Linked,
-    pub powers: Powers,
-    /// For each scalar input of the vertex shader: its source, its component and its type.
-    pub(super) attributes: Vec<(Option<Attribute>, usize, &'a Type)>,
-    uniforms: Vec<u32>,
-    by_instance: Vec<(&'a Port, Feed)>,
-    /// For samplers that follow the material: the uniform's slot, and each material's sampler.
-    by_material: Vec<(usize, Vec<u32>)>,
+    pub(super) flags: ProgramFlags,
+    /// One for each scalar input of the vertex shader.
+    pub(super) attributes: Vec<AttributeComponent<'a>>,
+    /// The samplers and the user's values, as the bits of each scalar.
+    user_uniforms: Vec<u32>,
+    /// The built-in uniforms that are the same for the whole frame, and those that follow the instance.
+    per_frame: Vec<(&'a Port, BuiltinUniform)>,
+    per_instance: Vec<(&'a Port, BuiltinUniform)>,
+    /// The samplers that follow the material: the uniform's offset, and its value for each material.
+    per_material: Vec<(usize, Vec<u32>)>,
+    /// `user_uniforms` with `per_frame` added, once the frame's view is known.
+    frame_uniforms: OnceLock<Vec<u32>>,
     samplers: Vec<Sampler>,
-    /// Tells a thread that its registers hold another frame's uniforms.
+    /// A number that no other binding has. It tells a thread whether its registers are up to date.
     serial: u64,
     fault: OnceLock<Fault>,
 }
 
-/// The kernels that a thread keeps loaded side by side.
+/// Where one scalar input of the vertex shader comes from.
 #[derive(Clone, Copy)]
-pub(super) enum Slot {
+pub(super) struct AttributeComponent<'a> {
+    pub attribute: Option<Attribute>,
+    pub component: usize,
+    pub ty: &'a Type,
+}
+
+/// The kinds of kernel. A thread has a machine for each, so that they can alternate without being
+/// loaded again.
+#[derive(Clone, Copy)]
+pub(super) enum KernelKind {
     Position,
-    Interpolants,
-    Test,
+    Varyings,
+    Depth,
     Color,
 }
 
-/// A machine, and the frame, kernel and draw that it is prepared for.
-type Loaded = (Machine, Option<(u64, usize, (u32, usize))>);
-
-thread_local! {
-    static MACHINES: [RefCell<Loaded>; 4] = Default::default();
+/// What decides the uniforms of a primitive. Primitives that agree in it would be one draw call on a
+/// GPU, and here they can share a run.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct DrawCall {
+    instance: u32,
+    material: usize,
 }
 
-/// From OpenGL's clip space, with z from −w to w, to that of the view's depth format.
-pub(super) fn from_gl(view: &View) -> DMat4 {
-    let near = f64::from(view.format.range()[0]);
-    DMat4::from_cols(DVec4::X, DVec4::Y, DVec4::Z * 0.5, DVec4::new(0.0, 0.0, 0.5 + near, 1.0))
+/// A machine, and what it is prepared for: a binding's serial number, a kernel's address and a draw call.
+#[derive(Default)]
+struct CachedMachine {
+    machine: Machine,
+    prepared_for: Option<(u64, usize, DrawCall)>,
+}
+
+thread_local! {
+    static MACHINES: [RefCell<CachedMachine>; 4] = Default::default();
 }
 
 impl<'a> Binding<'a> {
-    pub fn new(
-        shader: &'a Shader,
-        scene: &Scene,
-        view: &View,
-        settings: &Settings,
-        cache: &mut ImageCache,
-    ) -> Self {
+    pub fn new(shader: &'a Shader, input: FrameInput, cache: &mut TextureCache) -> Self {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
-        let linked = &shader.program.linked;
-        let scalars = |port: &'a Port| {
+        let program = &*shader.program;
+        let linked = &program.linked;
+        let components = |port: &'a Port| {
             let attribute = Attribute::of(port, &linked.attributes).filter(|_| !port.ty.is_matrix());
-            (0..port.ty.size()).map(move |component| (attribute, component, &port.ty))
+            (0..port.ty.size()).map(move |component| AttributeComponent {
+                attribute,
+                component,
+                ty: &port.ty,
+            })
         };
-        let mut this = Self {
+        let mut binding = Self {
             shader,
             linked,
-            powers: Powers {
-                moves_vertices: shader.program.has_vertex_shader,
-                is_unbounded: shader.program.has_vertex_shader || shader.is_on_screen || linked.writes_depth,
-                has_test: linked.test.is_some(),
+            flags: ProgramFlags {
+                moves_vertices: program.has_vertex_shader,
+                is_in_clip_space: shader.is_on_screen,
+                ignores_bounds: program.has_vertex_shader || shader.is_on_screen || linked.writes_depth,
+                needs_late_depth_test: linked.test.is_some(),
                 writes_depth: linked.writes_depth,
-                is_encoded: shader.program.has_fragment_shader,
-                has_no_colors: !shader.program.has_fragment_shader,
+                computes_colors: program.has_fragment_shader,
+                is_encoded: program.has_fragment_shader,
             },
-            attributes: linked.attributes.iter().flat_map(scalars).collect(),
-            uniforms: vec![0; linked.uniforms.last().map_or(0, |port| port.offset + port.ty.size())],
-            by_instance: Vec::new(),
-            by_material: Vec::new(),
+            attributes: linked.attributes.iter().flat_map(components).collect(),
+            user_uniforms: vec![0; linked.uniforms.last().map_or(0, |port| port.offset + port.ty.size())],
+            per_frame: Vec::new(),
+            per_instance: Vec::new(),
+            per_material: Vec::new(),
+            frame_uniforms: OnceLock::new(),
             samplers: Vec::new(),
             serial: SERIAL.fetch_add(1, Ordering::Relaxed),
             fault: OnceLock::new(),
         };
-        cache.0.retain(|entry| Arc::strong_count(&entry.0) > 1);
-        // Samplers come first, since `iChannelResolution` tells their sizes.
+        cache.drop_unused();
         for (index, port) in linked.uniforms.iter().enumerate().filter(|(_, port)| port.is_used) {
-            let Type::Sampler(ty) = port.ty else { continue };
-            let mut add = |sampler: Option<Sampler>| {
-                sampler.map_or(u32::MAX, |sampler| {
-                    this.samplers.push(sampler);
-                    this.samplers.len() as u32 - 1
-                })
-            };
-            let numbers: Vec<u32> = match shader.textures.get(&index) {
-                Some(bound) => vec![add(Some(bound.clone()))],
-                None => scene
-                    .materials
-                    .iter()
-                    .map(|material| add(cache.sampler(material, ty.shape, shader.profile, settings)))
-                    .collect(),
-            };
-            this.uniforms[port.offset] = numbers.first().copied().unwrap_or(u32::MAX);
-            this.by_material.extend((numbers.len() > 1).then_some((port.offset, numbers)));
+            if let Type::Sampler(ty) = port.ty {
+                binding.bind_sampler(index, port, ty.shape, input, cache);
+            } else if let Some(numbers) = shader.values.get(&index) {
+                store(&mut binding.user_uniforms, port, numbers);
+            } else if let Some(builtin) = BuiltinUniform::of(port) {
+                let list = if builtin.varies_by_instance() {
+                    &mut binding.per_instance
+                } else {
+                    &mut binding.per_frame
+                };
+                list.push((port, builtin));
+            }
         }
-        for (index, port) in linked.uniforms.iter().enumerate().filter(|(_, port)| port.is_used) {
-            match (shader.values.get(&index), Feed::of(port)) {
-                (Some(numbers), _) => store(&mut this.uniforms, port, numbers),
-                (None, Some(feed)) if feed.varies_by_instance() => this.by_instance.push((port, feed)),
-                (None, Some(feed)) => {
-                    let numbers = this.value(feed, port, view, DMat4::IDENTITY);
-                    store(&mut this.uniforms, port, &numbers);
+        binding
+    }
+
+    /// Gives a sampler the texture that the user has bound to it, or else each material's own.
+    fn bind_sampler(
+        &mut self,
+        index: usize,
+        port: &Port,
+        shape: Shape,
+        input: FrameInput,
+        cache: &mut TextureCache,
+    ) {
+        let shader = self.shader;
+        let mut values = Vec::new();
+        match shader.textures.get(&index) {
+            Some(sampler) => values.push(self.add_sampler(sampler.clone())),
+            None => {
+                for material in &input.scene.materials {
+                    let sampler = cache.sampler(material, shape, shader.profile, input.settings);
+                    values.push(sampler.map_or(NO_SAMPLER, |sampler| self.add_sampler(sampler)));
                 }
-                (None, None) => {}
             }
         }
-        this
-    }
-
-    /// Takes back what the pipeline assumes of instances that go through no shader.
-    pub fn adjust(&self, placements: &mut [Placement], view: &View, settings: &Settings) {
-        for placement in placements {
-            if settings.cull == Cull::Auto && (self.powers.is_unbounded || self.powers.has_test) {
-                placement.culled_side = CulledSide::Neither;
-            }
-            if self.shader.is_on_screen {
-                placement.model_to_clip = from_gl(view).as_mat4();
-            }
+        self.user_uniforms[port.offset] = values.first().copied().unwrap_or(NO_SAMPLER);
+        if values.len() > 1 {
+            self.per_material.push((port.offset, values));
         }
     }
 
-    fn value(&self, feed: Feed, port: &Port, view: &View, model: DMat4) -> Vec<f64> {
-        let (shader, size) = (self.shader, view.grid.size().as_dvec2());
-        let [to_view, projection] = match shader.is_on_screen {
-            true => [DMat4::IDENTITY; 2],
-            false => [view.world_to_view.into(), from_gl(view).inverse() * view.projection],
+    fn add_sampler(&mut self, sampler: Sampler) -> u32 {
+        self.samplers.push(sampler);
+        self.samplers.len() as u32 - 1
+    }
+
+    /// The numbers of a built-in uniform, for an instance with the model matrix `model`.
+    fn builtin_value(&self, builtin: BuiltinUniform, port: &Port, view: &View, model: DMat4) -> Vec<f64> {
+        let shader = self.shader;
+        let size = view.grid.size().as_dvec2();
+        let [to_view, projection] = if shader.is_on_screen {
+            [DMat4::IDENTITY; 2]
+        } else {
+            [view.world_to_view.into(), view.gl_clip_to_clip().inverse() * view.projection]
         };
         let matrix = |matrix: DMat4| matrix.to_cols_array().to_vec();
-        let mouse = shader.mouse.as_dvec4() * DVec4::new(size.x, size.y, size.x, size.y);
-        let for_normals = |points: DMat4| {
-            let normals = DMat3::from_mat4(points).inverse().transpose();
+        let normal_matrix = |for_points: DMat4| {
+            let for_normals = DMat3::from_mat4(for_points).inverse().transpose();
             if port.ty.size() == 9 {
-                normals.to_cols_array().to_vec()
+                for_normals.to_cols_array().to_vec()
             } else {
-                matrix(DMat4::from_mat3(normals))
+                matrix(DMat4::from_mat3(for_normals))
             }
         };
-        match feed {
-            Feed::Model => matrix(model),
-            Feed::View => matrix(to_view),
-            Feed::ModelView => matrix(to_view * model),
-            Feed::Projection => matrix(projection),
-            Feed::ModelViewProjection => matrix(projection * to_view * model),
-            Feed::ViewProjection => matrix(projection * to_view),
-            Feed::Normal => for_normals(to_view * model),
-            Feed::WorldNormal => for_normals(model),
-            Feed::Eye => to_view.inverse().w_axis.to_array().to_vec(),
-            Feed::IsOrthographic => vec![f64::from(!view.is_perspective)],
-            Feed::Time => vec![shader.time],
-            Feed::TimeStep => vec![shader.time_step],
-            Feed::Frame => vec![shader.frame.into()],
-            Feed::FrameRate => vec![shader.time_step.recip()],
+        match builtin {
+            BuiltinUniform::Model => matrix(model),
+            BuiltinUniform::View => matrix(to_view),
+            BuiltinUniform::ModelView => matrix(to_view * model),
+            BuiltinUniform::Projection => matrix(projection),
+            BuiltinUniform::ModelViewProjection => matrix(projection * to_view * model),
+            BuiltinUniform::ViewProjection => matrix(projection * to_view),
+            BuiltinUniform::Normal => normal_matrix(to_view * model),
+            BuiltinUniform::WorldNormal => normal_matrix(model),
+            BuiltinUniform::Eye => to_view.inverse().w_axis.to_array().to_vec(),
+            BuiltinUniform::IsOrthographic => vec![f64::from(!view.is_perspective)],
+            BuiltinUniform::Time => vec![shader.time],
+            BuiltinUniform::TimeStep => vec![shader.time_step],
+            BuiltinUniform::Frame => vec![shader.frame.into()],
+            BuiltinUniform::FrameRate => vec![shader.time_step.recip()],
             // The real date would make every run differ.
-            Feed::Date => vec![2000.0, 0.0, 1.0, shader.time],
-            Feed::Resolution => vec![size.x, size.y, 1.0],
-            Feed::Mouse => mouse.to_array().to_vec(),
-            Feed::TextureSize => {
-                let name = sized_sampler(port).unwrap_or_default();
-                let port = self.linked.uniforms.iter().find(|port| port.name == name && port.is_used);
-                let sampler = port.and_then(|port| self.samplers.get(self.uniforms[port.offset] as usize));
-                sampler
-                    .map_or(Vec::new(), |sampler| sampler.image.full.size.to_array().map(f64::from).to_vec())
+            BuiltinUniform::Date => vec![2000.0, 0.0, 1.0, shader.time],
+            BuiltinUniform::Resolution => vec![size.x, size.y, 1.0],
+            BuiltinUniform::Mouse => {
+                (shader.mouse.as_dvec4() * DVec4::new(size.x, size.y, size.x, size.y)).to_array().to_vec()
             }
-            Feed::Constant(number) => vec![number],
-            Feed::Texture => Vec::new(),
+            BuiltinUniform::TextureSize => self.texture_size(port).unwrap_or_default(),
+            BuiltinUniform::Constant(number) => vec![number],
+            BuiltinUniform::Texture => Vec::new(),
         }
     }
 
-    /// Primitives with the same result have the same uniforms, and can share a run.
-    #[inline]
-    pub(super) fn draw_of(&self, context: Context, source: Source) -> (u32, usize) {
-        (
-            if self.by_instance.is_empty() { 0 } else { source.instance },
-            if self.by_material.is_empty() { 0 } else { context.material_index(source) },
-        )
+    /// The size of the texture that a uniform such as `iChannelResolution[0]` asks about.
+    fn texture_size(&self, port: &Port) -> Option<Vec<f64>> {
+        let name = sized_sampler(port)?;
+        let sampler_port = self.linked.uniforms.iter().find(|port| port.name == name && port.is_used)?;
+        let sampler = self.samplers.get(self.user_uniforms[sampler_port.offset] as usize)?;
+        Some(sampler.image.full.size.to_array().map(f64::from).to_vec())
     }
 
-    /// Runs `kernel` once with the uniforms of `source`. After a fault nothing runs any more.
+    #[inline]
+    pub(super) fn draw_call(&self, context: Context, primitive: PrimitiveId) -> DrawCall {
+        DrawCall {
+            instance: if self.per_instance.is_empty() { 0 } else { primitive.instance },
+            material: if self.per_material.is_empty() { 0 } else { context.material_index(primitive) },
+        }
+    }
+
+    /// The bits of every uniform for one draw call.
+    fn uniforms(&self, context: Context, draw_call: DrawCall) -> Vec<u32> {
+        let frame_uniforms = self.frame_uniforms.get_or_init(|| {
+            let mut uniforms = self.user_uniforms.clone();
+            for &(port, builtin) in &self.per_frame {
+                store(&mut uniforms, port, &self.builtin_value(builtin, port, context.view, DMat4::IDENTITY));
+            }
+            uniforms
+        });
+        let mut uniforms = frame_uniforms.clone();
+        let model = context.draw_list.instance(draw_call.instance).transform.into();
+        for &(port, builtin) in &self.per_instance {
+            store(&mut uniforms, port, &self.builtin_value(builtin, port, context.view, model));
+        }
+        for (offset, values) in &self.per_material {
+            uniforms[*offset] = values.get(draw_call.material).copied().unwrap_or(NO_SAMPLER);
+        }
+        uniforms
+    }
+
+    /// Runs `kernel` once on all its lanes. `load` writes its inputs into the machine, and `read` takes
+    /// its outputs. Once a run has had to be stopped, nothing runs for the rest of the frame.
     pub(super) fn run(
         &self,
         context: Context,
-        (slot, kernel): (Slot, &Kernel),
-        source: Source,
+        (kind, kernel): (KernelKind, &Kernel),
+        draw_call: DrawCall,
         load: impl FnOnce(&mut Machine),
         read: impl FnOnce(&Machine),
     ) {
         let surroundings = Surroundings {
-            lanes: context.lanes,
+            lanes: context.simd_level,
             samplers: &self.samplers,
-            deadline: Some(Instant::now() + PATIENCE),
+            deadline: Some(Instant::now() + TIME_LIMIT),
         };
-        let draw = self.draw_of(context, source);
-        let wanted = Some((self.serial, std::ptr::from_ref(kernel).addr(), draw));
+        let wanted = Some((self.serial, std::ptr::from_ref(kernel).addr(), draw_call));
         MACHINES.with(|machines| {
-            let (machine, prepared) = &mut *machines[slot as usize].borrow_mut();
-            if std::mem::replace(prepared, wanted) != wanted {
-                machine.prepare(kernel, &self.uniforms_of(context, draw), surroundings);
+            let CachedMachine { machine, prepared_for } = &mut *machines[kind as usize].borrow_mut();
+            if *prepared_for != wanted {
+                *prepared_for = wanted;
+                machine.prepare(kernel, &self.uniforms(context, draw_call), surroundings);
             }
             load(machine);
             if self.fault.get().is_none()
@@ -263,26 +281,98 @@ impl<'a> Binding<'a> {
         });
     }
 
-    fn uniforms_of(&self, context: Context, (instance, material): (u32, usize)) -> Vec<u32> {
-        let (mut uniforms, model) =
-            (self.uniforms.clone(), context.scene.instances[instance as usize].transform);
-        for &(port, feed) in &self.by_instance {
-            store(&mut uniforms, port, &self.value(feed, port, context.view, model.into()));
+    /// Ends the frame. It fails if a loop had to be stopped.
+    pub fn finish(self) -> Result<(), ShaderError> {
+        match self.fault.into_inner() {
+            Some(fault) => Err(self.shader.program.error(fault)),
+            None => Ok(()),
         }
-        for (slot, numbers) in &self.by_material {
-            uniforms[*slot] = numbers.get(material).copied().unwrap_or(u32::MAX);
-        }
-        uniforms
+    }
+}
+
+impl UserProgram for Binding<'_> {
+    fn flags(&self) -> ProgramFlags {
+        self.flags
     }
 
-    /// The loop that had to be stopped, if any.
-    pub fn into_error(self) -> Option<ShaderError> {
-        self.fault.into_inner().map(|fault| self.shader.program.error(fault))
+    fn shade_vertices(&self, context: Context, primitives: &[PrimitiveId]) -> Vec<[ClipVertex; 3]> {
+        vertex::clip_positions(context, self, primitives)
+    }
+
+    fn fragment_depths(
+        &self,
+        context: Context,
+        triangles: &[ScreenTriangle],
+        fragments: &[Fragment],
+    ) -> Vec<Option<f32>> {
+        FragmentStage { context, binding: self, triangles }.depths(fragments)
+    }
+
+    fn shade_fragments(
+        &self,
+        context: Context,
+        triangles: &[ScreenTriangle],
+        fragments: &[Fragment],
+        colors: &mut Vec<Vec4>,
+    ) {
+        FragmentStage { context, binding: self, triangles }.canvas_colors(fragments, colors);
+    }
+
+    fn report(&self, context: Context, triangles: &[ScreenTriangle], fragment: Fragment) -> FragmentReport {
+        if !self.flags.computes_colors {
+            return FragmentReport::default();
+        }
+        FragmentStage { context, binding: self, triangles }.report(fragment)
     }
 }
 
 fn store(uniforms: &mut [u32], port: &Port, numbers: &[f64]) {
-    for (slot, &number) in uniforms[port.offset..][..port.ty.size()].iter_mut().zip(numbers) {
-        *slot = to_bits(number, &port.ty);
+    for (bits, &number) in uniforms[port.offset..][..port.ty.size()].iter_mut().zip(numbers) {
+        *bits = to_bits(number, &port.ty);
+    }
+}
+
+/// The materials' textures in the form that shaders read. They are kept from frame to frame.
+#[derive(Default)]
+pub(crate) struct TextureCache {
+    entries: Vec<CachedTexture>,
+}
+
+struct CachedTexture {
+    texture: Arc<Texture>,
+    shape: Shape,
+    profile: Option<Profile>,
+    sampler: Sampler,
+}
+
+impl TextureCache {
+    /// Forgets the textures that nobody else holds any more.
+    fn drop_unused(&mut self) {
+        self.entries.retain(|entry| Arc::strong_count(&entry.texture) > 1);
+    }
+
+    fn sampler(
+        &mut self,
+        material: &Material,
+        shape: Shape,
+        profile: Option<Profile>,
+        settings: &Settings,
+    ) -> Option<Sampler> {
+        let texture = material.texture.as_ref()?;
+        let is_wanted = |entry: &CachedTexture| {
+            Arc::ptr_eq(&entry.texture, texture) && entry.shape == shape && entry.profile == profile
+        };
+        let index = self.entries.iter().position(is_wanted).unwrap_or_else(|| {
+            let sampler = Target::from_texture(texture).sampler(shape, profile);
+            self.entries.push(CachedTexture { texture: Arc::clone(texture), shape, profile, sampler });
+            self.entries.len() - 1
+        });
+        let sampler = self.entries[index].sampler.clone();
+        Some(Sampler {
+            is_linear: sampler.is_linear && settings.filter != Filter::Nearest,
+            has_mipmaps: !matches!(settings.filter, Filter::Nearest | Filter::Bilinear),
+            wrap: wrap_function(settings.wrap.unwrap_or(material.wrap[0])),
+            ..sampler
+        })
     }
 }

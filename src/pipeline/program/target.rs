@@ -1,4 +1,4 @@
-//! Textures that passes draw into and shaders read.
+//! Render targets: textures that passes draw into and that shaders read.
 
 use std::sync::Arc;
 
@@ -8,18 +8,18 @@ use crate::color::{Srgb, to_bytes};
 use crate::glsl::Profile;
 use crate::glsl::run::sampler::{self, Image, Sampler};
 use crate::glsl::types::Shape;
-use crate::pipeline::filter::wrapped;
-use crate::pipeline::{Filter, Frame};
+use crate::pipeline::base::{Filter, Frame};
+use crate::pipeline::interpolate::texture::wrap_index;
 use crate::scene::{Texels, Texture, Wrap};
 
 /// A picture of plain numbers, with its first row at the bottom as in OpenGL.
 ///
-/// Copies are cheap, and share their pixels until one is drawn into. So a pass may read the very
-/// target that it draws into, and sees what it held before.
+/// Clones are cheap, because they share their pixels until one of them is drawn into. A pass may
+/// therefore read the very target that it draws into, and it then sees what that target held before.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Target {
-    /// How a shader reads it. [`Filter::Trilinear`] and better use mipmaps.
+    /// How a shader reads it. [`Filter::Trilinear`] and [`Filter::Anisotropic`] use mipmaps.
     pub filter: Filter,
     /// What a shader finds beyond its edges.
     pub wrap: Wrap,
@@ -27,30 +27,33 @@ pub struct Target {
 }
 
 impl Target {
-    /// All zero. With [`Texels::Bytes`], values are kept from 0 to 1, in 255 steps. Each side is at
-    /// least 1 and at most [`Frame::MAX_SIDE`].
+    /// Creates a target full of zeros. With [`Texels::Bytes`] it holds values from 0 to 1 in 255 steps.
+    /// Each side is made at least 1 and at most [`Frame::MAX_SIDE`].
     pub fn new(width: usize, height: usize, texels: Texels) -> Self {
         Self::from_fn(width, height, texels, |_, _| Vec4::ZERO)
     }
 
-    /// With the value that `pixel` gives for each x and y.
+    /// Creates a target that holds the value that `pixel` gives for each x and y.
     pub fn from_fn(
         width: usize,
         height: usize,
         texels: Texels,
         pixel: impl Fn(usize, usize) -> Vec4,
     ) -> Self {
-        let ([width, height], is_float) =
-            ([width, height].map(|side| side.clamp(1, Frame::MAX_SIDE)), texels == Texels::Floats);
-        let values =
-            (0..width * height).map(|index| stored(pixel(index % width, index / width), is_float)).collect();
+        let width = width.clamp(1, Frame::MAX_SIDE);
+        let height = height.clamp(1, Frame::MAX_SIDE);
+        let is_float = texels == Texels::Floats;
+        let values = (0..width * height)
+            .map(|index| quantize(pixel(index % width, index / width), is_float))
+            .collect();
         let full = sampler::Texels { size: IVec3::new(width as i32, height as i32, 1), values };
         Self { filter: Filter::Bilinear, wrap: Wrap::Clamp, image: Arc::new(Image::new(full, is_float)) }
     }
 
-    /// The numbers in a texture's image, which repeats and has mipmaps.
+    /// Creates a target that holds the numbers in a texture's image. It repeats and has mipmaps.
     pub fn from_texture(texture: &Texture) -> Self {
-        let (level, srgb) = (&texture.levels(None)[0], Srgb::tables());
+        let level = &texture.levels(None)[0];
+        let srgb = Srgb::tables();
         let pixel = |x: usize, y: usize| match (level.texels(), level.texel(srgb, x, y)) {
             (Texels::Bytes, linear) => Vec4::from(srgb.encode_rgba(linear).map(f32::from)) / 255.0,
             (Texels::Floats, linear) => linear,
@@ -83,10 +86,10 @@ impl Target {
     /// Sets every pixel.
     pub fn clear(&mut self, value: Vec4) {
         let (pixels, is_float) = self.pixels_mut();
-        pixels.fill(stored(value, is_float));
+        pixels.fill(quantize(value, is_float));
     }
 
-    /// The target as a canvas would show it.
+    /// Converts the target into the picture that a WebGL canvas would show.
     pub fn to_frame(&self) -> Frame {
         let (width, height) = self.size();
         let mut frame = Frame::new(width, height);
@@ -104,10 +107,10 @@ impl Target {
     pub(super) fn sampler(&self, shape: Shape, profile: Option<Profile>) -> Sampler {
         let image = self.image.shaped(shape);
         Sampler {
-            // Filtering floats takes an extension that a device may lack.
+            // Filtering floats needs an extension that a device may lack.
             is_linear: self.filter != Filter::Nearest && !(profile.is_some() && image.is_float),
             has_mipmaps: !matches!(self.filter, Filter::Nearest | Filter::Bilinear),
-            wrap: wrapper(self.wrap),
+            wrap: wrap_function(self.wrap),
             image: profile.map_or(Arc::clone(&image), |profile| image.within(profile.limits().texture_size)),
         }
     }
@@ -115,14 +118,14 @@ impl Target {
 
 /// The nearest value that a target can hold.
 #[inline]
-pub(super) fn stored(value: Vec4, is_float: bool) -> Vec4 {
+pub(super) fn quantize(value: Vec4, is_float: bool) -> Vec4 {
     if is_float { value } else { Vec4::from(to_bytes(value).map(f32::from)) / 255.0 }
 }
 
-pub(super) fn wrapper(wrap: Wrap) -> fn(i32, usize) -> usize {
+pub(super) fn wrap_function(wrap: Wrap) -> fn(i32, usize) -> usize {
     match wrap {
-        Wrap::Repeat => |index, size| wrapped(index, size, Wrap::Repeat),
-        Wrap::Clamp => |index, size| wrapped(index, size, Wrap::Clamp),
-        Wrap::Mirror => |index, size| wrapped(index, size, Wrap::Mirror),
+        Wrap::Repeat => |index, size| wrap_index(index, size, Wrap::Repeat),
+        Wrap::Clamp => |index, size| wrap_index(index, size, Wrap::Clamp),
+        Wrap::Mirror => |index, size| wrap_index(index, size, Wrap::Mirror),
     }
 }

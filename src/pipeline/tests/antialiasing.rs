@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use crate::color::Srgb;
-use crate::pipeline::Shot;
+use crate::pipeline::{FrameInput, Sequence};
 use crate::testing::*;
 use crate::*;
 
@@ -76,36 +76,18 @@ fn taa_follows_motion_without_ghosts_and_settles_on_the_still_picture() {
     };
     let camera = camera_at(19);
     for step in 0..20 {
-        renderer.shoot(
-            Shot {
-                scene: &scene,
-                camera: &camera_at(step),
-                settings: &settings,
-                has_changed: true,
-                observer: None,
-                closure: None,
-                shader: None,
-            },
-            &mut frame,
-        );
+        let camera = camera_at(step);
+        let input = FrameInput { sequence: Sequence::Changed, ..FrameInput::new(&scene, &camera, &settings) };
+        renderer.render_input(input, &mut frame);
     }
     let fine = render(&scene, &camera, &plain(), (16 * SIZE.0, 16 * SIZE.1)).0;
     assert!(error(&frame, &fine) < error(&render(&scene, &camera, &plain(), SIZE).0, &fine));
 
     let mut frames = 0;
-    while !renderer.is_settled(&settings) {
-        renderer.shoot(
-            Shot {
-                scene: &scene,
-                camera: &camera,
-                settings: &settings,
-                has_changed: false,
-                observer: None,
-                closure: None,
-                shader: None,
-            },
-            &mut frame,
-        );
+    while !renderer.is_converged(&settings) {
+        let input =
+            FrameInput { sequence: Sequence::Unchanged, ..FrameInput::new(&scene, &camera, &settings) };
+        renderer.render_input(input, &mut frame);
         frames += 1;
     }
     assert!(frames == 16 && frame == render(&scene, &camera, &settings, SIZE).0);

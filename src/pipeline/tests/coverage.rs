@@ -4,8 +4,10 @@ use glam::{DVec3, DVec4, IVec2, Vec2, Vec3};
 use insta::assert_snapshot;
 use proptest::prelude::*;
 
-use crate::pipeline::clip::{ClipVolume, clip_triangle};
-use crate::pipeline::scanline::{doubled_area, scan};
+use crate::pipeline::base::edge_function;
+use crate::pipeline::geometry::clip::clip_triangle;
+use crate::pipeline::raster::scanline::scan;
+use crate::pipeline::setup::ClipVolume;
 use crate::testing::*;
 use crate::*;
 
@@ -88,13 +90,13 @@ proptest! {
     #[test]
     fn the_scanline_fill_agrees_with_the_edge_functions(corners in [(-6..30, -6..30), (-6..30, -6..30), (-6..30, -6..30)], unit in 127..=128) {
         let [a, b, c] = corners.map(|corner| IVec2::from(corner) * unit);
-        let [a, b, c] = if doubled_area(a, b, c) < 0 { [a, c, b] } else { [a, b, c] };
+        let [a, b, c] = if edge_function(a, b, c) < 0 { [a, c, b] } else { [a, b, c] };
         let mut filled = [[false; 12]; 12];
         scan([a, b, c], 0..12, 0..12, |row, columns| columns.for_each(|column| filled[row as usize][column as usize] = true));
         for (x, y) in (0..144).map(|index| (index % 12, index / 12)) {
             let inside = [(a, b), (b, c), (c, a)].iter().all(|&(from, to)| {
                 let is_top_left = to.y < from.y || to.y == from.y && to.x > from.x;
-                doubled_area(from, to, IVec2::new(x, y) * 256 + 128) + i64::from(is_top_left) > 0
+                edge_function(from, to, IVec2::new(x, y) * 256 + 128) + i64::from(is_top_left) > 0
             });
             prop_assert_eq!(filled[y as usize][x as usize], inside, "at {}, {}", x, y);
         }
@@ -128,8 +130,11 @@ fn cutting_off_a_corner_leaves_a_quad_with_interpolated_weights() {
     let volume = ClipVolume { sides: Vec2::ONE, near_z: -1.0, far_z: 1.0 };
     let triangle = [[0.0, 0.0], [4.0, 0.0], [0.0, 1.0]].map(|[x, y]| DVec4::new(x, y, 0.0, 1.0));
     let polygon = clip_triangle(triangle, &volume, 0b11_1111);
-    let corners: Vec<String> =
-        polygon.corners().iter().map(|c| format!("at {} weights {}", c.clip.truncate(), c.weights)).collect();
+    let corners: Vec<String> = polygon
+        .corners()
+        .iter()
+        .map(|c| format!("at {} weights {}", c.clip.truncate(), c.barycentric))
+        .collect();
     assert_snapshot!(corners.join("\n"), @r"
     at [0, 0, 0] weights [1, 0, 0]
     at [1, 0, 0] weights [0.75, 0.25, 0]

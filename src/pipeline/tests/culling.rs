@@ -1,4 +1,4 @@
-//! Culling, and that the work done never shows in the picture.
+//! Culling, and that neither it nor threads nor SIMD instructions ever change the picture.
 
 use std::sync::{Arc, LazyLock};
 
@@ -6,8 +6,8 @@ use glam::{DAffine3, DVec3};
 use insta::assert_snapshot;
 use proptest::prelude::*;
 
-use crate::pipeline::Shot;
-use crate::pipeline::observer::Observer;
+use crate::pipeline::FrameInput;
+use crate::pipeline::setup::Observer;
 use crate::simd::available_levels;
 use crate::testing::*;
 use crate::*;
@@ -60,10 +60,10 @@ proptest! {
         };
         let mut reused = Renderer::with_threads(1);
         let expected = picture(&mut reused, &settings);
-        for (threads, lanes) in (2..).zip(available_levels()) {
+        for (threads, level) in (2..).zip(available_levels()) {
             let mut renderer = Renderer::with_threads(threads);
-            renderer.lanes = lanes;
-            prop_assert!(picture(&mut renderer, &settings) == expected, "{} threads, {:?}", threads, lanes);
+            renderer.pipeline.setup.simd_level = level;
+            prop_assert!(picture(&mut renderer, &settings) == expected, "{} threads, {:?}", threads, level);
         }
         for (frustum_cull, occlusion_cull) in [(false, true), (true, false), (false, false)] {
             let settings = Settings { frustum_cull, occlusion_cull, ..settings.clone() };
@@ -89,10 +89,10 @@ proptest! {
         let quick = Settings { antialias, cull: Cull::None, ..Settings::default() };
         // Fog this thin changes no colour, and an observer that stops nothing changes no depth.
         let (general, observer) = (Settings { fog: Some(1e30), ..quick.clone() }, Observer::new(None, Default::default()));
-        let shots = [Shot::new(&CROWD, &camera, &quick), Shot { observer: Some(&observer), ..Shot::new(&CROWD, &camera, &general) }];
-        let [quick, general] = shots.map(|shot| {
+        let inputs = [FrameInput::new(&CROWD, &camera, &quick), FrameInput { observer: Some(&observer), ..FrameInput::new(&CROWD, &camera, &general) }];
+        let [quick, general] = inputs.map(|input| {
             let (mut renderer, mut frame) = (Renderer::new(), Frame::new(size.0, size.1));
-            let stats = renderer.shoot(shot, &mut frame);
+            let stats = renderer.render_input(input, &mut frame);
             (frame, (renderer.distances(), stats.fates, stats.fragments, stats.shader_runs))
         });
         prop_assert!(quick.1 == general.1);

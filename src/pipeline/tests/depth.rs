@@ -1,4 +1,4 @@
-//! Depth formats, and what stands in for the z-buffer or helps it.
+//! Depth formats, the painter's algorithm and polygon offset.
 
 use glam::{DVec3, Vec3};
 

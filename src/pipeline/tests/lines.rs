@@ -4,9 +4,9 @@ use glam::{DVec3, DVec4, IVec2, Vec2, Vec3};
 use insta::assert_snapshot;
 use proptest::prelude::*;
 
-use crate::pipeline::clip::ClipVolume;
-use crate::pipeline::line_clip::{cohen_sutherland, liang_barsky};
-use crate::pipeline::{bresenham, wu};
+use crate::pipeline::lines::clip::{cohen_sutherland, liang_barsky};
+use crate::pipeline::lines::{bresenham, wu};
+use crate::pipeline::setup::ClipVolume;
 use crate::testing::*;
 use crate::*;
 

@@ -143,7 +143,7 @@ fn threads_and_lanes_change_nothing() {
     let shader =
         Shader::new(&Glsl::fragment("", include_str!("../../../../examples/shaders/sunset.frag"))).unwrap();
     let (mut renderer, mut target) = (Renderer::with_threads(1), Target::new(50, 30, Texels::Floats));
-    renderer.lanes = Level::baseline();
+    renderer.pipeline.setup.simd_level = Level::baseline();
     renderer.run(&Pass::over_screen(&shader), &mut [&mut target]).unwrap();
     assert_eq!(target.pixels(), paint(&shader, 50, 30).pixels());
 }

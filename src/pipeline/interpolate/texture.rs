@@ -1,0 +1,135 @@
+//! Texture filtering: the colour of a texture between its texels, and across many of them.
+//!
+//! A texel is a pixel of a texture. Up close, a sample falls between texels, and bilinear filtering
+//! blends the four around it. Far away, a sample spans many texels, and reading only four of them
+//! would make the surface sparkle. A mipmap is a series of ever smaller copies of the texture, which
+//! already hold their mean. The level to read is
+//!
+//! ```text
+//! level = log₂(the number of texels from one sample to the next)
+//! ```
+//!
+//! and trilinear filtering blends the two levels around it (Williams, "Pyramidal parametrics", 1983).
+
+use glam::{Vec2, Vec4};
+
+use crate::color::Srgb;
+use crate::pipeline::base::{Filter, Settings};
+use crate::scene::{Texture, TextureLevel, Wrap};
+
+/// The patch of a texture that one sample stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Footprint {
+    pub uv: Vec2,
+    /// How `uv` changes from this sample to the next one across, and to the next one down.
+    pub derivatives: [Vec2; 2],
+}
+
+/// The linear colour of `texture` over a footprint.
+pub(super) fn sample(texture: &Texture, wrap: [Wrap; 2], settings: &Settings, footprint: Footprint) -> Vec4 {
+    let levels = texture.levels(settings.texels);
+    let wrap = settings.wrap.map_or(wrap, |wrap| [wrap; 2]);
+    match settings.filter {
+        Filter::Nearest => nearest(&levels[0], wrap, footprint.uv),
+        Filter::Bilinear => bilinear(&levels[0], wrap, footprint.uv),
+        Filter::Trilinear | Filter::Anisotropic => {
+            let Probes { count, axis, level } = Probes::new(&levels[0], settings, footprint);
+            let probe = |index: u8| {
+                let offset = (f32::from(index) + 0.5) / f32::from(count) - 0.5;
+                trilinear(levels, wrap, footprint.uv + axis * offset, level)
+            };
+            (0..count).map(probe).sum::<Vec4>() / f32::from(count)
+        }
+    }
+}
+
+/// The mipmap level that [`sample`] reads.
+pub(crate) fn mip_level(texture: &Texture, settings: &Settings, footprint: Footprint) -> f32 {
+    let levels = texture.levels(None);
+    match settings.filter {
+        Filter::Nearest | Filter::Bilinear => 0.0,
+        _ => Probes::new(&levels[0], settings, footprint).level.min((levels.len() - 1) as f32),
+    }
+}
+
+/// One or more trilinear reads, spread evenly along an axis.
+struct Probes {
+    count: u8,
+    axis: Vec2,
+    level: f32,
+}
+
+impl Probes {
+    /// A single read must come from a level whose texels are as long as the footprint's long side,
+    /// which blurs its short side. Anisotropic filtering makes several reads along the long side, so
+    /// each can use a sharper level. This is the scheme of OpenGL's `EXT_texture_filter_anisotropic`.
+    fn new(full_size: &TextureLevel, settings: &Settings, footprint: Footprint) -> Self {
+        let lengths = footprint.derivatives.map(|derivative| (derivative * size(full_size)).length());
+        let (long, short) = if lengths[0] >= lengths[1] { (0, 1) } else { (1, 0) };
+        let limit = if settings.filter == Filter::Anisotropic { settings.anisotropy.clamp(1, 16) } else { 1 };
+        let count = ((lengths[long] / lengths[short].max(1.0) + 0.9) as u8).clamp(1, limit);
+        let texels_per_probe = lengths[long] / f32::from(count);
+        Self {
+            count,
+            axis: if count > 1 { footprint.derivatives[long] } else { Vec2::ZERO },
+            level: if texels_per_probe > 1.0 { libm::log2f(texels_per_probe) } else { 0.0 },
+        }
+    }
+}
+
+fn nearest(level: &TextureLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
+    let texel = uv * size(level);
+    let (x, _) = floor_and_fraction(texel.x);
+    let (y, _) = floor_and_fraction(texel.y);
+    level.texel(Srgb::tables(), wrap_index(x, level.width, wrap[0]), wrap_index(y, level.height, wrap[1]))
+}
+
+fn bilinear(level: &TextureLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
+    // The centre of texel n lies at n + 0.5.
+    let texel = uv * size(level) - 0.5;
+    let (x, right_weight) = floor_and_fraction(texel.x);
+    let (y, upper_weight) = floor_and_fraction(texel.y);
+    let [left, right] = [x, x + 1].map(|x| wrap_index(x, level.width, wrap[0]));
+    let srgb = Srgb::tables();
+    let [lower, upper] = [y, y + 1].map(|y| {
+        let y = wrap_index(y, level.height, wrap[1]);
+        level.texel(srgb, left, y).lerp(level.texel(srgb, right, y), right_weight)
+    });
+    lower.lerp(upper, upper_weight)
+}
+
+fn trilinear(levels: &[TextureLevel], wrap: [Wrap; 2], uv: Vec2, level: f32) -> Vec4 {
+    let (finer_level, coarser_weight) = floor_and_fraction(level.min((levels.len() - 1) as f32));
+    let finer = bilinear(&levels[finer_level as usize], wrap, uv);
+    if coarser_weight == 0.0 {
+        return finer;
+    }
+    finer.lerp(bilinear(&levels[finer_level as usize + 1], wrap, uv), coarser_weight)
+}
+
+fn size(level: &TextureLevel) -> Vec2 {
+    Vec2::new(level.width as f32, level.height as f32)
+}
+
+/// The whole number at or below `x`, and the fraction by which `x` exceeds it.
+#[inline]
+fn floor_and_fraction(x: f32) -> (i32, f32) {
+    // A float this large has no fraction left. The comparison also catches NaN.
+    let x = if x.abs() < 1e9 { x } else { 0.0 };
+    // The cast rounds towards zero, which is one too high for a negative number with a fraction.
+    let floor = x as i32 - i32::from((x as i32 as f32) > x);
+    (floor, x - floor as f32)
+}
+
+/// Brings a texel's column or row into the range from 0 to `size`, by the wrap mode.
+#[inline]
+pub(crate) fn wrap_index(index: i32, size: usize, wrap: Wrap) -> usize {
+    let size = size as i32;
+    let inside = match wrap {
+        _ if (0..size).contains(&index) => index,
+        Wrap::Repeat => index.rem_euclid(size),
+        Wrap::Clamp => index.clamp(0, size - 1),
+        Wrap::Mirror => index.rem_euclid(2 * size).min((-1 - index).rem_euclid(2 * size)),
+    };
+    inside as usize
+}
