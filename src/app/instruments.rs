@@ -1,56 +1,102 @@
-//! Instruments that look inside the pipeline, on any model.
+//! Instruments that show what the pipeline does with any model.
+//!
+//! | Instrument | Flag | What it shows |
+//! |---|---|---|
+//! | [`inspector`] | `--inspect` | Every fragment that reached one pixel |
+//! | [`stepper`] | `--step` | A frame that is stopped part of the way through |
+//! | [`cull_view`] | `--observe` | What was culled, as seen by a second camera |
+//! | [`split`] | `--versus` | Two sets of options side by side |
+//!
+//! They all watch the real pipeline. One instrument at a time takes the place of the ordinary picture.
 
-pub(super) mod inspector;
-pub(super) mod spectator;
-pub(super) mod split;
-pub(super) mod stepper;
+mod cull_view;
+pub(crate) mod inspector;
+pub(crate) mod split;
+mod stepper;
 
 use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use ratatui::text::Line;
 
-use super::Viewer;
-use super::panel::Theme;
-use crate::cells::palette;
+use super::viewport::{MAIN, RenderContext};
+use super::widgets::{Theme, split_off_caption, swatch};
 use crate::options::Options;
 use crate::pipeline::Show;
 use crate::pipeline::show::HEAT;
+use crate::terminal::Canvas;
+use cull_view::CullView;
+use inspector::Inspector;
+use split::SplitScreen;
+use stepper::FillOrder;
 
-/// What the instruments remember between frames. Whether each is on is among the options.
+/// What the instruments remember between frames. The options say which of them is on.
 #[derive(Default)]
-pub(super) struct Instruments {
-    pub spectator: Option<spectator::Spectator>,
-    /// The options of the left half of a split screen.
-    pub pinned: Option<Options>,
-    pub tape: stepper::Tape,
-    pub inspector: inspector::Inspector,
-    /// Which of an instrument's entries Enter has picked.
-    pub choice: usize,
-    /// The part of a step that slow play has come to.
-    pub play_debt: f64,
+pub(crate) struct Instruments {
+    pub inspector: Inspector,
+    /// The order of the fragments in the stepper's last frame.
+    pub fill_order: FillOrder,
+    pub cull_view: Option<CullView>,
+    pub split: Option<SplitScreen>,
+    /// How often Enter has been pressed. An instrument uses it to choose among its entries.
+    pub selection: usize,
+    /// The steps that playback owes. It keeps the fraction of a step from one frame to the next.
+    pub steps_due: f64,
 }
 
-/// `area` without its last `rows` rows, and those rows.
-pub(super) fn split_off_bottom(area: Rect, rows: u16) -> (Rect, Rect) {
-    let rows = rows.min(area.height / 2);
-    (Rect { height: area.height - rows, ..area }, Rect { y: area.bottom() - rows, height: rows, ..area })
+impl Instruments {
+    /// Starts and stops instruments as the options ask.
+    pub fn sync_with(&mut self, options: &Options) {
+        match &options.versus {
+            Some(flags) if self.split.is_none() => self.split = SplitScreen::new(options, flags),
+            Some(_) => {}
+            None => self.split = None,
+        }
+        if options.observe.is_none() {
+            self.cull_view = None;
+        }
+    }
 }
 
-/// A patch of a colour, for a legend.
-pub(super) fn swatch(rgb: u32, theme: Theme) -> Span<'static> {
-    let [_, r, g, b] = rgb.to_be_bytes();
-    Span::styled("██", theme.text.fg(palette::nearest([r, g, b], theme.colors)))
+/// Draws the instrument that is on, or else the ordinary picture, in `area`. A panel may be placed
+/// anywhere in `panel_area`.
+pub(crate) fn draw(
+    instruments: &mut Instruments,
+    context: &mut RenderContext,
+    canvas: &mut Canvas,
+    area: Rect,
+    panel_area: Rect,
+    theme: Theme,
+) {
+    let options = context.options;
+    let selection = instruments.selection;
+    if options.inspect.is_some() {
+        instruments.inspector.draw(context, selection, canvas, area, panel_area, theme);
+    } else if let Some(position) = options.step {
+        instruments.fill_order = stepper::draw(context, position, canvas, area, theme);
+    } else if options.observe.is_some() {
+        let previous = instruments.cull_view.take();
+        instruments.cull_view = cull_view::draw(previous, context, selection, canvas, area, theme);
+    } else if let Some(split) = &instruments.split {
+        split.draw(context, canvas, area, theme);
+    } else {
+        let legend = legend(options.settings.show, theme);
+        let (picture, caption) = split_off_caption(area, legend.is_some().into());
+        context.render(MAIN, options, picture, None);
+        context.present(MAIN, canvas, picture);
+        canvas.text(caption, legend);
+    }
 }
 
-/// The key to a picture whose colours stand for numbers.
-pub(super) fn legend(viewer: &Viewer, theme: Theme) -> Option<Line<'static>> {
-    let (title, first) = match viewer.options.settings.show {
+/// The legend for a debug view whose colours stand for numbers.
+fn legend(show: Show, theme: Theme) -> Option<Line<'static>> {
+    let (title, first_number) = match show {
         Show::Overdraw => ("triangles filled", 1),
         Show::Mip => ("mipmap level", 0),
         _ => return None,
     };
-    let entries = HEAT
-        .into_iter()
-        .zip(first..)
-        .flat_map(|(color, number)| [Span::raw(format!("  {number} ")), swatch(color, theme)]);
-    Some(Line::from_iter([Span::raw(format!(" {title}"))].into_iter().chain(entries)).style(theme.text))
+    let mut line = Line::from(format!(" {title}"));
+    for (color, number) in HEAT.into_iter().zip(first_number..) {
+        line.push_span(format!("  {number} "));
+        line.push_span(swatch(color, theme));
+    }
+    Some(line.style(theme.text))
 }

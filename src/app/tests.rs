@@ -1,4 +1,4 @@
-//! Whole screens after scripts of keys.
+//! Tests that type keys into the viewer and compare whole screens. They need no terminal.
 
 mod instruments;
 mod lessons;
@@ -11,21 +11,26 @@ use insta::assert_snapshot;
 use proptest::prelude::*;
 use ratatui::layout::Size;
 
-use super::{LoadedModel, Source, Viewer};
+use super::viewport::{MAIN, SECONDARY};
+use super::{LoadedModel, Source, Viewer, input, ui};
 use crate::options::Options;
 use crate::terminal::{Canvas, Capabilities, Environment};
 use crate::testing::{cases, grid};
 use crate::{Colors, Glyphs};
 
+/// A viewer without colours. `model` is the name of a built-in scene, followed by any flags.
 pub(super) fn viewer(model: &'static str, size: (u16, u16)) -> Viewer {
     let (model, flags) = model.split_once(' ').unwrap_or((model, ""));
     let mut options = Options { colors: Some(Colors::None), ..Options::default() };
     options.apply(&format!("{} {flags}", Source::Builtin(model).flags())).unwrap();
-    let subject = LoadedModel::load(&Source::Builtin(model), &options, &Default::default()).unwrap();
-    Viewer::new(subject, options, Capabilities::default(), size.into())
+    let loaded = LoadedModel::load(&Source::Builtin(model), &options, &Default::default()).unwrap();
+    let mut viewer = Viewer::new(loaded, options, Capabilities::default(), size.into());
+    // Real times differ from run to run, and their lengths would shift the text around them.
+    viewer.time_override = Some(Duration::ZERO);
+    viewer
 }
 
-/// Types `keys`, with arrows for the arrow keys, and lets the motion end.
+/// Types `keys`, and lets one second pass after each. An arrow such as `←` stands for that arrow key.
 pub(super) fn press(viewer: &mut Viewer, keys: &str) {
     for key in keys.chars() {
         let code = match key {
@@ -40,7 +45,7 @@ pub(super) fn press(viewer: &mut Viewer, keys: &str) {
             '⇞' => KeyCode::PageUp,
             _ => KeyCode::Char(key),
         };
-        viewer.handle(&Event::Key(KeyEvent::from(code)));
+        input::handle(viewer, &Event::Key(KeyEvent::from(code)));
         viewer.advance(Duration::from_secs(1));
     }
 }
@@ -54,10 +59,11 @@ pub(super) fn text_of(canvas: &Canvas) -> String {
 
 pub(super) fn screen(viewer: &mut Viewer) -> String {
     let mut canvas = Canvas::default();
-    viewer.draw(&mut canvas);
+    ui::draw(viewer, &mut canvas);
     text_of(&canvas)
 }
 
+/// The screen after typing `keys`.
 fn after(model: &'static str, keys: &str) -> String {
     let mut viewer = viewer(model, (80, 24));
     press(&mut viewer, keys);
@@ -95,6 +101,17 @@ fn the_statistics() {
 }
 
 #[test]
+fn the_statistics_and_the_split_screen_show_the_measured_time() {
+    for (model, decimals) in [("knot --stats", 2), ("knot --versus --aa=none", 1)] {
+        let mut viewer = viewer(model, (120, 30));
+        viewer.time_override = None;
+        let shown = screen(&mut viewer);
+        let milliseconds = viewer.viewports[MAIN].stats.total_time().as_secs_f64() * 1e3;
+        assert!(shown.contains(&format!(" {milliseconds:.decimals$} ms")), "{shown}");
+    }
+}
+
+#[test]
 fn reset_and_whole_cycles_come_back_to_the_start() {
     for keys in ["←↑+fL3r", "hl", "wwwww\x1b", "mmmm\x1b", "pp\x1b", "??", "\t\t"] {
         assert_eq!(after("rocket", keys), after("rocket", ""), "{keys}");
@@ -125,7 +142,7 @@ fn standard_views_look_along_the_axes() {
 #[test]
 fn motion_is_eased_and_comes_to_rest() {
     let mut viewer = viewer("cube", (80, 24));
-    viewer.handle(&Event::Key(KeyCode::Left.into()));
+    input::handle(&mut viewer, &Event::Key(KeyCode::Left.into()));
     let mut steps = Vec::new();
     while viewer.is_moving() {
         let before = viewer.orbit.camera().eye;
@@ -141,7 +158,7 @@ fn a_drag_takes_the_model_along_with_the_pointer() {
         let mut viewer = viewer("cube", (80, 25));
         press(&mut viewer, "1");
         for (kind, column) in [(MouseEventKind::Down(button), 20), (MouseEventKind::Drag(button), 44)] {
-            viewer.handle(&Event::Mouse(MouseEvent { kind, column, row: 9, modifiers }));
+            input::handle(&mut viewer, &Event::Mouse(MouseEvent { kind, column, row: 9, modifiers }));
         }
         viewer.advance(Duration::from_secs(1));
         (viewer.orbit.camera(), viewer.options.settings.light.x)

@@ -1,70 +1,93 @@
-//! The split screen: two settings side by side, with what each costs.
+//! The split screen, which shows two sets of options side by side, with the cost of each.
+//!
+//! The left half is pinned to the settings that it started with. The keys change the right half.
 
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Text};
 use ratatui::widgets::Block;
 
-use super::split_off_bottom;
-use crate::app::Viewer;
-use crate::app::panel::Theme;
+use crate::app::viewport::{MAIN, RenderContext, SECONDARY};
+use crate::app::widgets::{Theme, split_off_caption};
 use crate::options::{Options, SETTINGS};
-use crate::pipeline::Stats;
 use crate::printable::grouped;
 use crate::terminal::Canvas;
 
-impl Viewer {
-    /// The options of the left half. Only the pipeline's own settings and the shaders stay as they were pinned.
-    pub(in crate::app) fn left_options(&self) -> Option<Options> {
-        let (pinned, mut left) = (self.instruments.pinned.as_ref()?, self.options.clone());
-        left.settings = crate::Settings { light: left.settings.light, ..pinned.settings.clone() };
-        (left.lens.near, left.lens.far) = (pinned.lens.near, pinned.lens.far);
-        (left.shaders, left.buffer, left.draw_buffer) =
-            (pinned.shaders.clone(), pinned.buffer, pinned.draw_buffer);
-        Some(left)
+pub(crate) struct SplitScreen {
+    pinned: Options,
+}
+
+impl SplitScreen {
+    /// Pins the left half to `options` with `flags` applied. It is `None` if the flags are invalid.
+    pub(super) fn new(options: &Options, flags: &str) -> Option<Self> {
+        let mut pinned = options.clone();
+        pinned.apply(flags).ok()?;
+        Some(Self { pinned })
+    }
+
+    /// The options of the left half. The pipeline's settings, the near and far planes and the
+    /// shaders are pinned. The rest, such as the light and the time, follows the right half.
+    pub fn left_options(&self, right: &Options) -> Options {
+        let mut left = right.clone();
+        left.settings = crate::Settings { light: right.settings.light, ..self.pinned.settings.clone() };
+        left.lens.near = self.pinned.lens.near;
+        left.lens.far = self.pinned.lens.far;
+        left.shaders = self.pinned.shaders.clone();
+        left.buffer = self.pinned.buffer;
+        left.draw_buffer = self.pinned.draw_buffer;
+        left
+    }
+
+    pub(super) fn draw(&self, context: &mut RenderContext, canvas: &mut Canvas, area: Rect, theme: Theme) {
+        canvas.text(area, Block::new().style(theme.text));
+        let (pictures, captions) = split_off_caption(area, 2);
+        let left = self.left_options(context.options);
+        let sides = [&left, context.options];
+        for (side, viewport) in [SECONDARY, MAIN].into_iter().enumerate() {
+            let options = sides[side];
+            let picture = halves(pictures)[side];
+            context.camera.near = options.lens.near;
+            context.camera.far = options.lens.far;
+            context.render(viewport, options, picture, None);
+            context.present(viewport, canvas, picture);
+
+            let mut title = differences(options, sides[1 - side]).join(", ");
+            if title.is_empty() {
+                title = ["This side is pinned", "Change a setting to compare"][side].to_owned();
+            }
+            let lines =
+                vec![Line::styled(title, theme.accent), Line::styled(cost(context, viewport), theme.faint)];
+            canvas.text(halves(captions)[side], Text::from(lines).style(theme.text).centered());
+        }
     }
 }
 
-/// The two halves of `area`, with a gap between them.
-pub(in crate::app) fn halves(area: Rect) -> [Rect; 2] {
+/// The left and right halves of `area`, with a gap between them.
+pub(crate) fn halves(area: Rect) -> [Rect; 2] {
     let width = area.width.saturating_sub(1) / 2;
     [Rect { width, ..area }, Rect { x: area.right() - width, width, ..area }]
 }
 
-pub(in crate::app) fn draw(
-    viewer: &mut Viewer,
-    left: &Options,
-    canvas: &mut Canvas,
-    area: Rect,
-    theme: Theme,
-) {
-    canvas.text(area, Block::new().style(theme.text));
-    let (sides, (pictures, captions)) = ([left, &viewer.options.clone()], split_off_bottom(area, 2));
-    for side in 0..2 {
-        let mut camera = viewer.orbit.camera();
-        (camera.near, camera.far) = (sides[side].lens.near, sides[side].lens.far);
-        viewer.shoot(1 - side, sides[side], &camera, halves(pictures)[side], None);
-        viewer.show(1 - side, canvas, halves(pictures)[side]);
-
-        let differing =
-            SETTINGS.iter().filter(|setting| (setting.show)(sides[0]) != (setting.show)(sides[1]));
-        let names: Vec<String> = differing
-            .map(|setting| match setting.label {
-                "" => format!("--{} {}", setting.flag, setting.value_text(sides[side])),
-                label => format!("{label}: {}", setting.value_text(sides[side])),
-            })
-            .collect();
-        let title =
-            if names.is_empty() { ["pinned", "change a setting"][side].to_owned() } else { names.join(", ") };
-        let cost = cost(&viewer.viewports[1 - side].stats, !viewer.subject.model.scene.lights.is_empty());
-        let caption = Text::from(vec![Line::styled(title, theme.accent), Line::styled(cost, theme.faint)]);
-        canvas.text(halves(captions)[side], caption.style(theme.text).centered());
+/// The name and the value of each setting in which `options` differs from `other`.
+fn differences(options: &Options, other: &Options) -> Vec<String> {
+    let mut differences = Vec::new();
+    for setting in SETTINGS.iter().filter(|setting| (setting.show)(options) != (setting.show)(other)) {
+        let value = setting.value_text(options);
+        differences.push(match setting.label {
+            "" => format!("--{} {value}", setting.flag),
+            label => format!("{label}: {value}"),
+        });
     }
+    differences
 }
 
-fn cost(stats: &Stats, has_lights: bool) -> String {
-    let work = match has_lights {
-        true => format!("{} light runs", grouped(stats.light_runs)),
-        false => format!("{} samples, {} shaded", grouped(stats.samples), grouped(stats.shader_runs)),
+/// The work and the time that a viewport's last frame took.
+fn cost(context: &RenderContext, viewport: usize) -> String {
+    let stats = &context.viewports[viewport].stats;
+    let work = if context.loaded.model.scene.lights.is_empty() {
+        format!("{} samples, {} shaded", grouped(stats.samples), grouped(stats.shader_runs))
+    } else {
+        format!("{} light runs", grouped(stats.light_runs))
     };
-    format!("{work}, {:.1} ms", stats.total_time().as_secs_f64() * 1e3)
+    let time = context.time_override.unwrap_or(stats.total_time());
+    format!("{work}, {:.1} ms", time.as_secs_f64() * 1e3)
 }

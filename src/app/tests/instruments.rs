@@ -1,9 +1,9 @@
-//! The instruments, on ordinary models.
+//! Tests of the instruments on ordinary models.
 
 use super::*;
-use crate::app::demos::DEMOS;
+use crate::app::model::demos::DEMOS;
 
-/// Draws between keys, as the real loop does.
+/// Types `keys` and draws after each one, as the event loop does. Returns the last screen too.
 fn watch(model: &'static str, size: (u16, u16), keys: &str) -> (Viewer, String) {
     let mut viewer = viewer(model, size);
     let mut shown = screen(&mut viewer);
@@ -33,8 +33,8 @@ fn the_stepper_ends_with_the_real_frame_and_goes_back_the_way_it_came() {
         |keys: &str| watch("rocket --aa none", (60, 20), keys).1.lines().take(17).collect::<String>();
     let whole = watch("rocket --aa none --step resolve", (60, 20), "").1.lines().take(17).collect::<String>();
     assert_eq!(picture(";...."), whole);
-    for stride in [":", "::", ":::"] {
-        assert_eq!(picture(&format!(";{stride}.......,,")), picture(&format!(";{stride}.....")));
+    for step_size in [":", "::", ":::"] {
+        assert_eq!(picture(&format!(";{step_size}.......,,")), picture(&format!(";{step_size}.....")));
     }
 }
 
@@ -44,7 +44,7 @@ fn the_stepper_stops_the_real_fill_at_any_fragment() {
         let mut viewer = viewer("triangle --step fill --step-by pixel", (60, 20));
         viewer.options.step.as_mut().unwrap().filled = filled;
         screen(&mut viewer);
-        assert_eq!(viewer.viewports[0].stats.shader_runs, filled);
+        assert_eq!(viewer.viewports[MAIN].stats.shader_runs, filled);
     }
 }
 
@@ -73,8 +73,10 @@ fn the_inspector_lists_every_fragment_with_numbers_from_the_geometry() {
 fn watching_changes_no_pixel() {
     let [plain, watched] = [None, Some(Default::default())].map(|observer| {
         let mut viewer = viewer("glass", (60, 20));
-        viewer.shoot(0, &viewer.options.clone(), &viewer.orbit.camera(), viewer.picture_area(), observer);
-        viewer.viewports[0].frame.clone()
+        let area = viewer.picture_area();
+        let (mut context, _) = viewer.prepare_to_render();
+        context.render(MAIN, context.options, area, observer.as_ref());
+        viewer.viewports[MAIN].frame.clone()
     });
     assert_eq!(plain, watched);
 }
@@ -90,21 +92,23 @@ fn the_printed_command_reproduces_the_view() {
         ("ball", "/←"),
     ] {
         let (mut viewer, _) = watch(model, (80, 24), keys);
-        let recipe = viewer.recipe();
+        let command = viewer.command_line();
         let mut again = super::viewer(model, (80, 24));
         let mut options = again.options.clone();
-        let (flags, versus) = recipe.splitn(3, ' ').nth(2).unwrap().split_once("--versus '").map_or(
-            (recipe.splitn(3, ' ').nth(2).unwrap().to_owned(), None),
-            |(before, rest)| {
-                let (versus, after) = rest.split_once('\'').unwrap();
-                (before.to_owned() + after, Some(versus.to_owned()))
-            },
-        );
+        // Skip the program and the model. The value of `--versus` is quoted, so it is set separately.
+        let mut flags = command.splitn(3, ' ').nth(2).unwrap().to_owned();
+        let mut versus = None;
+        if let Some((before, rest)) = flags.split_once("--versus '") {
+            let (value, after) = rest.split_once('\'').unwrap();
+            versus = Some(value.to_owned());
+            flags = before.to_owned() + after;
+        }
         options.apply(&flags).unwrap();
-        again.adopt(Options { versus, ..options });
+        again.restart_with(Options { versus, ..options });
         viewer.notice = None;
-        let (a, b) = (screen(&mut viewer), screen(&mut again));
-        assert!(a.chars().zip(b.chars()).filter(|(a, b)| a != b).count() < 12, "{recipe}\n{a}{b}");
+        let a = screen(&mut viewer);
+        let b = screen(&mut again);
+        assert!(a.chars().zip(b.chars()).filter(|(a, b)| a != b).count() < 12, "{command}\n{a}{b}");
     }
 }
 

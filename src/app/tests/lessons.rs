@@ -1,19 +1,22 @@
-//! Every step of every lesson, and its numbers against examples worked by hand.
+//! Tests that take a snapshot of every step of every lesson, and check the numbers in the diagrams
+//! against worked examples.
 
 use super::*;
 use crate::app::LESSONS;
 
-/// A step, counted from 1, once it has played to its end.
+/// A viewer at a step of a lesson, after the step has played to its end. `page` counts from 1.
 fn at(lesson: &str, page: usize, size: (u16, u16)) -> Viewer {
     let mut viewer = viewer("triangle", size);
     viewer.options = Options { colors: Some(Colors::None), page: Some(page as u16), ..Options::default() };
-    viewer.start_class(LESSONS.iter().position(|known| known.name == lesson));
+    viewer.start_lecture(LESSONS.iter().position(|known| known.name == lesson));
     screen(&mut viewer);
-    (0..20).for_each(|_| viewer.advance(Duration::from_secs(1)));
+    for _ in 0..20 {
+        viewer.advance(Duration::from_secs(1));
+    }
     viewer
 }
 
-/// The screen with runs of blanks as one.
+/// The text of the screen, with each run of white space reduced to one space.
 fn words(viewer: &mut Viewer) -> String {
     screen(viewer).split_whitespace().collect::<Vec<_>>().join(" ")
 }
@@ -21,7 +24,9 @@ fn words(viewer: &mut Viewer) -> String {
 #[track_caller]
 fn assert_shows(viewer: &mut Viewer, expected: &[&str]) {
     let shown = words(viewer);
-    expected.iter().for_each(|text| assert!(shown.contains(text), "no `{text}` in\n{}", screen(viewer)));
+    for text in expected {
+        assert!(shown.contains(text), "no `{text}` in\n{}", screen(viewer));
+    }
 }
 
 #[test]
@@ -31,7 +36,7 @@ fn every_step() {
         for (page, step) in (1..).zip(lesson.steps) {
             let mut viewer = at(lesson.name, page, (80, 24));
             assert_eq!(
-                (&viewer.error, step.question.is_empty()),
+                (&viewer.load_error, step.question.is_empty()),
                 (&None, page == lesson.steps.len()),
                 "{} {page}",
                 lesson.name
@@ -40,16 +45,16 @@ fn every_step() {
                 &mut viewer,
                 &[step.question, step.text.rsplit(' ').next().unwrap(), step.keys.split(':').next().unwrap()],
             );
-            if step.shows.contains("--versus") {
-                let [left, right] = [1, 0].map(|side| &viewer.viewports[side].frame);
+            if step.arguments.contains("--versus") {
+                let [left, right] = [SECONDARY, MAIN].map(|side| &viewer.viewports[side].frame);
                 let agree = step.text.contains("they agree")
-                    || ["deferred", "msaa4"].iter().any(|same| step.shows.contains(same));
+                    || ["deferred", "msaa4"].iter().any(|same| step.arguments.contains(same));
                 assert!(
                     agree || left.to_rgb() != right.to_rgb(),
                     "{} {page}: the halves are alike",
                     lesson.name
                 );
-                assert!(!words(&mut viewer).contains("change a setting"));
+                assert!(!words(&mut viewer).contains("Change a setting"));
             }
             screens += &screen(&mut viewer);
         }
@@ -65,7 +70,7 @@ fn a_clicker_alone_goes_through_everything_and_back() {
     press(&mut viewer, &"⇟".repeat(steps));
     let last = LESSONS.last().unwrap();
     assert_eq!(
-        viewer.class.as_ref().unwrap().bookmark(),
+        viewer.lecture.as_ref().unwrap().resume_command(),
         format!("rastty lesson {} --page {}", last.name, last.steps.len())
     );
     press(&mut viewer, &"⇞".repeat(steps - 1));
@@ -90,7 +95,7 @@ fn bresenham_by_hand() {
 
 #[test]
 fn line_clipping_by_hand() {
-    // From (−2, −1.5) to (2, 0.75).
+    // The line runs from (−2, −1.5) to (2, 0.75).
     assert_shows(
         &mut at("clipping", 3, (80, 24)),
         &["start 0101 0010", "A to left 0000 0010", "B to right 0000 0000", "Keep t from 0.25 to 0.75"],
@@ -110,7 +115,10 @@ fn line_clipping_by_hand() {
     for (kind, column) in
         [(MouseEventKind::Down(MouseButton::Left), 40), (MouseEventKind::Drag(MouseButton::Left), 3)]
     {
-        viewer.handle(&Event::Mouse(MouseEvent { kind, column, row: 5, modifiers: KeyModifiers::NONE }));
+        input::handle(
+            &mut viewer,
+            &Event::Mouse(MouseEvent { kind, column, row: 5, modifiers: KeyModifiers::NONE }),
+        );
     }
     assert_shows(&mut viewer, &["divisions 0", "Nothing is left"]);
 }
@@ -127,7 +135,8 @@ fn fill_and_weights_by_hand() {
 
 #[test]
 fn depth_and_trees_by_hand() {
-    // 100 · (10 − 1) / (10 · 99), and 10² · 99 / (100 · 65535).
+    // At a distance of 10 the depth is 100 · (10 − 1) / (10 · 99),
+    // and one step is 10² · 99 / (100 · 65535).
     assert_shows(&mut at("z-fighting", 4, (80, 24)), &["10 0.9091 0.00151", "2 0.5050"]);
     // A binary tree with ten leaves has nineteen nodes.
     assert_shows(&mut at("bvh", 3, (80, 24)), &["nodes 19", "duplicates 0", "duplicates 4"]);
@@ -143,7 +152,7 @@ proptest! {
         let mut viewer = at(LESSONS[lesson].name, page, size);
         press(&mut viewer, "r");
         let fresh = screen(&mut viewer);
-        // The glyphs, the colours and the theme are meant to stay.
+        // A reset keeps the glyphs, the colours and the theme, so their keys are left out.
         for key in keys.chars().filter(|key| !"gG*Q".contains(*key)) {
             press(&mut viewer, &key.to_string());
             screen(&mut viewer);

@@ -1,16 +1,17 @@
-//! Writing a shader while the viewer runs.
+//! Tests of editing and adjusting a shader while the viewer runs.
 
 use super::*;
 
 #[test]
 fn mistakes_keep_the_last_picture_until_they_are_mended() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, mut viewer) = (folder.path().join("a.frag"), viewer("quad", (70, 12)));
+    let path = folder.path().join("a.frag");
+    let mut viewer = viewer("quad", (70, 12));
     viewer.options.shaders.fragment = Some(path.clone());
     let mut save = |body: &str| {
         std::fs::write(&path, format!("void main() {{\n{body}\n}}")).unwrap();
         viewer.reload_shaders();
-        (screen(&mut viewer), viewer.viewports[0].frame.pixel(0, 0))
+        (screen(&mut viewer), viewer.viewports[MAIN].frame.pixel(0, 0))
     };
     assert_eq!(save("gl_FragColor = vec4(1, 0, 0, 1);").1, [255, 0, 0]);
     for (body, words) in
@@ -48,9 +49,9 @@ fn every_example_compiles() {
         viewer.options.apply(&format!("--shader {name}")).unwrap();
         screen(&mut viewer);
         assert!(
-            viewer.effect().shader().is_some()
-                && viewer.effect().error.is_none()
-                && viewer.effect().warnings.is_empty(),
+            viewer.shaders().image_shader().is_some()
+                && viewer.shaders().error.is_none()
+                && viewer.shaders().warnings.is_empty(),
             "{name}"
         );
     }

@@ -1,0 +1,102 @@
+//! The things that a user can ask the viewer to do, whichever key they are bound to.
+
+use std::f64::consts::FRAC_PI_2;
+
+use glam::{DVec2, DVec3};
+
+use crate::app::model::LoadState;
+use crate::app::viewer::{Overlay, Viewer};
+use crate::options::Setting;
+use crate::orbit::{ORBIT_STEP, PAN_STEP, ZOOM_STEP};
+
+/// How far one key press flies the camera, in the units of `Orbit::slide`.
+const FLY_STEP: f64 = 0.15;
+/// How far one key press moves the light, in degrees.
+const LIGHT_STEP: f64 = 15.0;
+
+/// Something that the viewer can do. The numbers are directions: 1, 0 or -1.
+#[derive(Clone, Copy)]
+pub(crate) enum Action {
+    /// Turns the model to the right and up.
+    Orbit(i8, i8),
+    /// Moves the model to the right and up.
+    Pan(i8, i8),
+    /// Moves the light to the right and up.
+    MoveLight(i8, i8),
+    Zoom(i8),
+    Fly(i8),
+    /// Looks along an axis. The numbers are the yaw and the pitch, in quarter turns.
+    StandardView(i8, i8),
+    ResetView,
+    ToggleSpin,
+    CycleSupersampling,
+    /// Saves the command line for this view, to be printed on exit.
+    SaveCommand,
+    Screenshot,
+    /// Selects the next entry in the instrument that is on.
+    SelectNext,
+    SwitchModel(i8),
+    NextClip,
+    /// Steps through an animation, a diagram or the stepper.
+    Scrub(i8),
+    ChangeSetting(&'static Setting, i32),
+    ToggleInfo,
+    ToggleUniforms,
+    ToggleMenu,
+    ShowHelp,
+    /// Cancels a load, closes a panel or switches the instruments off.
+    Close,
+    Quit,
+}
+
+pub(super) fn perform(viewer: &mut Viewer, action: Action) {
+    let vector = |right: i8, up: i8| DVec2::new(right.into(), up.into());
+    match action {
+        // The model should follow the key, so the camera moves the opposite way.
+        Action::Orbit(right, up) => viewer.active_orbit().turn(vector(right, up) * -ORBIT_STEP),
+        Action::Pan(right, up) => viewer.active_orbit().slide((vector(right, up) * -PAN_STEP).extend(0.0)),
+        Action::Fly(forward) => viewer.active_orbit().slide(DVec3::NEG_Z * f64::from(forward) * FLY_STEP),
+        Action::Zoom(closer) => viewer.active_orbit().zoom(f64::from(closer) * ZOOM_STEP),
+        Action::MoveLight(right, up) => viewer.move_light(vector(right, up) * LIGHT_STEP),
+        Action::StandardView(yaw, pitch) => {
+            viewer.is_spinning = false;
+            viewer.active_orbit().look_from(f64::from(yaw) * FRAC_PI_2, f64::from(pitch) * FRAC_PI_2);
+        }
+        Action::ResetView => viewer.active_orbit().reset(),
+        Action::ToggleSpin => viewer.is_spinning = !viewer.is_spinning,
+        Action::ChangeSetting(setting, direction) => viewer.change_setting(setting, direction),
+        Action::CycleSupersampling => viewer.cycle_supersampling(),
+        Action::SwitchModel(direction) => viewer.switch_model(direction.into()),
+        Action::NextClip => viewer.next_clip(),
+        Action::Scrub(direction) => viewer.scrub(direction),
+        Action::SelectNext => viewer.instruments.selection += 1,
+        Action::Screenshot => viewer.wants_screenshot = true,
+        Action::SaveCommand => {
+            viewer.saved_commands.push(viewer.command_line());
+            viewer.notice = Some("The command for this view will be printed on exit".to_owned());
+        }
+        Action::ToggleInfo => toggle(viewer, Overlay::Info { scroll: 0 }),
+        Action::ToggleUniforms => toggle(viewer, Overlay::Uniforms { row: 0 }),
+        Action::ToggleMenu => toggle(viewer, Overlay::Menu { row: 0 }),
+        Action::ShowHelp => viewer.overlay = Some(Overlay::Help { scroll: 0 }),
+        Action::Close => close(viewer),
+        Action::Quit => viewer.has_quit = true,
+    }
+}
+
+/// Closes the overlay that is open. If none is, opens `overlay`.
+fn toggle(viewer: &mut Viewer, overlay: Overlay) {
+    viewer.overlay = if viewer.overlay.is_some() { None } else { Some(overlay) };
+}
+
+fn close(viewer: &mut Viewer) {
+    if viewer.playlist.state != LoadState::Idle {
+        viewer.cancel_loading();
+    } else if viewer.overlay.is_some() {
+        viewer.overlay = None;
+    } else {
+        viewer.options.stats = false;
+        viewer.options.put_instruments_away();
+        viewer.sync_with_options();
+    }
+}

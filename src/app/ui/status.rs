@@ -1,0 +1,138 @@
+//! The status line at the bottom of the screen.
+
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use crate::app::lecture::Lecture;
+use crate::app::model::Source;
+use crate::app::viewer::Viewer;
+use crate::app::widgets::{Theme, counted};
+use crate::options::SETTINGS;
+use crate::scene::{Scene, Topology};
+use crate::terminal::Canvas;
+
+pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
+    let width = usize::from(area.width);
+    let line = match &viewer.lecture {
+        Some(lecture) => lecture_line(lecture, viewer.notice.as_deref(), width, theme),
+        None => model_line(viewer, width, theme),
+    };
+    canvas.text(area, line.style(theme.text));
+}
+
+/// The notice, followed by as many of the step's keys as fit.
+fn lecture_line(lecture: &Lecture, notice: Option<&str>, width: usize, theme: Theme) -> Line<'static> {
+    let mut line = Line::default();
+    if let Some(notice) = notice {
+        line.push_span(format!(" {notice} "));
+    }
+    for (key, description) in lecture.key_hints() {
+        let key = Span::styled(format!(" {key}"), theme.accent);
+        let description = Span::styled(format!(" {description} "), theme.faint);
+        // The space after the last description may be cut off.
+        if line.width() + key.width() + description.width() <= width + 1 {
+            line.extend([key, description]);
+        }
+    }
+    line
+}
+
+/// The title and a detail on the left, and the modes and the help key on the right.
+fn model_line(viewer: &Viewer, width: usize, theme: Theme) -> Line<'static> {
+    const DETAIL: usize = 1;
+    const MODES: usize = 2;
+    const HELP: usize = 3;
+    let mut parts = [
+        vec![Span::raw(format!(" {}", title(viewer)))],
+        vec![detail(viewer, theme)],
+        vec![Span::styled(format!("  {}", modes(viewer).join(" · ")), theme.faint)],
+        vec![Span::styled("   ?", theme.accent), Span::styled(" help ", theme.faint)],
+    ];
+    let total_width = |parts: &[Vec<Span>]| parts.iter().flatten().map(Span::width).sum::<usize>();
+
+    // If the line is too long, parts are dropped, starting with the least important.
+    let is_detail_important = !viewer.loaded.model.warnings.is_empty() || viewer.is_timed();
+    let drop_order = if is_detail_important { [MODES, HELP, DETAIL] } else { [DETAIL, MODES, HELP] };
+    for part in drop_order {
+        if total_width(&parts) > width {
+            parts[part].clear();
+        }
+    }
+    let gap = " ".repeat(width.saturating_sub(total_width(&parts)));
+    parts[DETAIL].push(Span::raw(gap));
+    Line::from(parts.concat())
+}
+
+/// The notice if there is one, and otherwise the name of what is shown.
+fn title(viewer: &Viewer) -> String {
+    if let Some(notice) = &viewer.notice {
+        return notice.clone();
+    }
+    let name = match viewer.shaders().image_shader() {
+        // The name of a shader that fills the screen says more than "quad" does.
+        Some(shader) if viewer.loaded.is_screen(&viewer.options) => {
+            let file = &shader.program.files[usize::from(shader.program.has_fragment_shader)];
+            Source::File(file.name.clone().into()).name()
+        }
+        _ => viewer.loaded.source.name(),
+    };
+    match viewer.playlist.sources.len() {
+        0 | 1 => name,
+        count => format!("{}/{count} {name}", viewer.playlist.index + 1),
+    }
+}
+
+/// The number of warnings, the time of the animation, or the size of the model.
+fn detail(viewer: &Viewer, theme: Theme) -> Span<'static> {
+    let model = &viewer.loaded.model;
+    if viewer.notice.is_some() {
+        Span::raw("")
+    } else if !model.warnings.is_empty() {
+        let count = model.warnings.len() as u64;
+        Span::styled(format!("  {}", counted(count, "warning")), theme.warning)
+    } else if viewer.is_timed() {
+        Span::styled(format!("  {}", playback(viewer)), theme.faint)
+    } else {
+        Span::styled(format!("  {}", primitive_count(&model.scene)), theme.faint)
+    }
+}
+
+/// A word or two for each setting that is worth mentioning.
+fn modes(viewer: &Viewer) -> Vec<String> {
+    let options = viewer.effective_options();
+    let is_glsl = viewer.shaders().image_shader().is_some_and(|shader| shader.program.has_fragment_shader);
+    let mut modes = Vec::new();
+    for setting in SETTINGS.iter().filter(|setting| (setting.in_status)(&options)) {
+        if is_glsl && setting.flag == "shade" {
+            modes.push("glsl".to_owned());
+        } else {
+            modes.push(setting.status_text(&options));
+        }
+    }
+    modes
+}
+
+/// The number of triangles. A scene without any gives its lines, or else its points.
+fn primitive_count(scene: &Scene) -> String {
+    let kinds = [(Topology::Triangles, "triangle"), (Topology::Lines, "line"), (Topology::Points, "point")];
+    for (topology, noun) in kinds {
+        let count = scene.count(topology);
+        if count > 0 {
+            return counted(count, noun);
+        }
+    }
+    String::new()
+}
+
+/// The animation clip and the time. While paused, it also names the key that plays.
+fn playback(viewer: &Viewer) -> String {
+    let seconds = viewer.options.time.unwrap_or(0.0);
+    let time = match viewer.loaded.clip_index(&viewer.options) {
+        Some(index) => {
+            let clip = &viewer.loaded.model.scene.clips()[index];
+            format!("{} {:.1} s", clip.name(), clip.wrap(seconds))
+        }
+        None => format!("{seconds:.1} s"),
+    };
+    if viewer.options.play { time } else { format!("{time}, press P to play") }
+}

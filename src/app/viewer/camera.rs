@@ -1,0 +1,46 @@
+//! Fitting the camera to the model, and choosing which camera the user moves.
+
+use super::Viewer;
+use crate::app::instruments::split;
+use crate::orbit::Orbit;
+
+impl Viewer {
+    /// The camera that the keys and the mouse move. While the cull view is on, the main camera is
+    /// frozen and they move the cull view's own.
+    pub fn active_orbit(&mut self) -> &mut Orbit {
+        match &mut self.instruments.cull_view {
+            Some(cull_view) => &mut cull_view.orbit,
+            None => &mut self.orbit,
+        }
+    }
+
+    /// Fits the camera again if its options or the shape of the picture have changed.
+    pub fn fit_camera(&mut self) {
+        let mut area = self.picture_area();
+        if self.instruments.split.is_some() {
+            area = split::halves(area)[0];
+        }
+        let aspect = self.style().aspect(area.as_size());
+        let wanted = Some((self.options.lens.clone(), aspect));
+        if self.fitted_to != wanted {
+            self.fitted_to = wanted;
+            self.orbit.set_home(self.loaded.camera(&self.options, aspect));
+        }
+    }
+
+    /// Points the camera at the model, and forgets how the user had moved it.
+    pub(super) fn reset_camera(&mut self) {
+        self.orbit = Orbit::new(self.loaded.camera(&self.options, 1.0));
+        self.fitted_to = None;
+        self.fit_camera();
+        self.spin_for(self.options.time.unwrap_or(0.0));
+    }
+
+    /// Turns the camera as far as the spin takes it in `seconds`.
+    pub(super) fn spin_for(&mut self, seconds: f64) {
+        if self.is_spinning {
+            let speed = self.options.spin.filter(|&speed| speed != 0.0).unwrap_or(Self::SPIN);
+            self.active_orbit().spin(-(speed * seconds).to_radians());
+        }
+    }
+}
