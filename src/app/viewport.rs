@@ -93,7 +93,7 @@ impl Viewport {
 
     /// Copies the last frame to the canvas.
     pub fn present(&mut self, canvas: &mut Canvas, area: Rect, style: CellStyle) {
-        // An image that is only a little too small is scaled later, which saves bytes on the link.
+        // An image that is only a little too small is passed on as it is, and stretched later.
         let is_scaled_later = style.glyphs.is_image() && self.magnification < 4;
         if self.magnification == 1 || is_scaled_later || area.is_empty() {
             canvas.picture(area, &self.frame, style);

@@ -9,7 +9,7 @@ use crate::app::viewer::{Overlay, Viewer};
 use crate::options::Setting;
 use crate::orbit::{ORBIT_STEP, PAN_STEP, ZOOM_STEP};
 
-/// How far one key press flies the camera, in the units of `Orbit::slide`.
+/// How far one key press flies the camera, where 1 is the height of the picture.
 const FLY_STEP: f64 = 0.15;
 /// How far one key press moves the light, in degrees.
 const LIGHT_STEP: f64 = 15.0;

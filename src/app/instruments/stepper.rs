@@ -142,7 +142,7 @@ fn stage_line(current: Phase, step_size: Stride, theme: Theme) -> Line<'static> 
         line.push_span(if phase == Phase::Vertices { " " } else { "›" });
         line.push_span(Span::styled(format!(" {name} "), style));
     }
-    line.push_span(Span::styled(format!("  , . step by {}  : changes", step_size.name()), theme.faint));
+    line.push_span(Span::styled(format!("  , . by {} (: changes)", step_size.name()), theme.faint));
     line
 }
 
