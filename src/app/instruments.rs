@@ -21,7 +21,7 @@ use super::viewport::{MAIN, RenderContext};
 use super::widgets::{Theme, split_off_caption, swatch};
 use crate::options::Options;
 use crate::pipeline::Show;
-use crate::pipeline::show::HEAT;
+use crate::pipeline::shade::debug_views::HEAT;
 use crate::terminal::Canvas;
 use cull_view::CullView;
 use inspector::Inspector;

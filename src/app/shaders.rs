@@ -16,7 +16,7 @@ use anyhow::Result;
 use glam::Vec4;
 
 use crate::options::{Options, Shaders};
-use crate::pipeline::{DepthFormat, Frame, Renderer, Settings, Shader, Shot, Stats};
+use crate::pipeline::{DepthFormat, Frame, FrameInput, Renderer, Settings, Shader, Stats};
 use files::ShaderReader;
 use passes::Passes;
 use uniforms::UserUniform;
@@ -97,15 +97,15 @@ impl UserShaders {
         }
     }
 
-    /// Renders `input` by calling `render`, with the user's shaders if there are any. If a shader
+    /// Renders `input`, with the user's shaders if there are any. If a shader
     /// fails at run time, `frame` keeps its old picture and `self.error` says why.
     pub fn draw(
         &mut self,
         renderer: &mut Renderer,
-        (input, is_screen_quad): (Shot, bool),
+        input: FrameInput,
+        is_screen_quad: bool,
         options: &Options,
         frame: &mut Frame,
-        render: fn(&mut Renderer, Shot, &mut Frame) -> Stats,
     ) -> Stats {
         self.follow(options);
         if let Some(uniforms) = &self.failed_with {
@@ -115,7 +115,7 @@ impl UserShaders {
             self.failed_with = None;
             self.error = None;
         }
-        let Some(passes) = &mut self.passes else { return render(renderer, input, frame) };
+        let Some(passes) = &mut self.passes else { return renderer.render_input(input, frame) };
         if let Err(error) = passes.run_buffers(renderer, options, self.mouse, frame) {
             return self.fail(error, options);
         }
@@ -126,12 +126,12 @@ impl UserShaders {
             settings.depth_format = DepthFormat::Fixed16;
         }
         passes.image.shader.is_on_screen = is_screen_quad;
-        let input = Shot { shader: Some(&passes.image.shader), settings: &settings, ..input };
+        let input = FrameInput { settings: &settings, ..input };
         let mut new_frame = frame.clone();
-        let stats = render(renderer, input, &mut new_frame);
-        if let Some(error) = renderer.take_error() {
-            return self.fail(error.into(), options);
-        }
+        let stats = match renderer.render_input_with(&passes.image.shader, input, &mut new_frame) {
+            Ok(stats) => stats,
+            Err(error) => return self.fail(error.into(), options),
+        };
         passes.show_buffer(options, &mut new_frame);
         *frame = new_frame;
         stats

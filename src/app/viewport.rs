@@ -8,8 +8,8 @@ use super::model::LoadedModel;
 use super::shaders::UserShaders;
 use crate::cells::{CellStyle, Colors};
 use crate::options::{Options, Palette};
-use crate::pipeline::observer::{Notes, Observer};
-use crate::pipeline::{Background, Frame, Renderer, Settings, Shot, Stats};
+use crate::pipeline::setup::observer::{Observations, Observer};
+use crate::pipeline::{Background, Frame, FrameInput, Renderer, Sequence, Settings, Stats};
 use crate::scene::{Camera, Scene};
 use crate::terminal::Canvas;
 
@@ -76,19 +76,13 @@ impl Viewport {
         self.resize(geometry);
         let settings = settings_for(options, Some(geometry.style));
         let inputs = Some((*camera, options.clone()));
-        let has_changed = inputs != self.last_inputs;
+        let sequence = if inputs == self.last_inputs { Sequence::Unchanged } else { Sequence::Changed };
         self.last_inputs = inputs;
 
-        let input = Shot { has_changed, observer, ..Shot::new(scene, camera, &settings) };
-        self.stats = self.shaders.draw(
-            &mut self.renderer,
-            (input, is_screen_quad),
-            options,
-            &mut self.frame,
-            Renderer::shoot,
-        );
+        let input = FrameInput { sequence, observer, ..FrameInput::new(scene, camera, &settings) };
+        self.stats = self.shaders.draw(&mut self.renderer, input, is_screen_quad, options, &mut self.frame);
         self.is_refining =
-            !self.renderer.is_settled(&settings) && observer.is_none() && self.shaders.error.is_none();
+            !self.renderer.is_converged(&settings) && observer.is_none() && self.shaders.error.is_none();
     }
 
     /// Copies the last frame to the canvas.
@@ -137,9 +131,9 @@ impl RenderContext<'_> {
     }
 
     /// Renders the model into the main viewport, and returns what `observer` recorded.
-    pub fn observe(&mut self, options: &Options, area: Rect, observer: Observer) -> Notes {
+    pub fn observe(&mut self, options: &Options, area: Rect, observer: Observer) -> Observations {
         self.render(MAIN, options, area, Some(&observer));
-        observer.into_notes()
+        observer.into_observations()
     }
 
     /// Copies the last frame of one of the viewports to the canvas.

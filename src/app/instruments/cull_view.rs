@@ -13,8 +13,8 @@ use crate::app::widgets::{Theme, split_off_caption, swatch};
 use crate::color::hex;
 use crate::options::Options;
 use crate::orbit::Orbit;
-use crate::pipeline::observer::{Notes, Observer};
-use crate::pipeline::view::View;
+use crate::pipeline::setup::View;
+use crate::pipeline::setup::observer::{CulledNode, Observations, Observer};
 use crate::pipeline::{Cull, Draw, Fate, Settings, Show, Stats};
 use crate::printable::grouped;
 use crate::scene::guides::Guides;
@@ -141,12 +141,12 @@ impl CullView {
 }
 
 /// A copy of `model` in which each triangle has the colour of its fate, and culled boxes are outlined.
-fn colored_by_fate(model: &Scene, record: &Notes, inputs: &Inputs) -> Scene {
+fn colored_by_fate(model: &Scene, record: &Observations, inputs: &Inputs) -> Scene {
     let mut scene = copy_with_group_materials(model, inputs.highlighted);
     let mut outlines: Vec<Guides> = model.instances.iter().map(|_| Guides::default()).collect();
 
     // When a BVH node is culled, all the triangles below it share its fate.
-    for &(instance_index, node_index, fate) in &record.boxes {
+    for &CulledNode { instance: instance_index, node: node_index, fate } in &record.culled_nodes {
         // The pipeline also records instances of its own, such as the ground.
         let Some(instance) = scene.instances.get_mut(instance_index as usize) else { continue };
         let mesh = Arc::make_mut(&mut instance.mesh);
@@ -169,7 +169,7 @@ fn colored_by_fate(model: &Scene, record: &Notes, inputs: &Inputs) -> Scene {
     for &(triangle, fate) in &record.fates {
         let Some(instance) = scene.instances.get_mut(triangle.instance as usize) else { continue };
         let cluster = &mut Arc::make_mut(&mut instance.mesh).clusters[triangle.cluster()];
-        cluster.faces[triangle.primitive()].material = group_of(fate) as u16;
+        cluster.faces[triangle.index()].material = group_of(fate) as u16;
     }
 
     let settings = &inputs.options.settings;
@@ -219,7 +219,7 @@ fn copy_with_group_materials(model: &Scene, highlighted: Option<usize>) -> Scene
 fn frustum_corners(view: &View) -> [DVec3; 8] {
     let [near, far] = view.format.range();
     let ndc = Aabb { min: Vec3::new(-1.0, -1.0, near), max: Vec3::new(1.0, 1.0, far) };
-    let clip_to_world = view.steady_world_to_clip.inverse();
+    let clip_to_world = view.unjittered_world_to_clip.inverse();
     ndc.corners().map(|corner| clip_to_world.project_point3(corner.as_dvec3()))
 }
 

@@ -12,8 +12,8 @@ use ratatui::layout::{Position, Rect};
 use crate::app::viewport::{MAIN, RenderContext};
 use crate::app::widgets::{Anchor, Panel, Theme};
 use crate::pipeline::Frame;
-use crate::pipeline::observer::Observer;
-use crate::pipeline::triangle::SampleRect;
+use crate::pipeline::base::SampleRect;
+use crate::pipeline::setup::observer::Observer;
 use crate::terminal::Canvas;
 
 /// The width of the inspector's panel.

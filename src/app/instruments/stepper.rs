@@ -13,9 +13,9 @@ use crate::app::viewport::{MAIN, RenderContext};
 use crate::app::widgets::{Theme, counted, split_off_caption};
 use crate::choice::Choice;
 use crate::options::{Moment, Options, Phase, Stride};
-use crate::pipeline::observer::{Observer, Stop};
-use crate::pipeline::scanline::SUBPIXELS;
-use crate::pipeline::triangle::ScreenTriangle;
+use crate::pipeline::base::ScreenTriangle;
+use crate::pipeline::base::grid::SUBPIXELS;
+use crate::pipeline::setup::observer::{Breakpoint, Observer};
 use crate::pipeline::{Antialias, Draw, Frame, Show};
 use crate::printable::grouped;
 use crate::terminal::Canvas;
@@ -78,7 +78,7 @@ fn render_assembly(
     theme: Theme,
 ) -> String {
     // Stopping before the first fragment leaves only the background.
-    let stop = Stop { turns: Vec::new(), turn: 0, sample: IVec2::ZERO };
+    let stop = Breakpoint { ranks: Vec::new(), rank: 0, sample: IVec2::ZERO };
     context.observe(options, area, Observer::new(Some(stop), Default::default()));
     for triangle in triangles {
         draw_outline(&mut context.viewports[MAIN].frame, triangle, theme.line_color());

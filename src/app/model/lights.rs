@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use crate::pipeline::show::label;
+use crate::pipeline::setup::gizmos::cluster_color;
 use crate::scene::weld::scramble;
 use crate::scene::{Bounds, Light, Up};
 
@@ -28,7 +28,7 @@ pub(super) fn moving_lights(count: u32, bounds: Bounds, up: Up, seconds: f64) ->
         let radius = if is_flat { 1.15 * random(2).sqrt() } else { 0.7 + 0.5 * random(2) };
         let height = if is_flat { random(3) * 1.2 - 0.7 } else { random(3) * 2.4 - 1.2 };
         let offset = DVec3::new(radius * libm::cos(angle), height, radius * libm::sin(angle)) * half_size;
-        let color = label(index.into()) * brightness;
+        let color = cluster_color(0, index as usize) * brightness;
         lights.push(Light::point(bounds.center() + to_world * offset, range, color));
     }
     lights

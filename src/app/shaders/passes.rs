@@ -11,7 +11,7 @@ use super::uniforms::UserUniform;
 use crate::choice::Choice;
 use crate::glsl::types::Scalar;
 use crate::options::Options;
-use crate::pipeline::view::Grid;
+use crate::pipeline::base::SampleGrid;
 use crate::pipeline::{Filter, Frame, Pass, Renderer, Shader, Target, UniformError};
 use crate::printable::printable;
 use crate::scene::{Texels, Wrap};
@@ -119,7 +119,7 @@ impl Passes {
     /// The adjustable uniforms of all the passes. A name that several passes use is listed once.
     pub fn user_uniforms(&self) -> Vec<UserUniform> {
         let mut uniforms: Vec<UserUniform> = Vec::new();
-        for (variable, values) in self.all().flat_map(|pass| pass.shader.knobs()) {
+        for (variable, values) in self.all().flat_map(|pass| pass.shader.user_uniforms()) {
             if !uniforms.iter().any(|uniform| uniform.name == variable.name) {
                 uniforms.push(UserUniform {
                     name: variable.name.clone(),
@@ -135,7 +135,7 @@ impl Passes {
     /// Lists the likely mistakes that do not stop the shaders from running.
     pub fn warnings(&mut self, options: &Options) -> Vec<String> {
         let mut warnings = self.set_uniforms(options);
-        for name in self.image.shader.unfed_attributes() {
+        for name in self.image.shader.unknown_attributes() {
             warnings.push(format!(
                 "meshes have no attribute `{name}`, so it is (0, 0, 0, 1); \
                  the attributes that they have are position, normal, uv and color"
@@ -217,7 +217,8 @@ impl Passes {
 
     /// Clears the buffers if the size of the picture has changed. They have one texel for each sample.
     fn resize_targets(&mut self, options: &Options, frame: &Frame) {
-        let grid = Grid::new(frame.width().max(1), frame.height().max(1), options.settings.antialias.scale());
+        let grid =
+            SampleGrid::new(frame.width().max(1), frame.height().max(1), options.settings.antialias.scale());
         if self.last_frame.is_none() || self.targets[0].size() != (grid.width, grid.height) {
             // Without buffer passes, the targets need no memory.
             let width = if self.buffers.is_empty() { 0 } else { grid.width };

@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 use crate::app::viewer::Viewer;
 use crate::app::widgets::{Anchor, Panel, Theme, wrapped};
 use crate::import::rounded;
-use crate::pipeline::props::grid_spacing;
+use crate::pipeline::setup::gizmos::grid_spacing;
 use crate::terminal::Canvas;
 
 /// Draws the panel, and returns how far it is scrolled.

@@ -7,7 +7,7 @@ use crate::app::widgets::Theme;
 use crate::cells::{Colors, palette};
 use crate::color::{Rgb, luma};
 use crate::pipeline::Frame;
-use crate::pipeline::observer::Sighting;
+use crate::pipeline::setup::observer::FragmentRecord;
 
 /// How many pixels are shown to the left and to the right of the inspected one.
 const RADIUS_X: i32 = 4;
@@ -16,7 +16,7 @@ pub(super) struct Magnifier<'a> {
     pub frame: &'a Frame,
     pub pixel: IVec2,
     /// The fragments at the samples of `pixel`.
-    pub fragments: &'a [&'a Sighting],
+    pub fragments: &'a [&'a FragmentRecord],
     pub selected_sample: Option<IVec2>,
     /// A pixel has this many samples in each direction.
     pub scale: i32,

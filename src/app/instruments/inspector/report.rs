@@ -8,8 +8,8 @@ use super::magnifier::Magnifier;
 use crate::app::widgets::Theme;
 use crate::color::Rgb;
 use crate::pipeline::Frame;
-use crate::pipeline::observer::{Notes, Sighting};
-use crate::pipeline::view::View;
+use crate::pipeline::setup::View;
+use crate::pipeline::setup::observer::{FragmentRecord, Observations, VertexRecord};
 
 /// A corner takes a heading and five coordinate spaces.
 const ROWS_PER_CORNER: usize = 6;
@@ -21,13 +21,13 @@ const ROWS_PER_CORNER: usize = 6;
 pub(super) fn lines(
     frame: &Frame,
     pixel: IVec2,
-    record: &Notes,
+    record: &Observations,
     selection: usize,
     rows: usize,
     theme: Theme,
 ) -> Vec<Line<'static>> {
     let Some(view) = &record.view else { return Vec::new() };
-    let mut fragments: Vec<&Sighting> = record.sightings.iter().collect();
+    let mut fragments: Vec<&FragmentRecord> = record.fragments.iter().collect();
     fragments.sort_by_key(|fragment| (fragment.sample.y, fragment.sample.x));
 
     let all_corners_fit = rows >= 30;
@@ -63,10 +63,10 @@ pub(super) fn lines(
     }
 
     // What the user's fragment shader saw and did.
-    if let Some(hazard) = &selected.hazard {
+    if let Some(hazard) = &selected.report.hazard {
         lines.push(Line::styled(hazard.clone(), theme.warning));
     }
-    for (name, values) in &selected.values {
+    for (name, values) in &selected.report.values {
         let numbers: String = values.iter().take(4).map(|&value| fixed_width(value)).collect();
         lines.push(Line::from(format!("{name:<13.13}{numbers}")));
     }
@@ -84,10 +84,10 @@ pub(super) fn hex_digits([r, g, b]: Rgb) -> String {
 }
 
 /// A fragment's triangle, distance, barycentric coordinates, colour and depth test result.
-fn fragment_row(recorded: &Sighting, record: &Notes, view: &View) -> String {
+fn fragment_row(recorded: &FragmentRecord, record: &Observations, view: &View) -> String {
     let name = primitive_name(recorded, record);
     let distance = fixed_width(view.distance(recorded.fragment.depth) * view.unit);
-    let [a, b, c] = recorded.fragment.weights.to_array().map(|weight| weight.clamp(0.0, 1.0));
+    let [a, b, c] = recorded.fragment.barycentric.to_array().map(|weight| weight.clamp(0.0, 1.0));
     let result = if !recorded.has_passed {
         "failed"
     } else if recorded.is_shown {
@@ -99,14 +99,14 @@ fn fragment_row(recorded: &Sighting, record: &Notes, view: &View) -> String {
 }
 
 /// Triangles are numbered from 1, in the order in which they leave primitive assembly.
-fn primitive_name(recorded: &Sighting, record: &Notes) -> String {
+fn primitive_name(recorded: &FragmentRecord, record: &Observations) -> String {
     let index = recorded.fragment.triangle as usize;
     if index < record.triangles.len() { format!("#{}", index + 1) } else { "line".to_owned() }
 }
 
 /// One corner's position in model, view, clip, normalised device and screen coordinates.
-fn corner_rows(recorded: &Sighting, corner: usize, view: &View) -> [String; 5] {
-    let (in_model, in_view, in_clip) = recorded.corners[corner];
+fn corner_rows(recorded: &FragmentRecord, corner: usize, view: &View) -> [String; 5] {
+    let VertexRecord { model: in_model, view: in_view, clip: in_clip } = recorded.vertices[corner];
     let in_ndc = in_clip.truncate() / in_clip.w;
     let on_screen = view.to_screen(in_view.as_dvec3()) / view.grid.scale as f32;
     // The perspective divide means nothing for a point behind the eye.

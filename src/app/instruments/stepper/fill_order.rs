@@ -9,8 +9,8 @@ use glam::IVec2;
 
 use crate::choice::Choice;
 use crate::options::{Moment, Phase, Stride};
-use crate::pipeline::observer::{Notes, Stop};
-use crate::pipeline::triangle::ScreenTriangle;
+use crate::pipeline::base::ScreenTriangle;
+use crate::pipeline::setup::observer::{Breakpoint, Observations};
 
 #[derive(Default)]
 pub(crate) struct FillOrder {
@@ -45,7 +45,7 @@ pub(super) fn spans(triangle: &ScreenTriangle) -> Vec<(i32, Range<i32>)> {
 }
 
 impl FillOrder {
-    pub(super) fn new(record: &Notes) -> Self {
+    pub(super) fn new(record: &Observations) -> Self {
         let mut order =
             Self { triangles: Vec::new(), draw_positions: vec![u32::MAX; record.triangles.len()] };
         for (draw_position, &index) in (0..).zip(&record.order) {
@@ -91,10 +91,10 @@ impl FillOrder {
     }
 
     /// Tells the pipeline to stop just before this fragment. It is `None` past the last fragment.
-    pub(super) fn stop_before(&self, fragment: u64) -> Option<Stop> {
+    pub(super) fn stop_before(&self, fragment: u64) -> Option<Breakpoint> {
         let location = self.locate(fragment)?;
         let draw_position = self.triangles[location.triangle_index].draw_position;
-        Some(Stop { turns: self.draw_positions.clone(), turn: draw_position, sample: location.sample })
+        Some(Breakpoint { ranks: self.draw_positions.clone(), rank: draw_position, sample: location.sample })
     }
 
     /// The position one step after or before `position`. Outside the fill, every step is a whole stage.

@@ -3,8 +3,9 @@
 use glam::{IVec2, Vec2};
 
 use super::{Diagram, Drawing};
-use crate::pipeline::scanline::{SUBPIXELS, scan};
-use crate::pipeline::wu;
+use crate::pipeline::base::grid::SUBPIXELS;
+use crate::pipeline::lines::wu;
+use crate::pipeline::raster::scanline::scan;
 
 /// Wu's line, drawn one pair of pixels at a time.
 pub(crate) const WU: Diagram = Diagram {

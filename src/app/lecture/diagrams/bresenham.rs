@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::{Diagram, Drawing};
-use crate::pipeline::bresenham;
+use crate::pipeline::lines::bresenham;
 
 const SIZE: Vec2 = Vec2::new(12.0, 8.0);
 

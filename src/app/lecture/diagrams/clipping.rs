@@ -3,8 +3,9 @@
 use glam::{DVec4, Vec2};
 
 use super::{Diagram, Drawing};
-use crate::pipeline::clip::{ClipVolume, clip_triangle};
-use crate::pipeline::line_clip::{Trace, cohen_sutherland, liang_barsky};
+use crate::pipeline::geometry::clip::clip_triangle;
+use crate::pipeline::lines::clip::{Trace, cohen_sutherland, liang_barsky};
+use crate::pipeline::setup::ClipVolume;
 
 const SIZE: Vec2 = Vec2::new(5.0, 4.0);
 const CUBE: ClipVolume = ClipVolume { sides: Vec2::ONE, near_z: -1.0, far_z: 1.0 };

@@ -3,7 +3,8 @@
 use glam::{DVec3, Vec2, Vec3};
 
 use super::{Diagram, Drawing};
-use crate::pipeline::view::{Grid, View};
+use crate::pipeline::base::SampleGrid;
+use crate::pipeline::setup::{DrawList, View};
 use crate::{Camera, DepthFormat, Projection, Scene, Settings};
 
 pub(crate) const PLOT: Diagram =
@@ -69,7 +70,14 @@ fn view_with(projection: Projection, near: f64, far: f64) -> View {
         ..Camera::looking_at(DVec3::ZERO, DVec3::NEG_Z)
     };
     let settings = Settings { depth_format: FORMAT, ..Settings::default() };
-    View::new(&Scene::default(), &camera, &settings, Grid::new(1, 1, 1), 1.0, Default::default())
+    View::new(
+        DrawList::without_gizmos(&Scene::default()),
+        &camera,
+        &settings,
+        SampleGrid::new(1, 1, 1),
+        1.0,
+        Default::default(),
+    )
 }
 
 fn depth_at(view: &View, distance: f64) -> f32 {

@@ -97,7 +97,7 @@ impl Drawing<'_> {
         let to = (max * self.scale).round().as_ivec2().max(from + 1);
         for y in from.y..to.y {
             for x in from.x..to.x {
-                self.frame.mix_in(IVec2::new(x, y), color, 1.0);
+                self.frame.blend_pixel(IVec2::new(x, y), color, 1.0);
             }
         }
     }

@@ -6,7 +6,8 @@ use std::ops::Range;
 use glam::{IVec2, Vec2};
 
 use super::{Diagram, Drawing};
-use crate::pipeline::scanline::{SUBPIXELS, scan, sorted_by_height};
+use crate::pipeline::base::grid::SUBPIXELS;
+use crate::pipeline::raster::scanline::{scan, sorted_by_height};
 
 const SIZE: Vec2 = Vec2::new(12.0, 8.0);
 
