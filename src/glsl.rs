@@ -31,6 +31,8 @@ mod preprocess;
 mod profile;
 pub(crate) mod run;
 mod signatures;
+#[cfg(test)]
+mod tests;
 mod token;
 pub(crate) mod tree;
 pub(crate) mod types;

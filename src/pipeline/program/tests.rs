@@ -1,9 +1,6 @@
 //! Shaders from source to pixels.
 
-mod functions;
-mod language;
 mod passes;
-mod portability;
 mod stages;
 
 use glam::Vec4;

@@ -127,7 +127,7 @@ proptest! {
     #![proptest_config(cases(200))]
     #[test]
     fn a_damaged_shader_compiles_or_is_refused_at_a_line_it_has(from in 0..900usize, length in 0..12usize, patch in "[a-z0-9(){};,.=#\\[\\] ]{0,3}") {
-        let mut text = include_str!("../../../../examples/shaders/focus-scene.frag").to_owned();
+        let mut text = include_str!("../../../examples/shaders/focus-scene.frag").to_owned();
         text.replace_range(from..from + length, &patch);
         if let Err(error) = Shader::new(&Glsl::fragment("", &text)) {
             prop_assert!(error.line <= text.lines().count() && !error.message.is_empty());
