@@ -1,30 +1,43 @@
-//! GLSL ES 1.00 and 3.00: from source to a program that runs over many lanes.
+//! A compiler and an interpreter for GLSL ES 1.00 and 3.00, the shading languages of WebGL 1 and 2.
 //!
-//! | Step | Files | Result |
+//! A shader goes through these phases, which are also a good order in which to read the code. `compile`
+//! drives phases 1 to 6.
+//!
+//! | Phase | Modules | Result |
 //! |---|---|---|
-//! | Preprocess | `token`, `preprocess`, `macros`, `condition` | tokens |
-//! | Parse and check | `parse`, `check`, `types`, `signatures` | a typed `tree` |
-//! | Lower and optimise | `lower`, `ir` | scalar SSA with masks |
-//! | Link | `link`, `run::kernel` | a kernel for each set of outputs |
-//! | Run | `run` | 64 invocations at a time |
+//! | 1. Lexical analysis | `lexer` | A list of tokens |
+//! | 2. Preprocessing | `preprocess` | Tokens, with directives applied and macros expanded |
+//! | 3. Parsing and type checking | `parse`, `check` | A typed abstract syntax tree (`ast`, `types`) |
+//! | 4. Linking | `link` | A slot for each uniform, attribute and varying |
+//! | 5. Lowering and optimisation | `lower`, `ir` | Scalar code in static single assignment (SSA) form |
+//! | 6. Code generation | `run::kernel`, `run::registers` | Instructions for a register machine |
+//! | 7. Execution | `run` | The outputs of 64 invocations at a time |
 //!
-//! `compile` takes a program through the first four.
+//! An *invocation* is one run of a shader, for one vertex or one fragment. Like a GPU, the interpreter
+//! runs many invocations in lockstep with SIMD (single instruction, multiple data) instructions, and
+//! each invocation occupies one *lane*. When lanes disagree about an `if`, both sides are run, and an
+//! *execution mask* records which lanes each side applies to.
 //!
-//! A stage is only a list of inputs and outputs to all but `link` and the prelude in `keywords`,
-//! so a compute, geometry or tessellation stage would add to those two.
+//! The other modules support these phases. `keywords` and `signatures` list what the language defines,
+//! `dialect` adds what three.js and Shadertoy define, `diagnostic` formats errors, and `limits` bounds
+//! the work that a shader can cause. `portability`, `profile` and `hazard` find code that would behave
+//! differently on another device.
+//!
+//! Most of the compiler sees a shader stage only as a list of inputs and outputs. A compute, geometry
+//! or tessellation stage would mainly add to `link` and to the prelude in `keywords`.
 
+pub(crate) mod ast;
 mod check;
 mod compile;
-mod condition;
 mod diagnostic;
 pub(crate) mod dialect;
 mod hazard;
 mod ir;
 mod keywords;
+mod lexer;
 mod limits;
 mod link;
 mod lower;
-mod macros;
 mod parse;
 pub(crate) mod portability;
 mod preprocess;
@@ -33,8 +46,6 @@ pub(crate) mod run;
 mod signatures;
 #[cfg(test)]
 mod tests;
-mod token;
-pub(crate) mod tree;
 pub(crate) mod types;
 
 pub(crate) use compile::Program;
@@ -47,93 +58,104 @@ pub(crate) use link::{Linked, Port};
 pub(crate) use preprocess::EXTENSIONS;
 pub use profile::Profile;
 
+/// The programmable stage of the pipeline that a shader is written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stage {
+pub(crate) enum ShaderStage {
     Vertex,
     Fragment,
 }
 
+/// A version of GLSL ES.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Version {
     Es100,
     Es300,
 }
 
-/// How a program is compiled, beyond what its source says.
+/// The compiler's options: everything that affects compilation apart from the source.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Tuning {
-    /// `mediump` and `lowp` are rounded to 16 bits, as on a phone.
+    /// Round `mediump` and `lowp` floats to 16 bits, as a phone's GPU does.
     pub has_half_floats: bool,
-    /// Each invocation reports the first undefined behaviour that it meets.
+    /// Make each invocation report the first undefined behaviour that it meets.
     pub finds_hazards: bool,
+    /// Test the mask of every branch, however short it is, so that a trace shows them all.
     pub keeps_branches: bool,
     /// For each of [`EXTENSIONS`], whether the device lacks it.
-    pub lacks: [bool; EXTENSIONS.len()],
+    pub lacks_extension: [bool; EXTENSIONS.len()],
+    /// The device has no `highp` in GLSL ES 1.00 fragment shaders.
     pub lacks_highp: bool,
+    /// The device supports only GLSL ES 1.00.
     pub lacks_es300: bool,
-    /// For a report on portability: `highp` and extensions are noted and not refused, and a
-    /// fragment shader needs no vertex shader to match it.
-    pub is_checking: bool,
+    /// Compile for a portability report. Uses of `highp` and of extensions are recorded instead of
+    /// being rejected, and a fragment shader may read varyings that no vertex shader writes.
+    pub is_portability_check: bool,
 }
 
-/// The rules by which one shader is read.
+/// The variant of the language in which one shader is parsed.
 struct Language {
     version: Version,
-    /// three.js and Shadertoy take the words of both versions, and need no precision.
+    /// Accept the keywords of both versions and require no default precision, as three.js and Shadertoy
+    /// do.
     is_lenient: bool,
     has_highp: bool,
-    is_checking: bool,
-    lacks: [bool; EXTENSIONS.len()],
+    is_portability_check: bool,
+    lacks_extension: [bool; EXTENSIONS.len()],
 }
 
 impl Language {
+    /// The extensions that the shader is able to enable.
     fn extensions(&self) -> impl Iterator<Item = &'static str> {
         EXTENSIONS
             .into_iter()
-            .zip(self.lacks)
-            .filter(|(_, lacks)| !lacks && self.version == Version::Es100)
+            .zip(self.lacks_extension)
+            .filter(|(_, is_missing)| !is_missing && self.version == Version::Es100)
             .map(|(name, _)| name)
     }
 }
 
-/// The sources of a program, and how to read them. Either stage may be left out.
+/// The source code of a shader program, and the options for compiling it.
+///
+/// Either of the two shaders may be left out.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Glsl {
-    /// Without it, vertices go through the camera as usual.
+    /// The vertex shader. Without one, vertices are transformed by the camera as usual.
     pub vertex: Option<ShaderSource>,
-    /// Without it, surfaces are lit as usual.
+    /// The fragment shader. Without one, surfaces get the built-in lighting.
     pub fragment: Option<ShaderSource>,
-    /// Shadertoy's Common tab, which comes before the fragment shader.
+    /// Code that is compiled in front of the fragment shader, like Shadertoy's Common tab.
     pub common: Option<ShaderSource>,
-    /// What the shaders may take for granted.
+    /// The dialect, which decides what the shaders can use without declaring it.
     pub dialect: Dialect,
-    /// Compute as the least of these devices would, with 16-bit `mediump` and small textures.
+    /// Imitates the weakest device that the profile allows, with 16-bit `mediump` floats and small
+    /// textures.
     pub profile: Option<Profile>,
-    /// The extensions that the device lacks, by name. `highp` counts as one.
+    /// The names of extensions to treat as unsupported, such as `GL_EXT_frag_depth`. The name `highp`
+    /// removes high precision from GLSL ES 1.00 fragment shaders.
     pub missing_extensions: Vec<String>,
-    /// Pixels that meet undefined behaviour turn magenta.
+    /// Turns a pixel magenta if its shader meets undefined behaviour, such as `sqrt(-1.0)`.
     pub marks_hazards: bool,
 }
 
 impl Glsl {
-    /// A fragment shader, which messages call `name`.
+    /// Creates a program that has only a fragment shader. Error messages refer to it as `name`.
     pub fn fragment(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self { fragment: Some(ShaderSource::new(name, text)), ..Self::default() }
     }
 
-    /// The same with a vertex shader.
+    /// Adds a vertex shader. Error messages refer to it as `name`.
     pub fn with_vertex(self, name: impl Into<String>, text: impl Into<String>) -> Self {
         Self { vertex: Some(ShaderSource::new(name, text)), ..self }
     }
 
     pub(crate) fn tuning(&self) -> Tuning {
-        let lacks = |name: &str| self.missing_extensions.iter().any(|missing| missing == name);
+        let is_missing = |name: &str| self.missing_extensions.iter().any(|missing| missing == name);
         Tuning {
             has_half_floats: self.profile.is_some(),
             finds_hazards: self.marks_hazards,
-            lacks: EXTENSIONS.map(lacks),
-            lacks_highp: lacks("highp"),
+            lacks_extension: EXTENSIONS.map(is_missing),
+            lacks_highp: is_missing("highp"),
             lacks_es300: self.profile == Some(Profile::WebGl1),
             ..Tuning::default()
         }

@@ -1,56 +1,61 @@
-//! The way through the compiler, and the choice of dialect.
+//! The compiler's driver. It chooses a dialect, takes each shader through the front end (lexer,
+//! preprocessor, parser and type checker), and then links the two shaders.
 
-use super::diagnostic::{Checked, fail, require};
-use super::tree::{self, Unit};
+use super::ast::{self, TranslationUnit};
+use super::diagnostic::{CompileResult, fail, require};
 use super::{
-    Dialect, Fault, Glsl, Language, Linked, ShaderError, ShaderSource, Span, Stage, Tuning, Version,
+    Dialect, Fault, Glsl, Language, Linked, ShaderError, ShaderSource, ShaderStage, Span, Tuning, Version,
 };
-use super::{check, dialect, limits, link, parse, preprocess, token};
+use super::{check, dialect, lexer, limits, link, parse, preprocess};
+
+// The indices into `Program::files`, which are also the file numbers in a `Span`.
+const VERTEX_FILE: u16 = 0;
+const FRAGMENT_FILE: u16 = 1;
+const COMMON_FILE: u16 = 2;
 
 /// A compiled and linked program.
 #[derive(Debug)]
 pub(crate) struct Program {
-    /// The vertex, the fragment and the common source, by the numbers in a [`Span`].
+    /// The vertex, fragment and common sources, indexed by [`Span::file`].
     pub files: [ShaderSource; 3],
     pub has_vertex_shader: bool,
     pub has_fragment_shader: bool,
-    /// What `auto` came to.
+    /// The dialect that was used, which is never `Auto`.
     pub dialect: Dialect,
     pub linked: Linked,
 }
 
 impl Program {
-    pub fn compile(sources: &Glsl, tuning: Tuning) -> Result<Self, ShaderError> {
-        Self::compile_and(sources, tuning, |program, _| program)
+    pub fn compile(sources: &Glsl, options: Tuning) -> Result<Self, ShaderError> {
+        Self::compile_and_inspect(sources, options, |program, _| program)
     }
 
-    /// Also lets `look` see the two trees.
-    pub fn compile_and<T: Send>(
+    /// Compiles a program, and passes it to `inspect` together with the syntax trees of its vertex and
+    /// fragment shaders.
+    pub fn compile_and_inspect<T: Send>(
         sources: &Glsl,
-        tuning: Tuning,
-        look: impl FnOnce(Self, &[Unit; 2]) -> T + Send,
+        options: Tuning,
+        inspect: impl FnOnce(Self, &[TranslationUnit; 2]) -> T + Send,
     ) -> Result<T, ShaderError> {
-        // The limits on nesting are set for a stack of this size, most of which is never touched.
+        // The compiler is recursive, so it runs on a thread with a stack that is large enough for the
+        // deepest nesting that `limits` allows. Pages of the stack that are never touched use no
+        // memory.
         const STACK: usize = 256 << 20;
-        let tidy = |source: &Option<ShaderSource>| {
+        let normalize_newlines = |source: &Option<ShaderSource>| {
             let ShaderSource { name, text } = source.clone().unwrap_or_default();
             ShaderSource { name, text: text.replace("\r\n", "\n").replace('\r', "\n") }
         };
-        let files = [&sources.vertex, &sources.fragment, &sources.common].map(tidy);
+        let files = [&sources.vertex, &sources.fragment, &sources.common].map(normalize_newlines);
         let work = || {
-            let (dialect, units) = read_in_best_dialect(sources, &files, tuning)?;
-            let (has_vertex_shader, has_fragment_shader) =
-                (sources.vertex.is_some(), sources.fragment.is_some());
-            Ok(look(
-                Self {
-                    files: files.clone(),
-                    has_vertex_shader,
-                    has_fragment_shader,
-                    dialect,
-                    linked: link::link(&units, tuning)?,
-                },
-                &units,
-            ))
+            let (dialect, units) = parse_in_best_dialect(sources, &files, options)?;
+            let program = Self {
+                files: files.clone(),
+                has_vertex_shader: sources.vertex.is_some(),
+                has_fragment_shader: sources.fragment.is_some(),
+                dialect,
+                linked: link::link(&units, options)?,
+            };
+            Ok(inspect(program, &units))
         };
         let outcome = std::thread::scope(|scope| {
             match std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work) {
@@ -64,156 +69,185 @@ impl Program {
         outcome.map_err(|fault| ShaderError::new(fault, &files))
     }
 
+    /// Attaches the file name and the source line to an error in this program.
     pub fn error(&self, fault: Fault) -> ShaderError {
         ShaderError::new(fault, &self.files)
     }
 }
 
-fn read_in_best_dialect(
+/// Parses both shaders. If the dialect is `Auto`, this also works out which dialect they are in.
+fn parse_in_best_dialect(
     sources: &Glsl,
     files: &[ShaderSource; 3],
-    tuning: Tuning,
-) -> Checked<(Dialect, [Unit; 2])> {
-    let read = |dialect: Dialect| read_both(sources, files, dialect, tuning).map(|units| (dialect, units));
+    options: Tuning,
+) -> CompileResult<(Dialect, [TranslationUnit; 2])> {
+    let parse_as =
+        |dialect: Dialect| parse_both(sources, files, dialect, options).map(|units| (dialect, units));
     let mentions = |file: u16, word: &str| {
-        Ok(token::tokens(&files[usize::from(file)].text, file)?.iter().any(|token| token.is(word)))
+        Ok(lexer::tokenize(&files[usize::from(file)].text, file)?.iter().any(|token| token.is(word)))
     };
-    if !mentions(1, "main")? && !mentions(1, "mainImage")? {
-        let misspelt = token::tokens(&files[1].text, 1)?
+    if !mentions(FRAGMENT_FILE, "main")? && !mentions(FRAGMENT_FILE, "mainImage")? {
+        let misspelt = lexer::tokenize(&files[usize::from(FRAGMENT_FILE)].text, FRAGMENT_FILE)?
             .into_iter()
             .find(|token| token.text.eq_ignore_ascii_case("mainImage"));
         if let Some(token) = misspelt {
-            fail!(token.span, "did you mean `mainImage`? Capitals matter");
+            fail!(token.span, "did you mean `mainImage`? Names in GLSL are case-sensitive");
         }
     }
     match sources.dialect {
-        Dialect::Auto if mentions(1, "mainImage")? && !mentions(1, "main")? => read(Dialect::Shadertoy),
-        Dialect::Auto if mentions(1, "mainImage")? => read(Dialect::Es).or_else(|_| read(Dialect::Shadertoy)),
-        // A device that lacks an extension must not get it back through another dialect.
-        Dialect::Auto
-            if (tuning.lacks.contains(&true) || tuning.lacks_highp && !tuning.is_checking)
-                && !mentions(0, "projectionMatrix")? =>
-        {
-            read(Dialect::Es)
+        Dialect::Auto if mentions(FRAGMENT_FILE, "mainImage")? && !mentions(FRAGMENT_FILE, "main")? => {
+            parse_as(Dialect::Shadertoy)
         }
-        // If both fail, the one that got further has the error that the author needs to see.
-        Dialect::Auto => read(Dialect::Es).or_else(|strict| {
-            read(Dialect::Three).map_err(|lenient| if lenient.span > strict.span { lenient } else { strict })
+        Dialect::Auto if mentions(FRAGMENT_FILE, "mainImage")? => {
+            parse_as(Dialect::Es).or_else(|_| parse_as(Dialect::Shadertoy))
+        }
+        // Falling back to the three.js dialect would give the shader GLSL ES 3.00, and with it the very
+        // features that the device is meant to lack.
+        Dialect::Auto
+            if (options.lacks_extension.contains(&true)
+                || options.lacks_highp && !options.is_portability_check)
+                && !mentions(VERTEX_FILE, "projectionMatrix")? =>
+        {
+            parse_as(Dialect::Es)
+        }
+        // If both attempts fail, the one that got further into the file has the more useful error.
+        Dialect::Auto => parse_as(Dialect::Es).or_else(|strict| {
+            parse_as(Dialect::Three)
+                .map_err(|lenient| if lenient.span > strict.span { lenient } else { strict })
         }),
-        dialect => read(dialect),
+        dialect => parse_as(dialect),
     }
 }
 
-fn read_both(
+/// Parses the vertex and the fragment shader, and generates whichever of them is missing.
+fn parse_both(
     sources: &Glsl,
     files: &[ShaderSource; 3],
     dialect: Dialect,
-    tuning: Tuning,
-) -> Checked<[Unit; 2]> {
-    let vertex = sources
-        .vertex
-        .as_ref()
-        .map(|_| read(&[(0, &files[0].text)], Stage::Vertex, dialect, tuning))
-        .transpose()?;
-    let head = if vertex.as_ref().is_some_and(|unit| unit.version == Version::Es300) {
-        "#version 300 es\n"
+    options: Tuning,
+) -> CompileResult<[TranslationUnit; 2]> {
+    let source = |file: u16| (file, files[usize::from(file)].text.as_str());
+    let mut vertex = None;
+    if sources.vertex.is_some() {
+        vertex = Some(parse_shader(&[source(VERTEX_FILE)], ShaderStage::Vertex, dialect, options)?);
+    }
+    let fragment = if sources.fragment.is_some() {
+        parse_shader(&[source(COMMON_FILE), source(FRAGMENT_FILE)], ShaderStage::Fragment, dialect, options)?
     } else {
-        ""
+        let is_es300 = vertex.as_ref().is_some_and(|unit| unit.version == Version::Es300);
+        let empty = if is_es300 { "#version 300 es\nvoid main() {}" } else { "void main() {}" };
+        parse_shader(&[(FRAGMENT_FILE, empty)], ShaderStage::Fragment, dialect, options)?
     };
-    let fragment = match sources.fragment {
-        Some(_) => read(&[(2, &files[2].text), (1, &files[1].text)], Stage::Fragment, dialect, tuning)?,
-        None => read(&[(1, &format!("{head}void main() {{}}"))], Stage::Fragment, dialect, tuning)?,
-    };
-    let for_own_code = Tuning { lacks_es300: fragment.version == Version::Es100, ..tuning };
-    let vertex = vertex.map_or_else(
-        || {
-            read(
-                &[(0, &dialect::vertex_shader_for(&fragment, tuning.is_checking)?)],
-                Stage::Vertex,
-                dialect,
-                for_own_code,
-            )
-        },
-        Ok,
-    )?;
+    if let Some(vertex) = vertex {
+        return Ok([vertex, fragment]);
+    }
+    let generated = dialect::vertex_shader_for(&fragment, options.is_portability_check)?;
+    let same_version = Tuning { lacks_es300: fragment.version == Version::Es100, ..options };
+    let vertex = parse_shader(&[(VERTEX_FILE, &generated)], ShaderStage::Vertex, dialect, same_version)?;
     Ok([vertex, fragment])
 }
 
-/// Reads one stage from its texts, of which the last is the main one.
-fn read(texts: &[(u16, &str)], stage: Stage, dialect: Dialect, tuning: Tuning) -> Checked<Unit> {
+/// Runs the front end on one shader. `texts` holds the number and the text of each of its files, with
+/// the main file last.
+fn parse_shader(
+    texts: &[(u16, &str)],
+    stage: ShaderStage,
+    dialect: Dialect,
+    options: Tuning,
+) -> CompileResult<TranslationUnit> {
     let (file, text) = texts[texts.len() - 1];
     let start = Span { file, line: 1, column: 1 };
+    let end = Span { line: text.lines().count() as u32, ..start };
     require!(
         texts.iter().all(|(_, text)| text.len() <= limits::SOURCE_BYTES),
         start,
         "the shader is larger than {} MiB",
         limits::SOURCE_BYTES >> 20
     );
-    let tokens = texts.iter().map(|&(file, text)| token::tokens(text, file)).collect::<Checked<Vec<_>>>()?;
-    let (own, is_lenient) = (&tokens[tokens.len() - 1], dialect != Dialect::Es);
-    let declared = preprocess::declared_version(own)?;
-    require!(
-        is_lenient || declared != Some(Version::Es300) || own[0].span.line == 1,
-        own[0].span,
-        "`#version 300 es` must be on the very first line"
-    );
-    require!(
-        !tuning.lacks_es300 || tuning.is_checking && !is_lenient || declared != Some(Version::Es300),
-        own[0].span,
-        "WebGL 1 has only GLSL ES 1.00"
-    );
-    let version =
-        if is_lenient && !tuning.lacks_es300 { Version::Es300 } else { declared.unwrap_or(Version::Es100) };
-    let language = Language {
-        version,
-        is_lenient,
-        has_highp: !tuning.lacks_highp || version == Version::Es300,
-        is_checking: tuning.is_checking,
-        lacks: tuning.lacks,
-    };
 
+    // 1. Lexical analysis.
+    let tokens =
+        texts.iter().map(|&(file, text)| lexer::tokenize(text, file)).collect::<CompileResult<Vec<_>>>()?;
+    let language = choose_language(&tokens[tokens.len() - 1], dialect, options)?;
+
+    // 2. Preprocessing.
     let mut preprocessor = preprocess::Preprocessor::new(&language)?;
-    tokens.iter().try_for_each(|tokens| preprocessor.run(tokens))?;
-    let (mut code, enabled) = (preprocessor.tokens, preprocessor.extensions);
-    if dialect == Dialect::Shadertoy && stage == Stage::Fragment && !code.iter().any(|token| token.is("main"))
+    for tokens in &tokens {
+        preprocessor.run(tokens)?;
+    }
+    let mut code = preprocessor.tokens;
+    let enabled = preprocessor.extensions;
+    if dialect == Dialect::Shadertoy
+        && stage == ShaderStage::Fragment
+        && !code.iter().any(|token| token.is("main"))
     {
         let span = code.iter().find(|token| token.is("mainImage")).map_or(start, |token| token.span);
         let count = |brace: &str| code.iter().filter(|token| token.is(brace)).count();
         require!(
             count("{") <= count("}"),
-            Span { line: text.lines().count() as u32, ..start },
-            "the file ends before every `{{` has its `}}`"
+            end,
+            "a `}}` is missing: the file ends while a `{{` is still open"
         );
         code.extend(
-            token::tokens(dialect::SHADERTOY_MAIN, file)?
+            lexer::tokenize(dialect::SHADERTOY_MAIN, file)?
                 .into_iter()
-                .map(|token| token::Token { span, ..token }),
+                .map(|token| lexer::Token { span, ..token }),
         );
     }
+
+    // 3. Parsing and type checking, first of the built-in declarations and then of the shader.
     let has_draw_buffers =
-        tuning.is_checking || enabled.iter().any(|(name, _)| *name == "GL_EXT_draw_buffers");
-    let prelude = language.prelude(stage, has_draw_buffers) + &dialect.prelude(stage, version);
+        options.is_portability_check || enabled.iter().any(|(name, _)| *name == "GL_EXT_draw_buffers");
+    let prelude = language.prelude(stage, has_draw_buffers) + &dialect.prelude(stage, language.version);
     let mut parser = parse::Parser::new(&language, stage, file, enabled);
-    parser.read(token::tokens(&prelude, file)?, start)?;
-    parser.read(code, Span { line: text.lines().count() as u32, ..start })?;
-    for output in parser
-        .unit
-        .variables
-        .iter_mut()
-        .filter(|variable| variable.is_global && variable.qualifiers.storage == tree::Storage::Out)
-    {
-        output.qualifiers.is_invariant |= preprocessor.is_all_invariant;
+    parser.translation_unit(lexer::tokenize(&prelude, file)?, start)?;
+    parser.translation_unit(code, end)?;
+    let mut unit = parser.unit;
+    for variable in &mut unit.variables {
+        if variable.is_global && variable.qualifiers.storage == ast::Storage::Out {
+            variable.qualifiers.is_invariant |= preprocessor.is_all_invariant;
+        }
     }
-    check::check_whole(&parser.unit, start)?;
-    if let Some(span) = parser
-        .unit
-        .highp_at
-        .filter(|_| stage == Stage::Fragment && !language.has_highp && !tuning.is_checking)
-    {
+    check::check_shader(&unit, start)?;
+    let rejects_highp =
+        stage == ShaderStage::Fragment && !language.has_highp && !options.is_portability_check;
+    if rejects_highp && let Some(span) = unit.first_highp {
         fail!(
             span,
-            "this device has no `highp` in fragment shaders; test `#ifdef GL_FRAGMENT_PRECISION_HIGH`"
+            "this device does not support `highp` in fragment shaders; use `mediump`, or put this inside \
+             `#ifdef GL_FRAGMENT_PRECISION_HIGH`"
         );
     }
-    Ok(parser.unit)
+    Ok(unit)
+}
+
+/// Chooses the variant of the language from the dialect and the `#version` line that `tokens` may
+/// start with.
+fn choose_language(tokens: &[lexer::Token], dialect: Dialect, options: Tuning) -> CompileResult<Language> {
+    let is_lenient = dialect != Dialect::Es;
+    let declared = preprocess::declared_version(tokens)?;
+    if declared == Some(Version::Es300) {
+        let span = tokens[0].span;
+        require!(
+            is_lenient || span.line == 1,
+            span,
+            "`#version 300 es` must be on the very first line, with no comment or empty line above it"
+        );
+        // A portability report has a finding of its own for this.
+        let is_reported_later = options.is_portability_check && !is_lenient;
+        require!(
+            !options.lacks_es300 || is_reported_later,
+            span,
+            "WebGL 1 supports only GLSL ES 1.00, so it cannot run a `#version 300 es` shader"
+        );
+    }
+    let version =
+        if is_lenient && !options.lacks_es300 { Version::Es300 } else { declared.unwrap_or(Version::Es100) };
+    Ok(Language {
+        version,
+        is_lenient,
+        has_highp: !options.lacks_highp || version == Version::Es300,
+        is_portability_check: options.is_portability_check,
+        lacks_extension: options.lacks_extension,
+    })
 }

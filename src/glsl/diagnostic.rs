@@ -1,26 +1,26 @@
-//! What is said about a shader, and where.
+//! Source positions and error messages.
 
 use std::fmt;
 
 use crate::printable::printable;
 
-/// The text of a shader, and the name by which messages call it.
+/// The source code of a shader, together with the name that error messages use for it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ShaderSource {
-    /// Usually a file's name.
+    /// The name that error messages show, which is usually the name of a file.
     pub name: String,
-    /// The code.
+    /// The GLSL source code.
     pub text: String,
 }
 
 impl ShaderSource {
-    /// A source called `name`.
+    /// Creates a source from its name and its code.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self { name: name.into(), text: text.into() }
     }
 }
 
-/// A place in one of a program's sources. Lines and columns count from 1.
+/// A position in one of a program's source files. Lines and columns are counted from 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Span {
     pub file: u16,
@@ -28,22 +28,23 @@ pub(crate) struct Span {
     pub column: u32,
 }
 
+/// An error inside the compiler. It becomes a [`ShaderError`] when the source line is attached.
 #[derive(Clone, Debug)]
 pub(crate) struct Fault {
     pub span: Span,
     pub message: String,
 }
 
-pub(crate) type Checked<T> = Result<T, Fault>;
+pub(crate) type CompileResult<T> = Result<T, Fault>;
 
-/// Returns a [`Fault`] at a span.
+/// Returns an error from the enclosing function. It takes a position and the arguments of `format!`.
 macro_rules! fail {
     ($span:expr, $($message:tt)*) => {
         return Err($crate::glsl::diagnostic::Fault { span: $span, message: format!($($message)*) })
     };
 }
 
-/// Returns a [`Fault`] unless a condition holds.
+/// Like `fail!`, but only if the condition is false.
 macro_rules! require {
     ($condition:expr, $span:expr, $($message:tt)*) => {
         match $condition {
@@ -54,25 +55,29 @@ macro_rules! require {
 }
 pub(crate) use {fail, require};
 
-/// A mistake in a shader. It prints with its source line, and is safe to print.
+/// An error in a shader.
+///
+/// It is displayed as `file:line:column: message`, followed by the source line with a caret under the
+/// column. Control characters are escaped, so it is safe to print to a terminal.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ShaderError {
-    /// The name of the source.
+    /// The name of the [`ShaderSource`] that contains the error.
     pub file: String,
-    /// Counted from 1.
+    /// The line number, counted from 1.
     pub line: usize,
-    /// Counted from 1.
+    /// The column number, counted from 1.
     pub column: usize,
-    /// What is wrong.
+    /// A description of what is wrong.
     pub message: String,
-    /// The line itself.
+    /// The text of the line that contains the error.
     pub source_line: String,
 }
 
 impl ShaderError {
     pub(crate) fn new(fault: Fault, sources: &[ShaderSource]) -> Self {
-        let (source, Span { line, column, .. }) = (sources.get(usize::from(fault.span.file)), fault.span);
+        let source = sources.get(usize::from(fault.span.file));
+        let Span { line, column, .. } = fault.span;
         let text = source.and_then(|source| source.text.lines().nth((line as usize).saturating_sub(1)));
         Self {
             file: source.map_or(String::new(), |source| source.name.clone()),
@@ -83,7 +88,7 @@ impl ShaderError {
         }
     }
 
-    /// The source line around the column, and a mark under it.
+    /// The part of the source line around the error, with a caret under the column on a second line.
     pub(crate) fn excerpt(&self) -> String {
         let indent = self.source_line.len() - self.source_line.trim_start_matches(' ').len();
         let skipped = self.column.saturating_sub(56).max(indent.min(self.column - 1));
@@ -97,7 +102,8 @@ impl ShaderError {
 
 impl fmt::Display for ShaderError {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let (file, message) = (printable(&self.file), printable(&self.message));
+        let file = printable(&self.file);
+        let message = printable(&self.message);
         write!(out, "{file}:{}:{}: {message}\n{}", self.line, self.column, self.excerpt())
     }
 }

@@ -1,29 +1,34 @@
-//! The dialects: what three.js and Shadertoy put around a shader, and the stage that is left out.
+//! The dialects of GLSL. three.js and Shadertoy add declarations to a shader before they compile it,
+//! and this module adds the same ones. It also generates a vertex shader for a program that has none.
 
-use super::diagnostic::{Checked, fail};
-use super::tree::{Storage, Unit};
+use super::ast::{Storage, TranslationUnit};
+use super::diagnostic::{CompileResult, fail};
 use super::types::Type;
-use super::{Stage, Version};
+use super::{ShaderStage, Version};
 use crate::choice::choice;
 
 choice! {
-    /// What a shader may take for granted.
+    /// The environment that a shader was written for, which decides what it can use without declaring
+    /// it.
     pub enum Dialect {
-        /// Shadertoy if it has a `mainImage`. Otherwise plain ES if that compiles, or else three.js.
+        /// Chooses `Shadertoy` if the shader has a `mainImage` function. Otherwise it chooses `Es` if
+        /// the shader compiles that way, and `Three` if it does not.
         #[default]
         Auto = "auto",
-        /// The specification exactly: nothing is predeclared, and 1.00 is meant without a `#version`.
+        /// GLSL ES exactly as specified. Only the `gl_` names are predeclared, and a shader without a
+        /// `#version` line is in version 1.00.
         Es = "es",
-        /// A three.js `ShaderMaterial`: its attributes and matrices need no declaration.
+        /// A three.js `ShaderMaterial`. Its standard attributes and matrices are predeclared.
         Three = "three",
-        /// Shadertoy's `mainImage`, with its uniforms and channels.
+        /// A Shadertoy shader. It starts at `mainImage`, and Shadertoy's uniforms and channels are
+        /// predeclared.
         Shadertoy = "shadertoy",
     }
 }
 
 impl Dialect {
-    /// Declarations that come before the author's.
-    pub(super) fn prelude(self, stage: Stage, version: Version) -> String {
+    /// The declarations that are compiled in front of the shader.
+    pub(super) fn prelude(self, stage: ShaderStage, version: Version) -> String {
         const THREE: &str = "uniform mat4 modelMatrix, viewMatrix, modelViewMatrix, projectionMatrix;
             uniform mat3 normalMatrix; uniform vec3 cameraPosition; uniform bool isOrthographic;";
         const SHADERTOY: &str =
@@ -32,9 +37,9 @@ impl Dialect {
             uniform sampler2D iChannel0, iChannel1, iChannel2, iChannel3;";
         match (self, stage) {
             (Self::Auto | Self::Es, _) => String::new(),
-            (Self::Shadertoy, Stage::Fragment) => SHADERTOY.to_owned(),
-            (_, Stage::Fragment) => THREE.to_owned(),
-            (_, Stage::Vertex) => {
+            (Self::Shadertoy, ShaderStage::Fragment) => SHADERTOY.to_owned(),
+            (_, ShaderStage::Fragment) => THREE.to_owned(),
+            (_, ShaderStage::Vertex) => {
                 let input = if version == Version::Es300 { "in" } else { "attribute" };
                 format!("{THREE} {input} vec3 position, normal, color; {input} vec2 uv;")
             }
@@ -42,28 +47,31 @@ impl Dialect {
     }
 }
 
-/// Follows a Shadertoy shader.
+/// The `main` function that is appended to a Shadertoy shader.
 pub(super) const SHADERTOY_MAIN: &str =
     "void main() { gl_FragColor = vec4(0.0, 0.0, 0.0, 1.0); mainImage(gl_FragColor, gl_FragCoord.xy); }";
 
-/// A name without its prefix, underscores and capitals: `a_Position` and `vPosition` are `position`.
+/// Normalises a name by removing its prefix and underscores and making it lower case. For example,
+/// `a_Position` and `vPosition` both become `position`.
 pub(crate) fn stem(name: &str) -> String {
     let prefixes = ["a_", "v_", "u_", "in_", "i_"].into_iter().find_map(|prefix| name.strip_prefix(prefix));
     let camel = name.strip_prefix(['a', 'v', 'u']).filter(|rest| rest.starts_with(char::is_uppercase));
     prefixes.or(camel).unwrap_or(name).replace('_', "").to_lowercase()
 }
 
-/// A vertex shader for a fragment shader that has none. It feeds the varyings by their names.
-pub(super) fn vertex_shader_for(fragment: &Unit, may_leave_unfed: bool) -> Checked<String> {
+/// Generates the source of a vertex shader that writes the varyings that `fragment` reads. Each varying
+/// is recognised by its name. An unknown name is an error unless `allows_unknown` is set.
+pub(super) fn vertex_shader_for(fragment: &TranslationUnit, allows_unknown: bool) -> CompileResult<String> {
     let (head, input, output) = match fragment.version {
         Version::Es100 => ("", "attribute", "varying"),
         Version::Es300 => ("#version 300 es\n", "in", "out"),
     };
-    let (mut declarations, mut body) = (String::new(), String::new());
-    for (_, varying) in fragment
-        .interface(Storage::In)
-        .filter(|(_, varying)| !varying.is_predeclared && varying.used_at.is_some())
-    {
+    let mut declarations = String::new();
+    let mut body = String::new();
+    for (_, varying) in fragment.interface(Storage::In) {
+        if varying.is_predeclared || varying.first_use.is_none() {
+            continue;
+        }
         let value = match stem(&varying.name).trim_start_matches("frag") {
             "uv" | "texcoord" | "texcoords" | "texturecoord" | "st" => "vec4(own_uv, 0.0, 1.0)",
             "color" | "colour" => "own_color",
@@ -74,11 +82,13 @@ pub(super) fn vertex_shader_for(fragment: &Unit, may_leave_unfed: bool) -> Check
             "viewposition" => "-(own_modelViewMatrix * own_position)",
             _ => "",
         };
-        let is_fed = !value.is_empty() && matches!(varying.ty, Type::Basic(_, 1, _));
-        if !is_fed && !may_leave_unfed {
+        let is_known = !value.is_empty() && matches!(varying.ty, Type::Basic(_, 1, _));
+        if !is_known && !allows_unknown {
             fail!(
                 varying.span,
-                "nothing gives `{}` a value; add a vertex shader, or use one of vUv, vNormal, vColor, vPosition and vWorldPosition",
+                "the input `{}` gets no value, because there is no vertex shader; add one that writes it, \
+                 or use a varying that rastty provides, such as `vUv`, `vNormal`, `vColor`, `vPosition` \
+                 or `vWorldPosition`",
                 varying.name
             );
         }
@@ -92,7 +102,9 @@ pub(super) fn vertex_shader_for(fragment: &Unit, may_leave_unfed: bool) -> Check
         let length =
             if let Type::Array(_, length) = varying.ty { format!("[{length}]") } else { String::new() };
         declarations += &format!("{qualifier} {output} {} {}{length};", varying.ty.element(), varying.name);
-        body.extend(is_fed.then(|| format!("{} = {}({value});", varying.name, varying.ty)));
+        if is_known {
+            body += &format!("{} = {}({value});", varying.name, varying.ty);
+        }
     }
     Ok(format!(
         "{head}{input} vec4 own_position, own_color; {input} vec3 own_normal; {input} vec2 own_uv;
@@ -101,5 +113,5 @@ pub(super) fn vertex_shader_for(fragment: &Unit, may_leave_unfed: bool) -> Check
     ))
 }
 
-/// The prefix of that shader's own names, which keeps them apart from the author's.
+/// The prefix of the names in a generated vertex shader, which keeps them apart from the user's names.
 pub(crate) const OWN: &str = "own_";

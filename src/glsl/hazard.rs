@@ -1,46 +1,48 @@
-//! Undefined behaviour that a shader can be watched for.
+//! The kinds of undefined behaviour that `--hazards` detects while a shader runs.
 
 use super::Span;
 use crate::choice::{Choice, choice};
 
 choice! {
-    /// Undefined behaviour, on which GPUs differ.
+    /// An operation whose result the specification leaves undefined, so that GPUs disagree about it.
     pub(crate) enum Hazard {
         #[default]
-        Power = "pow of a negative number",
-        Root = "sqrt of a negative number",
-        InverseRoot = "inversesqrt of zero or less",
-        Logarithm = "log of zero or less",
-        Arc = "asin or acos beyond 1",
-        Direction = "normalize of a zero vector",
-        Edges = "smoothstep with reversed edges",
-        NotANumber = "the output is NaN",
+        NegativePow = "pow of a negative number",
+        Sqrt = "sqrt of a negative number",
+        InverseSqrt = "inversesqrt of zero or a negative number",
+        Logarithm = "log of zero or a negative number",
+        InverseTrig = "asin or acos of a number outside -1 to 1",
+        ZeroVector = "normalize of a zero vector",
+        ReversedEdges = "smoothstep with edge0 >= edge1",
+        NotANumber = "the output is NaN (not a number)",
     }
 }
 
 impl Hazard {
+    /// The hazard that a call of this built-in function can run into.
     pub(super) fn of_function(name: &str) -> Option<Self> {
         Some(match name {
-            "pow" => Self::Power,
-            "sqrt" => Self::Root,
-            "inversesqrt" => Self::InverseRoot,
+            "pow" => Self::NegativePow,
+            "sqrt" => Self::Sqrt,
+            "inversesqrt" => Self::InverseSqrt,
             "log" | "log2" => Self::Logarithm,
-            "asin" | "acos" => Self::Arc,
-            "normalize" => Self::Direction,
-            "smoothstep" => Self::Edges,
+            "asin" | "acos" => Self::InverseTrig,
+            "normalize" => Self::ZeroVector,
+            "smoothstep" => Self::ReversedEdges,
             _ => return None,
         })
     }
 
-    /// This and its line as one number, which is never 0.
+    /// Packs the hazard, its file and its line into one number that fits in a lane of a register. The
+    /// number is never 0, because 0 means that there was no hazard.
     pub fn code(self, span: Span) -> u32 {
         span.line << 8 | u32::from(span.file & 15) << 4 | (self as u32 + 1)
     }
 
+    /// The inverse of [`Self::code`].
     pub fn from_code(code: u32) -> Option<(Self, Span)> {
-        Some((
-            Self::ALL.get((code as usize & 15).checked_sub(1)?)?.0,
-            Span { file: (code >> 4 & 15) as u16, line: code >> 8, column: 1 },
-        ))
+        let index = (code as usize & 15).checked_sub(1)?;
+        let span = Span { file: (code >> 4 & 15) as u16, line: code >> 8, column: 1 };
+        Some((Self::ALL.get(index)?.0, span))
     }
 }

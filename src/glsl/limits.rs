@@ -1,19 +1,21 @@
-//! Limits that real shaders stay well within. Past them, the error is quick and clear.
+//! Limits on the size of a shader. Real shaders stay well within them. They are there so that a runaway
+//! shader gets a quick and clear error instead of using up time or memory.
 
+/// The size of one source file.
 pub(super) const SOURCE_BYTES: usize = 4 << 20;
-/// Brackets, blocks and macro calls within one another.
+/// How deeply brackets, blocks and macro calls may be nested.
 pub(super) const NESTING: usize = 256;
-/// The operators in one expression, such as a long sum.
+/// The height of an expression's tree. A sum of n terms has a height of n - 1.
 pub(super) const EXPRESSION_DEPTH: u32 = 4096;
-/// Tokens that macros may produce.
+/// The number of tokens that macro expansion may produce.
 pub(super) const TOKENS: usize = 2_000_000;
-/// As GLSL ES 3.00 demands.
+/// The length of an identifier. This limit comes from the GLSL ES 3.00 specification.
 pub(super) const NAME_LENGTH: usize = 1024;
-/// Scalars in one variable.
+/// The number of scalars in one variable.
 pub(super) const VARIABLE_SIZE: usize = 1 << 16;
-/// Steps of lowering, with every call inlined.
+/// The number of steps that lowering may take to inline every call.
 pub(super) const PROGRAM_SIZE: usize = 4_000_000;
-/// Instructions that one run may take before its loop counts as endless.
+/// The number of instructions that one run may execute before its loop is taken to be infinite.
 pub(super) const STEPS: u64 = 30_000_000;
-/// The colours that a fragment shader can write.
+/// The number of colour outputs that a fragment shader can have.
 pub(crate) const DRAW_BUFFERS: usize = 8;

@@ -1,38 +1,46 @@
-//! Linking: checks that the two stages agree, and makes the kernels that the pipeline runs.
+//! The linker. It checks that the vertex and the fragment shader agree, gives each uniform, attribute
+//! and varying its slots, and then has both shaders lowered and compiled into kernels.
+//!
+//! A *kernel* is the executable code for one set of outputs. Each shader becomes several kernels, so
+//! that the pipeline can, for example, compute positions without also computing the varyings of
+//! triangles that turn out to be hidden.
 
 use std::collections::HashMap;
 
-use super::diagnostic::{Checked, Span, fail, require};
+use super::ast::{Storage, TranslationUnit, Variable};
+use super::diagnostic::{CompileResult, Span, fail, require};
 use super::ir::{Definition, Value};
 use super::lower::{self, Lowered};
 use super::run::Kernel;
-use super::tree::{Storage, Unit, Variable};
 use super::types::Type;
 use super::{Tuning, Version, limits};
 
-/// A vector, matrix or sampler that the outside supplies.
+/// A uniform, attribute or varying that the pipeline supplies. Structs and arrays are flattened, so
+/// this is always a scalar, a vector, a matrix or a sampler.
 #[derive(Clone, Debug)]
 pub(crate) struct Port {
-    /// With its fields and indices: `lights[1].color`.
+    /// The full name, with fields and indices, such as `lights[1].color`.
     pub name: String,
     pub ty: Type,
-    /// Of its first scalar, among the uniforms or a stage's inputs.
+    /// The slot of its first scalar, among the uniforms or among the inputs of its stage.
     pub offset: usize,
     pub is_flat: bool,
     pub location: Option<usize>,
     pub is_used: bool,
 }
 
-/// The ports of some variables, and where each variable starts.
+/// An assignment of consecutive slots to a list of variables.
 #[derive(Default)]
 struct Layout {
     ports: Vec<Port>,
+    /// The first slot of each variable.
     starts: HashMap<String, usize>,
     size: usize,
 }
 
-/// An instance of a block may have a name of its own in each stage.
-fn key(variable: &Variable) -> &str {
+/// The name by which a variable is matched between the stages. An instance of a uniform block is
+/// matched by the name of the block, because the instance name may differ.
+fn link_name(variable: &Variable) -> &str {
     match (variable.ty.element(), &variable.block) {
         (Type::Struct(definition), Some(block)) if definition.name == *block => block,
         _ => &variable.name,
@@ -41,46 +49,48 @@ fn key(variable: &Variable) -> &str {
 
 impl Layout {
     fn of<'a>(variables: impl Iterator<Item = &'a Variable>) -> Self {
-        let (mut this, mut variables) = (Self::default(), variables.collect::<Vec<_>>());
-        variables.sort_by_key(|variable| variable.used_at.is_none());
+        let mut layout = Self::default();
+        // A uniform that both stages declare is listed twice, and a declaration that is used wins.
+        let mut variables: Vec<&Variable> = variables.collect();
+        variables.sort_by_key(|variable| variable.first_use.is_none());
         for variable in variables {
-            if *this.starts.entry(key(variable).to_owned()).or_insert(this.size) == this.size {
-                variable.ty.leaves(key(variable), &mut |name, ty| {
-                    let (is_flat, location, is_used) = (
-                        variable.qualifiers.is_flat,
-                        variable.qualifiers.location,
-                        variable.used_at.is_some(),
-                    );
-                    this.ports.push(Port {
-                        name: name.to_owned(),
-                        ty: ty.clone(),
-                        offset: this.size,
-                        is_flat,
-                        location,
-                        is_used,
-                    });
-                    this.size += ty.size();
-                });
+            if layout.starts.contains_key(link_name(variable)) {
+                continue;
             }
+            layout.starts.insert(link_name(variable).to_owned(), layout.size);
+            variable.ty.leaves(link_name(variable), &mut |name, ty| {
+                layout.ports.push(Port {
+                    name: name.to_owned(),
+                    ty: ty.clone(),
+                    offset: layout.size,
+                    is_flat: variable.qualifiers.is_flat,
+                    location: variable.qualifiers.location,
+                    is_used: variable.first_use.is_some(),
+                });
+                layout.size += ty.size();
+            });
         }
-        this
+        layout
     }
 }
 
-/// What the pipeline runs. Each kernel holds only the code that its outputs need.
+/// A linked program, ready for the pipeline to run. Each kernel holds only the code that its outputs
+/// need.
 #[derive(Clone, Debug)]
 pub(crate) struct Linked {
     pub uniforms: Vec<Port>,
     pub attributes: Vec<Port>,
-    /// The fragment shader's inputs, built-in ones too.
+    /// The inputs of the fragment shader, including built-in ones such as `gl_FragCoord`.
     pub varyings: Vec<Port>,
-    /// `gl_Position`, and `gl_PointSize`.
+    /// Computes `gl_Position`, followed by `gl_PointSize` if the shader writes it.
     pub position: Kernel,
-    /// An output for each scalar of `varyings`.
+    /// Computes one output for each scalar of `varyings`.
     pub interpolants: Kernel,
-    /// For each location: the colour, whether it is discarded, and the first undefined behaviour.
+    /// A kernel for each output location that is written. It computes red, green, blue and alpha,
+    /// whether the fragment is discarded, and the code of the first hazard.
     pub colors: Vec<Option<Kernel>>,
-    /// Whether it is discarded, and its depth, if the shader decides either.
+    /// Computes whether the fragment is discarded, followed by its depth if the shader writes one. It
+    /// is `None` if the shader does neither.
     pub test: Option<Kernel>,
     pub writes_depth: bool,
     pub writes_point_size: bool,
@@ -93,86 +103,91 @@ impl Linked {
     }
 }
 
-pub(super) fn link(units: &[Unit; 2], tuning: Tuning) -> Checked<Linked> {
+/// Links a vertex shader and a fragment shader.
+pub(super) fn link(units: &[TranslationUnit; 2], options: Tuning) -> CompileResult<Linked> {
     let [vertex, fragment] = units;
-    check_agreement(vertex, fragment)?;
-    let variables = |unit, storage| Unit::interface(unit, storage).map(|(_, variable)| variable);
+    check_interfaces_match(vertex, fragment)?;
+
+    // 1. Assign slots to the uniforms and to the inputs of each stage.
+    let variables = |unit, storage| TranslationUnit::interface(unit, storage).map(|(_, variable)| variable);
     let uniforms =
         Layout::of(variables(vertex, Storage::Uniform).chain(variables(fragment, Storage::Uniform)));
     let [attributes, varyings] = [vertex, fragment].map(|unit| Layout::of(variables(unit, Storage::In)));
-    let lower = |unit: &Unit, inputs: &Layout| {
-        lower::stage(unit, tuning, |id| {
+
+    // 2. Lower both shaders to IR.
+    let lower = |unit: &TranslationUnit, inputs: &Layout| {
+        lower::shader(unit, options, |id| {
             let variable = &unit.variables[id];
             let slots = |layout: &Layout| {
-                layout.starts.get(key(variable)).map_or(0..0, |&start| start..start + variable.ty.size())
+                layout
+                    .starts
+                    .get(link_name(variable))
+                    .map_or(0..0, |&start| start..start + variable.ty.size())
             };
             match variable.qualifiers.storage {
-                Storage::Uniform if variable.used_at.is_some() => {
+                Storage::Uniform if variable.first_use.is_some() => {
                     slots(&uniforms).map(Definition::Uniform).collect()
                 }
-                Storage::In if variable.is_global && variable.used_at.is_some() => {
+                Storage::In if variable.is_global && variable.first_use.is_some() => {
                     slots(inputs).map(Definition::Input).collect()
                 }
                 _ => Vec::new(),
             }
         })
     };
-    let (from_vertex, from_fragment) = (lower(vertex, &attributes)?, lower(fragment, &varyings)?);
-    let output = |unit: &Unit, lowered: &Lowered, name: &str| {
+    let vertex_ir = lower(vertex, &attributes)?;
+    let fragment_ir = lower(fragment, &varyings)?;
+    let output = |unit: &TranslationUnit, lowered: &Lowered, name: &str| {
         unit.interface(Storage::Out)
             .filter(|(_, output)| output.name == name)
             .last()
             .map(|(id, output)| lowered.variable(id, output.ty.size()))
     };
 
-    let mut interpolants = vec![from_vertex.zero; varyings.size];
-    for input in variables(fragment, Storage::In).filter(|input| input.used_at.is_some()) {
-        let written = output(vertex, &from_vertex, &input.name).unwrap_or_default();
+    // 3. Pick the values that each kernel must compute, and generate its code.
+    let mut interpolants = vec![vertex_ir.zero; varyings.size];
+    for input in variables(fragment, Storage::In).filter(|input| input.first_use.is_some()) {
+        let written = output(vertex, &vertex_ir, &input.name).unwrap_or_default();
         interpolants[varyings.starts[&input.name]..][..written.len()].copy_from_slice(&written);
     }
-    let point_size = output(vertex, &from_vertex, "gl_PointSize");
+    let point_size = output(vertex, &vertex_ir, "gl_PointSize");
     let position = [
-        output(vertex, &from_vertex, "gl_Position").unwrap_or(vec![from_vertex.zero; 4]),
+        output(vertex, &vertex_ir, "gl_Position").unwrap_or(vec![vertex_ir.zero; 4]),
         point_size.clone().unwrap_or_default(),
     ]
     .concat();
-    let depth = ["gl_FragDepth", "gl_FragDepthEXT"]
-        .into_iter()
-        .find_map(|name| output(fragment, &from_fragment, name));
+    let depth =
+        ["gl_FragDepth", "gl_FragDepthEXT"].into_iter().find_map(|name| output(fragment, &fragment_ir, name));
     let kernel =
-        |lowered: &Lowered, outputs: &[Value]| Kernel::new(&lowered.module, outputs, tuning.keeps_branches);
+        |lowered: &Lowered, outputs: &[Value]| Kernel::new(&lowered.module, outputs, options.keeps_branches);
 
     let mut colors = vec![None; limits::DRAW_BUFFERS];
     let color = |scalars: &[Value]| {
-        let rgba = (0..4).map(|channel| scalars.get(channel).copied().unwrap_or(from_fragment.zero));
+        let rgba = (0..4).map(|channel| scalars.get(channel).copied().unwrap_or(fragment_ir.zero));
         Some(kernel(
-            &from_fragment,
-            &rgba.chain([from_fragment.discarded, from_fragment.hazard]).collect::<Vec<_>>(),
+            &fragment_ir,
+            &rgba.chain([fragment_ir.discarded, fragment_ir.hazard]).collect::<Vec<_>>(),
         ))
     };
     for (id, output) in
         fragment.interface(Storage::Out).filter(|(_, output)| !output.name.starts_with("gl_FragDepth"))
     {
-        let scalars = from_fragment.variable(id, output.ty.size());
+        let scalars = fragment_ir.variable(id, output.ty.size());
         for (slot, scalars) in colors[output.qualifiers.location.unwrap_or(0)..]
             .iter_mut()
             .zip(scalars.chunks(output.ty.element().size()))
         {
             // `gl_FragData` has room for more colours than the shader writes.
-            *slot = color(scalars).filter(|_| {
-                !output.is_predeclared || scalars.iter().any(|&value| value != from_fragment.zero)
-            });
+            let is_written = !output.is_predeclared || scalars.iter().any(|&value| value != fragment_ir.zero);
+            *slot = if is_written { color(scalars) } else { None };
         }
     }
     colors[0] = colors[0].take().or_else(|| color(&[]));
     Ok(Linked {
-        position: kernel(&from_vertex, &position),
-        interpolants: kernel(&from_vertex, &interpolants),
+        position: kernel(&vertex_ir, &position),
+        interpolants: kernel(&vertex_ir, &interpolants),
         test: (fragment.discards || depth.is_some()).then(|| {
-            kernel(
-                &from_fragment,
-                &[vec![from_fragment.discarded], depth.clone().unwrap_or_default()].concat(),
-            )
+            kernel(&fragment_ir, &[vec![fragment_ir.discarded], depth.clone().unwrap_or_default()].concat())
         }),
         colors,
         writes_depth: depth.is_some(),
@@ -183,91 +198,101 @@ pub(super) fn link(units: &[Unit; 2], tuning: Tuning) -> Checked<Linked> {
     })
 }
 
-fn check_agreement(vertex: &Unit, fragment: &Unit) -> Checked<()> {
+/// Checks that the two shaders declare their shared variables in the same way.
+fn check_interfaces_match(vertex: &TranslationUnit, fragment: &TranslationUnit) -> CompileResult<()> {
     let counterpart = |storage: Storage, of: &Variable| {
         vertex
             .interface(storage)
             .map(|(_, variable)| variable)
-            .filter(|variable| key(variable) == key(of))
+            .filter(|variable| link_name(variable) == link_name(of))
             .last()
     };
     let is_strict = |variable: &Variable| !variable.is_predeclared && vertex.is_strict && fragment.is_strict;
     require!(
         vertex.version == fragment.version,
         Span { file: fragment.file, line: 1, column: 1 },
-        "the two shaders must have the same `#version`"
+        "the vertex shader and the fragment shader must have the same `#version`"
     );
 
     for (_, input) in fragment.interface(Storage::In).filter(|(_, input)| !input.is_predeclared) {
-        let (span, name) = (input.span, &input.name);
+        let span = input.span;
+        let name = &input.name;
         let Some(output) = counterpart(Storage::Out, input) else {
             require!(
-                input.used_at.is_none(),
+                input.first_use.is_none(),
                 span,
-                "the vertex shader has no output `{name}`; both stages must use the same name"
+                "the fragment shader reads `{name}`, but the vertex shader has no output with that name; \
+                 the names must be the same in both shaders"
             );
             continue;
         };
         require!(
             output.ty.matches(&input.ty, false),
             span,
-            "`{name}` is of type {} here, but {} in the vertex shader",
+            "`{name}` has type `{}` here, but type `{}` in the vertex shader",
             input.ty,
             output.ty
         );
         require!(
             output.qualifiers.is_flat == input.qualifiers.is_flat,
             span,
-            "`{name}` must be `flat` in both stages or in neither"
+            "`{name}` must be `flat` in both shaders or in neither"
         );
         require!(
             vertex.version == Version::Es300
                 || output.qualifiers.is_invariant == input.qualifiers.is_invariant,
             span,
-            "`{name}` must be `invariant` in both stages or in neither"
+            "`{name}` must be `invariant` in both shaders or in neither"
         );
     }
     for (input, output) in [("gl_FragCoord", "gl_Position"), ("gl_PointCoord", "gl_PointSize")] {
-        let invariant = |unit: &Unit, name: &str| {
+        let invariant = |unit: &TranslationUnit, name: &str| {
             unit.variables.iter().any(|variable| variable.name == name && variable.qualifiers.is_invariant)
         };
         require!(
             !invariant(fragment, input) || invariant(vertex, output),
             Span { file: fragment.file, line: 1, column: 1 },
-            "`{input}` can be invariant only if `{output}` is"
+            "`{input}` can be `invariant` only if `{output}` is `invariant` in the vertex shader"
         );
     }
-    for (_, here) in fragment.interface(Storage::Uniform) {
-        let Some(there) = counterpart(Storage::Uniform, here) else { continue };
-        let (span, name) = (here.used_at.filter(|_| here.is_predeclared).unwrap_or(here.span), &here.name);
-        let minds_precision = is_strict(here)
-            && here.block.is_none()
-            && (vertex.version == Version::Es300 || here.used_at.and(there.used_at).is_some());
+    for (_, in_fragment) in fragment.interface(Storage::Uniform) {
+        let Some(in_vertex) = counterpart(Storage::Uniform, in_fragment) else { continue };
+        let span = in_fragment.first_use.filter(|_| in_fragment.is_predeclared).unwrap_or(in_fragment.span);
+        let name = &in_fragment.name;
+        let compares_precision = is_strict(in_fragment)
+            && in_fragment.block.is_none()
+            && (vertex.version == Version::Es300 || in_fragment.first_use.and(in_vertex.first_use).is_some());
         require!(
-            here.block == there.block,
+            in_fragment.block == in_vertex.block,
             span,
-            "`{name}` must be in the same uniform block in both stages"
+            "`{name}` must be in the same uniform block in both shaders"
         );
         require!(
-            there.ty.matches(&here.ty, minds_precision),
+            in_vertex.ty.matches(&in_fragment.ty, compares_precision),
             span,
-            "the uniform `{name}` differs from the vertex shader's, which is of type {}",
-            there.ty
+            "the uniform `{name}` must be declared in the same way as in the vertex shader, where it has \
+             type `{}`",
+            in_vertex.ty
         );
         require!(
-            !minds_precision || there.qualifiers.precision == here.qualifiers.precision,
+            !compares_precision || in_vertex.qualifiers.precision == in_fragment.qualifiers.precision,
             span,
-            "the uniform `{name}` must have the same precision in both stages"
+            "the uniform `{name}` must have the same precision in both shaders; give it the same \
+             qualifier, such as `mediump`, in both"
         );
     }
-    for ((ours, our_layout), (theirs, their_layout)) in
-        fragment.blocks.iter().flat_map(|ours| vertex.blocks.iter().map(move |theirs| (ours, theirs)))
-    {
-        if let (Type::Struct(a), Type::Struct(b)) = (ours.element(), theirs.element())
-            && a.name == b.name
-            && !(ours.matches(theirs, false) && our_layout == their_layout)
-        {
-            fail!(a.span, "the uniform block `{}` must be the same in both stages", a.name);
+    for (ours, our_layout) in &fragment.blocks {
+        for (theirs, their_layout) in &vertex.blocks {
+            if let (Type::Struct(a), Type::Struct(b)) = (ours.element(), theirs.element())
+                && a.name == b.name
+                && !(ours.matches(theirs, false) && our_layout == their_layout)
+            {
+                fail!(
+                    a.span,
+                    "the uniform block `{}` must have the same members and layout in both shaders",
+                    a.name
+                );
+            }
         }
     }
     let mut taken = HashMap::new();
@@ -275,7 +300,7 @@ fn check_agreement(vertex: &Unit, fragment: &Unit) -> Checked<()> {
         let columns = if let Type::Basic(_, columns, _) = attribute.ty { columns } else { 1 };
         for location in attribute.qualifiers.location.into_iter().flat_map(|first| first..first + columns) {
             if let Some(other) = taken.insert(location, &attribute.name) {
-                fail!(attribute.span, "`{other}` already has location {location}");
+                fail!(attribute.span, "location {location} is already used by `{other}`");
             }
         }
     }

@@ -1,26 +1,32 @@
-//! What would break on a device with only the guaranteed minimum.
+//! The checks behind `rastty check`. They find what would break on a device that offers only the
+//! minimum that WebGL guarantees.
+//!
+//! This file counts the resources that a program uses. `packing` fits uniforms and varyings into
+//! vectors, and `loops` checks WebGL 1's rules for loops and indices.
 
 mod loops;
 pub(crate) mod packing;
 
-use super::tree::{Storage, Unit, Variable};
+use super::ast::{Storage, TranslationUnit, Variable};
 use super::types::Type;
 use super::{Dialect, Fault, Glsl, Profile, Program, ShaderError, Span, Tuning, Version};
 use crate::choice::{Choice, choice};
 use packing::{Grid, Item};
 
 choice! {
-    /// How much a finding matters.
+    /// How serious a finding is.
     pub(crate) enum Severity {
-        /// It fails on such a device.
+        /// The shader fails on a device that has only the minimum.
         #[default]
         Error = "error",
-        /// It needs something that a device may lack.
+        /// The shader needs an optional feature.
         Warning = "warning",
+        /// The shader works, but the program that uses it must take care.
         Note = "note",
     }
 }
 
+/// One problem in a shader.
 #[derive(Debug)]
 pub(crate) struct Finding {
     pub severity: Severity,
@@ -28,7 +34,7 @@ pub(crate) struct Finding {
     pub place: ShaderError,
 }
 
-/// How much of one limit a program takes.
+/// How much of one limited resource a program uses.
 #[derive(Debug)]
 pub(crate) struct Usage {
     pub rule: &'static str,
@@ -44,16 +50,17 @@ pub(crate) struct Report {
     pub usages: Vec<Usage>,
 }
 
-/// Without a profile, the shader's version chooses one.
+/// Checks a program against its profile. If it has none, the version of the shaders chooses one.
 pub(crate) fn check(glsl: &Glsl) -> Report {
-    // Without `highp`, the part under `#ifdef GL_FRAGMENT_PRECISION_HIGH` is left out, as it would be there.
-    let tuning = Tuning {
-        is_checking: true,
+    // Compiling without `highp` skips the code inside `#ifdef GL_FRAGMENT_PRECISION_HIGH`, as such a
+    // device would.
+    let options = Tuning {
+        is_portability_check: true,
         lacks_es300: glsl.profile == Some(Profile::WebGl1),
         lacks_highp: glsl.profile != Some(Profile::WebGl2),
         ..Tuning::default()
     };
-    let inspect = |program: Program, units: &[Unit; 2]| {
+    let inspect = |program: Program, units: &[TranslationUnit; 2]| {
         let profile = glsl.profile.unwrap_or(if units[0].version == Version::Es300 {
             Profile::WebGl2
         } else {
@@ -61,19 +68,21 @@ pub(crate) fn check(glsl: &Glsl) -> Report {
         });
         let mut checker = Checker { program: &program, report: Report { profile, ..Report::default() } };
         checker.check(units);
-        // `auto` forgives as three.js would. A shader that takes nothing from three.js will not run there.
-        let is_borrowed = |variable: &Variable| {
-            variable.is_predeclared && variable.used_at.is_some() && !variable.name.starts_with("gl_")
+        // `auto` falls back to the lenient three.js dialect. But a shader that uses none of three.js's
+        // names is probably not meant for three.js, so it is checked again by the strict rules.
+        let is_from_dialect = |variable: &Variable| {
+            variable.is_predeclared && variable.first_use.is_some() && !variable.name.starts_with("gl_")
         };
-        let is_plain = program.dialect == Dialect::Three
-            && !units.iter().flat_map(|unit| &unit.variables).any(is_borrowed);
-        (checker.report, is_plain)
+        let is_plain_es = program.dialect == Dialect::Three
+            && !units.iter().flat_map(|unit| &unit.variables).any(is_from_dialect);
+        (checker.report, is_plain_es)
     };
-    match Program::compile_and(glsl, tuning, inspect) {
+    match Program::compile_and_inspect(glsl, options, inspect) {
         Ok((_, true)) if glsl.dialect == Dialect::Auto => {
             let mut report = check(&Glsl { dialect: Dialect::Es, ..glsl.clone() });
             for finding in report.findings.iter_mut().filter(|finding| finding.rule == "compile") {
-                finding.place.message += " (three.js forgives this: --dialect three)";
+                finding.place.message +=
+                    " (three.js accepts this; if the shader is for three.js, use `--dialect three`)";
             }
             report
         }
@@ -91,17 +100,18 @@ struct Checker<'a> {
     report: Report,
 }
 
-/// The variables of one storage that the code uses.
-fn used(unit: &Unit, storage: Storage) -> impl Iterator<Item = &Variable> {
-    unit.interface(storage).map(|(_, variable)| variable).filter(|variable| variable.used_at.is_some())
+/// The global variables with this storage qualifier that the code uses.
+fn used(unit: &TranslationUnit, storage: Storage) -> impl Iterator<Item = &Variable> {
+    unit.interface(storage).map(|(_, variable)| variable).filter(|variable| variable.first_use.is_some())
 }
 
-fn place_of(variable: &Variable) -> Span {
-    variable.used_at.filter(|_| variable.is_predeclared).unwrap_or(variable.span)
+/// Where to report a variable: at its declaration, or at its first use if it is predeclared.
+fn span_of(variable: &Variable) -> Span {
+    variable.first_use.filter(|_| variable.is_predeclared).unwrap_or(variable.span)
 }
 
 impl Checker<'_> {
-    fn say(&mut self, severity: Severity, rule: &'static str, span: Span, message: String) {
+    fn add_finding(&mut self, severity: Severity, rule: &'static str, span: Span, message: String) {
         self.report.findings.push(Finding {
             severity,
             rule,
@@ -109,8 +119,9 @@ impl Checker<'_> {
         });
     }
 
-    fn check(&mut self, units @ [vertex, fragment]: &[Unit; 2]) {
-        let (profile, limits) = (self.report.profile, self.report.profile.limits());
+    fn check(&mut self, units @ [vertex, fragment]: &[TranslationUnit; 2]) {
+        let profile = self.report.profile;
+        let limits = self.report.profile.limits();
         let is_given = [self.program.has_vertex_shader, self.program.has_fragment_shader];
         let mut textures = Vec::new();
         for (stage, unit) in units.iter().enumerate().filter(|(stage, _)| is_given[*stage]) {
@@ -121,7 +132,7 @@ impl Checker<'_> {
                 limits.uniform_vectors[stage],
             );
             let samplers =
-                used(unit, Storage::Uniform).map(|uniform| (place_of(uniform), samplers_in(&uniform.ty)));
+                used(unit, Storage::Uniform).map(|uniform| (span_of(uniform), samplers_in(&uniform.ty)));
             let samplers: Vec<_> = samplers.collect();
             self.count(
                 ["vertex texture units", "fragment texture units"][stage],
@@ -139,119 +150,146 @@ impl Checker<'_> {
         if is_given[0] {
             self.check_attributes(vertex);
         }
-        let varyings: Vec<&Variable> = match is_given[1] {
-            true => used(fragment, Storage::In).filter(|varying| !varying.is_predeclared).collect(),
-            false => used(vertex, Storage::Out).filter(|varying| !varying.is_predeclared).collect(),
-        };
-        self.pack("varying vectors", varyings.into_iter(), limits.varying_vectors);
+        let varyings = if is_given[1] { used(fragment, Storage::In) } else { used(vertex, Storage::Out) };
+        self.pack(
+            "varying vectors",
+            varyings.filter(|varying| !varying.is_predeclared),
+            limits.varying_vectors,
+        );
         let last_output = used(fragment, Storage::Out)
             .filter(|output| !output.name.starts_with("gl_FragDepth"))
             .max_by_key(|output| output.qualifiers.location);
         if let Some(output) = last_output {
             let has_several = profile == Profile::WebGl2
-                || fragment.enabled.iter().any(|(name, _)| *name == "GL_EXT_draw_buffers");
+                || fragment.enabled_extensions.iter().any(|(name, _)| *name == "GL_EXT_draw_buffers");
             let buffers = self.program.linked.colors.iter().rposition(Option::is_some).unwrap_or(0) + 1;
             self.count(
                 "draw buffers",
-                &[(place_of(output), buffers)],
+                &[(span_of(output), buffers)],
                 if has_several { limits.draw_buffers } else { 1 },
             );
         }
     }
 
-    /// Adds up what each place takes, and blames the one that goes over the limit.
-    fn count(&mut self, rule: &'static str, takers: &[(Span, usize)], limit: usize) {
+    /// Adds up how much of a resource each variable uses, and reports the first one that exceeds the
+    /// limit.
+    fn count(&mut self, rule: &'static str, demands: &[(Span, usize)], limit: usize) {
         let mut used = 0;
-        let culprit = takers.iter().find(|(_, count)| {
+        let mut first_excess = None;
+        for &(span, count) in demands {
             used += count;
-            used > limit
-        });
-        self.note_usage(
-            Usage { rule, used: takers.iter().map(|taker| taker.1).sum(), limit, grid: None },
-            culprit.map(|taker| taker.0),
-        );
+            if used > limit && first_excess.is_none() {
+                first_excess = Some(span);
+            }
+        }
+        self.add_usage(Usage { rule, used, limit, grid: None }, first_excess);
     }
 
+    /// Packs variables into vectors, and reports the first one that lies beyond the limit.
     fn pack<'v>(&mut self, rule: &'static str, variables: impl Iterator<Item = &'v Variable>, limit: usize) {
         let mut items = Vec::new();
-        variables
-            .for_each(|variable| Item::flatten(&variable.name, &variable.ty, place_of(variable), &mut items));
-        let grid = Grid::least(items);
-        let culprit = grid
+        for variable in variables {
+            Item::flatten(&variable.name, &variable.ty, span_of(variable), &mut items);
+        }
+        let grid = Grid::smallest(items);
+        let first_excess = grid
             .rows
             .get(limit..)
             .and_then(|beyond| beyond.iter().flatten().flatten().next())
             .map(|&item| grid.items[item].span);
-        self.note_usage(Usage { rule, used: grid.rows.len(), limit, grid: Some(grid) }, culprit);
+        self.add_usage(Usage { rule, used: grid.rows.len(), limit, grid: Some(grid) }, first_excess);
     }
 
-    fn note_usage(&mut self, usage: Usage, culprit: Option<Span>) {
+    fn add_usage(&mut self, usage: Usage, first_excess: Option<Span>) {
         let Usage { rule, used, limit, .. } = usage;
-        if let Some(span) = culprit {
-            self.say(
+        if let Some(span) = first_excess {
+            self.add_finding(
                 Severity::Error,
                 rule,
                 span,
-                format!("{rule}: this takes {used}, and {} guarantees {limit}", self.report.profile.name()),
+                format!(
+                    "too many {rule}: the shader needs {used}, but {} guarantees only {limit}",
+                    self.report.profile.name()
+                ),
             );
         }
         self.report.usages.push(usage);
     }
 
-    fn check_attributes(&mut self, vertex: &Unit) {
+    fn check_attributes(&mut self, vertex: &TranslationUnit) {
         let attributes: Vec<&Variable> =
             used(vertex, Storage::In).filter(|attribute| !attribute.name.starts_with("gl_")).collect();
         let columns =
             |attribute: &Variable| if let Type::Basic(_, columns, _) = attribute.ty { columns } else { 1 };
-        let takers: Vec<_> =
-            attributes.iter().map(|attribute| (place_of(attribute), columns(attribute))).collect();
-        self.count("vertex attributes", &takers, self.report.profile.limits().attributes);
-        let loose: Vec<_> = attributes
+        let demands: Vec<_> =
+            attributes.iter().map(|attribute| (span_of(attribute), columns(attribute))).collect();
+        self.count("vertex attributes", &demands, self.report.profile.limits().attributes);
+        let without_location: Vec<_> = attributes
             .iter()
             .filter(|attribute| attribute.qualifiers.location.is_none() && !attribute.is_predeclared)
             .collect();
-        if let Some(first) = loose.first() {
-            let names =
-                loose.iter().map(|attribute| format!("`{}`", attribute.name)).collect::<Vec<_>>().join(", ");
+        if let Some(first) = without_location.first() {
+            let names = without_location
+                .iter()
+                .map(|attribute| format!("`{}`", attribute.name))
+                .collect::<Vec<_>>()
+                .join(", ");
             let remedy =
                 if vertex.version == Version::Es300 { "layout(location = n)" } else { "bindAttribLocation" };
             let message = format!(
-                "each driver chooses its own location for {names}; use {remedy}, or ask getAttribLocation"
+                "each driver chooses its own location for {names}; set it with `{remedy}`, or look it up \
+                 with `getAttribLocation`"
             );
-            self.say(Severity::Note, "attribute locations", first.span, message);
+            self.add_finding(Severity::Note, "attribute locations", first.span, message);
         }
     }
 
-    fn check_for_webgl1(&mut self, unit: &Unit) {
+    fn check_for_webgl1(&mut self, unit: &TranslationUnit) {
         if unit.version == Version::Es300 && unit.is_strict {
             let span = Span { file: unit.file, line: 1, column: 1 };
-            return self.say(Severity::Error, "version", span, "WebGL 1 has only GLSL ES 1.00".to_owned());
+            return self.add_finding(
+                Severity::Error,
+                "version",
+                span,
+                "WebGL 1 supports only GLSL ES 1.00, so it cannot run a `#version 300 es` shader".to_owned(),
+            );
         }
-        for (index, &(name, span)) in unit.needed.iter().enumerate() {
-            if !unit.enabled.iter().chain(&unit.needed[..index]).any(|known| known.0 == name) {
-                self.say(
+        for (index, &(name, span)) in unit.needed_extensions.iter().enumerate() {
+            if !unit
+                .enabled_extensions
+                .iter()
+                .chain(&unit.needed_extensions[..index])
+                .any(|known| known.0 == name)
+            {
+                self.add_finding(
                     Severity::Error,
                     "missing #extension",
                     span,
-                    format!("this needs `#extension {name} : enable` at the top"),
+                    format!(
+                        "this needs an extension; add `#extension {name} : enable` at the top of the \
+                         shader"
+                    ),
                 );
             }
         }
-        for &(name, span) in &unit.enabled {
-            self.say(
+        for &(name, span) in &unit.enabled_extensions {
+            self.add_finding(
                 Severity::Warning,
                 "optional extension",
                 span,
-                format!("{name} is optional; ask getExtension for it, and have a way without"),
+                format!(
+                    "some devices do not support `{name}`; test for it with `getExtension`, and provide a \
+                     fallback"
+                ),
             );
         }
-        if let Some(span) = unit.highp_at.filter(|_| unit.stage == super::Stage::Fragment) {
-            let message =
-                "a fragment shader may lack `highp`; put it under `#ifdef GL_FRAGMENT_PRECISION_HIGH`";
-            self.say(Severity::Error, "highp", span, message.to_owned());
+        if let Some(span) = unit.first_highp.filter(|_| unit.stage == super::ShaderStage::Fragment) {
+            let message = "some devices do not support `highp` in fragment shaders; use `mediump`, or put \
+                           this inside `#ifdef GL_FRAGMENT_PRECISION_HIGH`";
+            self.add_finding(Severity::Error, "highp", span, message.to_owned());
         }
-        for (rule, span, message) in loops::check(unit) {
-            self.say(Severity::Error, rule, span, message.to_owned());
+        for loops::Violation { rule, span, message } in loops::check(unit) {
+            self.add_finding(Severity::Error, rule, span, message.to_owned());
         }
     }
 }

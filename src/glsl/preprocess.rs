@@ -1,19 +1,25 @@
-//! The preprocessor's directives.
+//! The preprocessor, which carries out directives such as `#define` and `#if`.
+//!
+//! It works on tokens, one line at a time. `macros` expands the text between the directives, and
+//! `condition` evaluates the expressions in them.
+
+pub(super) mod condition;
+mod macros;
 
 use std::rc::Rc;
 
-use super::condition::Reader;
-use super::diagnostic::{Checked, Span, fail, require};
-use super::macros::{Macro, Macros};
-use super::token::{self, Kind, Token};
+use super::diagnostic::{CompileResult, Span, fail, require};
+use super::lexer::{self, Token, TokenKind};
 use super::{Language, Version};
+use condition::Evaluator;
+use macros::{Macro, Macros};
 
-/// The extensions of GLSL ES 1.00 that are known. In 3.00 they are part of the language.
+/// The supported extensions of GLSL ES 1.00. Their features are part of the language in 3.00.
 pub(crate) const EXTENSIONS: [&str; 4] =
     ["GL_OES_standard_derivatives", "GL_EXT_shader_texture_lod", "GL_EXT_frag_depth", "GL_EXT_draw_buffers"];
 
-/// The version that a source's first line asks for, if it does.
-pub(super) fn declared_version(tokens: &[Token]) -> Checked<Option<Version>> {
+/// The version that the `#version` directive at the start of `tokens` asks for, if there is one.
+pub(super) fn declared_version(tokens: &[Token]) -> CompileResult<Option<Version>> {
     let line: Vec<&str> = tokens
         .iter()
         .enumerate()
@@ -24,15 +30,22 @@ pub(super) fn declared_version(tokens: &[Token]) -> Checked<Option<Version>> {
         ["#", "version", "100"] => Ok(Some(Version::Es100)),
         ["#", "version", "300", "es"] => Ok(Some(Version::Es300)),
         ["#", "version", ..] => {
-            fail!(tokens[0].span, "WebGL knows `#version 100` and `#version 300 es`, and nothing else")
+            fail!(
+                tokens[0].span,
+                "this version of GLSL is not supported; write `#version 300 es` or `#version 100`, the \
+                 two versions that WebGL accepts"
+            )
         }
         _ => Ok(None),
     }
 }
 
-struct Branch {
+/// An `#if` whose `#endif` has not been reached yet.
+struct Conditional {
     span: Span,
+    /// Whether the lines of the current branch are compiled.
     is_active: bool,
+    /// Whether the remaining `#elif` and `#else` branches must be skipped.
     was_taken: bool,
     has_else: bool,
 }
@@ -40,20 +53,22 @@ struct Branch {
 pub(super) struct Preprocessor<'a> {
     language: &'a Language,
     macros: Macros,
-    branches: Vec<Branch>,
+    conditionals: Vec<Conditional>,
+    /// The output so far.
     pub tokens: Vec<Token>,
-    /// The extensions that are switched on, and where.
+    /// The extensions that are enabled, each with the position of its directive.
     pub extensions: Vec<(&'static str, Span)>,
-    /// A pragma has made every output invariant.
+    /// Set by `#pragma STDGL invariant(all)`, which makes every output invariant.
     pub is_all_invariant: bool,
 }
 
 impl<'a> Preprocessor<'a> {
-    pub fn new(language: &'a Language) -> Checked<Self> {
+    /// Creates a preprocessor that knows the predefined macros.
+    pub fn new(language: &'a Language) -> CompileResult<Self> {
         let mut this = Self {
             language,
             macros: Macros::default(),
-            branches: Vec::new(),
+            conditionals: Vec::new(),
             is_all_invariant: false,
             tokens: Vec::new(),
             extensions: Vec::new(),
@@ -63,29 +78,26 @@ impl<'a> Preprocessor<'a> {
             .extensions()
             .chain(["GL_ES"])
             .chain(language.has_highp.then_some("GL_FRAGMENT_PRECISION_HIGH"));
-        for (name, value) in flags.map(|name| (name, "1")).chain([
-            ("__VERSION__", version),
-            ("__LINE__", ""),
-            ("__FILE__", ""),
-        ]) {
+        // The values of `__LINE__` and `__FILE__` are filled in when they are expanded.
+        let others = [("__VERSION__", version), ("__LINE__", ""), ("__FILE__", "")];
+        for (name, value) in flags.map(|name| (name, "1")).chain(others) {
             this.macros.defined.insert(
                 name.into(),
-                Rc::new(Macro { parameters: None, body: token::tokens(value, 0)?, is_predefined: true }),
+                Rc::new(Macro { parameters: None, body: lexer::tokenize(value, 0)?, is_predefined: true }),
             );
         }
         Ok(this)
     }
 
-    /// Adds one source's tokens.
-    pub fn run(&mut self, tokens: &[Token]) -> Checked<()> {
+    /// Preprocesses one source file, and appends the result to `self.tokens`.
+    pub fn run(&mut self, tokens: &[Token]) -> CompileResult<()> {
+        // A macro call can span lines, so text is collected up to the next directive.
         let mut text = Vec::new();
         for (index, line) in tokens.chunk_by(|_, next| !next.starts_line).enumerate() {
             if !line[0].is("#") {
-                text.extend(
-                    line.iter()
-                        .filter(|_| self.branches.last().is_none_or(|branch| branch.is_active))
-                        .cloned(),
-                );
+                if self.is_active() {
+                    text.extend_from_slice(line);
+                }
                 continue;
             }
             let expanded = self.macros.expand(&std::mem::take(&mut text), 0)?;
@@ -96,25 +108,33 @@ impl<'a> Preprocessor<'a> {
                 self.directive(name, arguments)?;
             }
         }
-        if let Some(branch) = self.branches.last() {
-            fail!(branch.span, "this `#if` has no `#endif`");
+        if let Some(conditional) = self.conditionals.last() {
+            fail!(conditional.span, "this `#if` has no matching `#endif`");
         }
         let expanded = self.macros.expand(&text, 0)?;
         self.tokens.extend(expanded);
         Ok(())
     }
 
-    fn directive(&mut self, name: &Token, arguments: &[Token]) -> Checked<()> {
-        let (span, is_active) = (name.span, self.branches.last().is_none_or(|branch| branch.is_active));
+    /// Whether the current line is compiled, rather than skipped by an `#if`.
+    fn is_active(&self) -> bool {
+        self.conditionals.last().is_none_or(|conditional| conditional.is_active)
+    }
+
+    fn directive(&mut self, name: &Token, arguments: &[Token]) -> CompileResult<()> {
+        let span = name.span;
+        let is_active = self.is_active();
         match &*name.text {
             "if" | "ifdef" | "ifndef" => {
-                let holds = is_active
-                    && if name.is("if") {
-                        self.condition(span, arguments)?
-                    } else {
-                        self.macros.defined.contains_key(&one_name(name, arguments)?.text) == name.is("ifdef")
-                    };
-                self.branches.push(Branch {
+                let holds = if !is_active {
+                    false
+                } else if name.is("if") {
+                    self.condition(span, arguments)?
+                } else {
+                    let is_defined = self.macros.defined.contains_key(&single_name(name, arguments)?.text);
+                    is_defined == name.is("ifdef")
+                };
+                self.conditionals.push(Conditional {
                     span,
                     is_active: holds,
                     was_taken: holds || !is_active,
@@ -122,10 +142,10 @@ impl<'a> Preprocessor<'a> {
                 });
             }
             "elif" | "else" | "endif" => {
-                let Some(branch) = self.branches.pop() else {
+                let Some(conditional) = self.conditionals.pop() else {
                     fail!(span, "this `#{}` has no `#if` before it", name.text)
                 };
-                let is_outer_active = self.branches.last().is_none_or(|outer| outer.is_active);
+                let is_outer_active = self.is_active();
                 require!(
                     name.is("elif") || arguments.is_empty() || !is_outer_active || self.language.is_lenient,
                     span,
@@ -133,20 +153,21 @@ impl<'a> Preprocessor<'a> {
                     name.text
                 );
                 if !name.is("endif") {
-                    require!(!branch.has_else, span, "`#{}` cannot come after `#else`", name.text);
-                    let holds = !branch.was_taken && (name.is("else") || self.condition(span, arguments)?);
-                    self.branches.push(Branch {
+                    require!(!conditional.has_else, span, "`#{}` cannot come after `#else`", name.text);
+                    let holds =
+                        !conditional.was_taken && (name.is("else") || self.condition(span, arguments)?);
+                    self.conditionals.push(Conditional {
                         is_active: holds,
-                        was_taken: holds || branch.was_taken,
+                        was_taken: holds || conditional.was_taken,
                         has_else: name.is("else"),
-                        ..branch
+                        ..conditional
                     });
                 }
             }
             _ if !is_active => {}
             "define" => self.define(span, arguments)?,
             "undef" => {
-                let name = one_name(name, arguments)?;
+                let name = single_name(name, arguments)?;
                 self.check_name(name)?;
                 self.macros.defined.remove(&name.text);
             }
@@ -158,32 +179,40 @@ impl<'a> Preprocessor<'a> {
             "extension" => self.extension(span, arguments)?,
             "line" => {
                 let tokens = self.macros.expand(arguments, 0)?;
-                let mut reader = Reader { rest: &tokens, span, is_lenient: false };
-                self.macros.line_offset = i64::from(reader.expression(0, true, 0)?)
+                let mut evaluator = Evaluator { rest: &tokens, span, is_lenient: false };
+                self.macros.line_offset = i64::from(evaluator.expression(0, true, 0)?)
                     - i64::from(arguments.last().map_or(0, |last| last.span.line) + 1);
-                if !reader.rest.is_empty() {
-                    self.macros.file_number = reader.expression(0, true, 0)?.into();
+                if !evaluator.rest.is_empty() {
+                    self.macros.file_number = evaluator.expression(0, true, 0)?.into();
                 }
-                require!(reader.rest.is_empty(), span, "`#line` takes a line and a file number, and no more");
+                require!(
+                    evaluator.rest.is_empty(),
+                    span,
+                    "`#line` takes only a line number and an optional file number"
+                );
             }
             "pragma" => {
                 self.is_all_invariant |=
                     arguments.iter().map(|token| &*token.text).eq(["STDGL", "invariant", "(", "all", ")"])
             }
-            // Editors for Shadertoy bind channels this way. The lines are read before compiling.
+            // Shadertoy plug-ins for editors bind textures with these lines. They mean nothing to the
+            // compiler.
             channel if channel.starts_with("iChannel") && self.language.is_lenient => {}
             "version" => fail!(span, "`#version` must be the first thing in the file"),
-            "include" => fail!(span, "GLSL has no `#include`; paste the code in"),
-            other => fail!(span, "there is no directive `#{other}`"),
+            "include" => fail!(span, "GLSL has no `#include`; paste the contents of the file here instead"),
+            other => fail!(span, "`#{other}` is not a preprocessor directive"),
         }
         Ok(())
     }
 
-    fn condition(&mut self, span: Span, written: &[Token]) -> Checked<bool> {
+    /// Evaluates the condition of an `#if` or an `#elif`.
+    fn condition(&mut self, span: Span, arguments: &[Token]) -> CompileResult<bool> {
         self.macros.is_in_condition = true;
-        let expanded = self.macros.expand(written, 0)?;
+        let expanded = self.macros.expand(arguments, 0)?;
         self.macros.is_in_condition = false;
-        let (mut rest, mut tokens) = (&expanded[..], Vec::new());
+        // Replace each `defined(NAME)` or `defined NAME` with 1 or 0.
+        let mut rest = &expanded[..];
+        let mut tokens = Vec::new();
         while let Some(token) = rest.split_off_first() {
             let (name, after) = match rest {
                 _ if !token.is("defined") => {
@@ -191,41 +220,45 @@ impl<'a> Preprocessor<'a> {
                     continue;
                 }
                 [open, name, close, after @ ..]
-                    if open.is("(") && name.kind == Kind::Word && close.is(")") =>
+                    if open.is("(") && name.kind == TokenKind::Identifier && close.is(")") =>
                 {
                     (name, after)
                 }
-                [name, after @ ..] if name.kind == Kind::Word => (name, after),
-                _ => fail!(token.span, "`defined` needs the name of a macro"),
+                [name, after @ ..] if name.kind == TokenKind::Identifier => (name, after),
+                _ => fail!(
+                    token.span,
+                    "`defined` must be followed by the name of a macro, as in `defined(NAME)`"
+                ),
             };
             tokens.push(token.replaced(
-                Kind::Number,
+                TokenKind::Number,
                 if self.macros.defined.contains_key(&name.text) { "1" } else { "0" },
             ));
             rest = after;
         }
-        let mut reader = Reader { rest: &tokens, span, is_lenient: self.language.is_lenient };
-        let value = reader.expression(0, true, 0)?;
-        if let Some(extra) = reader.rest.first() {
-            fail!(extra.span, "the condition is complete before `{}`", extra.text);
+        let mut evaluator = Evaluator { rest: &tokens, span, is_lenient: self.language.is_lenient };
+        let value = evaluator.expression(0, true, 0)?;
+        if let Some(extra) = evaluator.rest.first() {
+            fail!(extra.span, "unexpected `{}` after the end of the condition", extra.text);
         }
         Ok(value != 0)
     }
 
-    fn check_name(&self, name: &Token) -> Checked<()> {
+    /// Fails if a shader is not allowed to define or undefine this name.
+    fn check_name(&self, name: &Token) -> CompileResult<()> {
         let is_predefined = self.macros.defined.get(&name.text).is_some_and(|known| known.is_predefined);
         require!(
             !is_predefined && !name.text.starts_with("GL_") && !name.is("defined"),
             name.span,
-            "the name `{}` is reserved",
+            "the name `{}` is reserved, so it cannot be defined or undefined",
             name.text
         );
         Ok(())
     }
 
-    fn define(&mut self, span: Span, mut rest: &[Token]) -> Checked<()> {
-        let Some(name) = rest.split_off_first().filter(|name| name.kind == Kind::Word) else {
-            fail!(span, "`#define` needs a name")
+    fn define(&mut self, span: Span, mut rest: &[Token]) -> CompileResult<()> {
+        let Some(name) = rest.split_off_first().filter(|name| name.kind == TokenKind::Identifier) else {
+            fail!(span, "`#define` must be followed by a name, as in `#define PI 3.14159`")
         };
         self.check_name(name)?;
         let mut parameters = None;
@@ -236,14 +269,16 @@ impl<'a> Preprocessor<'a> {
             let mut names = Vec::new();
             for part in rest[1..close].split(|token| token.is(",")).filter(|_| close > 1) {
                 require!(
-                    matches!(part, [word] if word.kind == Kind::Word && !names.contains(&word.text)),
+                    matches!(part, [word] if word.kind == TokenKind::Identifier && !names.contains(&word.text)),
                     name.span,
-                    "a macro's parameters are different names, with commas between them"
+                    "the parameters of a macro must be distinct names separated by commas"
                 );
                 names.push(Rc::clone(&part[0].text));
             }
-            (parameters, rest) = (Some(names), &rest[close + 1..]);
+            parameters = Some(names);
+            rest = &rest[close + 1..];
         }
+        // A macro may be defined twice only if both definitions are identical.
         let spelling = |body: &[Token]| {
             body.iter()
                 .enumerate()
@@ -255,7 +290,7 @@ impl<'a> Preprocessor<'a> {
         require!(
             !self.macros.defined.get(&name.text).is_some_and(differs),
             name.span,
-            "the macro `{}` already means something else; `#undef` it first",
+            "the macro `{}` is already defined differently; `#undef` it before defining it again",
             name.text
         );
         self.macros.defined.insert(
@@ -265,12 +300,20 @@ impl<'a> Preprocessor<'a> {
         Ok(())
     }
 
-    fn extension(&mut self, span: Span, arguments: &[Token]) -> Checked<()> {
+    fn extension(&mut self, span: Span, arguments: &[Token]) -> CompileResult<()> {
         let words: Vec<&str> = arguments.iter().map(|token| &*token.text).collect();
         let [name, ":", behavior @ ("require" | "enable" | "warn" | "disable")] = words[..] else {
-            fail!(span, "write this as `#extension NAME : enable`, or with require, warn or disable")
+            fail!(
+                span,
+                "expected `#extension NAME : enable`; `require`, `warn` or `disable` can take the place \
+                 of `enable`"
+            )
         };
-        require!(arguments[0].kind == Kind::Word, span, "`#extension` needs a name");
+        require!(
+            arguments[0].kind == TokenKind::Identifier,
+            span,
+            "`#extension` must be followed by the name of an extension"
+        );
         require!(
             self.tokens.is_empty() || self.language.is_lenient,
             span,
@@ -279,7 +322,7 @@ impl<'a> Preprocessor<'a> {
         require!(
             name != "all" || matches!(behavior, "warn" | "disable"),
             span,
-            "`all` extensions can only be set to warn or disable"
+            "`#extension all` can only be followed by `warn` or `disable`"
         );
         let named = || self.language.extensions().filter(|known| name == "all" || name == *known);
         require!(
@@ -287,7 +330,7 @@ impl<'a> Preprocessor<'a> {
                 || named().count() > 0
                 || self.language.is_lenient && EXTENSIONS.contains(&name),
             span,
-            "the extension {name} is not available"
+            "the extension `{name}` is not available"
         );
         self.extensions.retain(|(known, _)| !named().any(|name| name == *known));
         self.extensions.extend(named().filter(|_| behavior != "disable").map(|name| (name, span)));
@@ -295,9 +338,10 @@ impl<'a> Preprocessor<'a> {
     }
 }
 
-fn one_name<'a>(directive: &Token, arguments: &'a [Token]) -> Checked<&'a Token> {
+/// The argument of a directive that takes exactly one name.
+fn single_name<'a>(directive: &Token, arguments: &'a [Token]) -> CompileResult<&'a Token> {
     match arguments {
-        [name] if name.kind == Kind::Word => Ok(name),
-        _ => fail!(directive.span, "`#{}` takes one name", directive.text),
+        [name] if name.kind == TokenKind::Identifier => Ok(name),
+        _ => fail!(directive.span, "`#{}` must be followed by exactly one name", directive.text),
     }
 }

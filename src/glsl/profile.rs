@@ -1,26 +1,27 @@
-//! The least that a device must offer.
+//! The minimum limits that WebGL 1 and WebGL 2 guarantee on every device.
 
 use crate::choice::choice;
 
 choice! {
-    /// A device with only what its specification guarantees.
+    /// A device that offers only the minimum that its specification guarantees.
     pub enum Profile {
-        /// WebGL 1, after OpenGL ES 2.0.
+        /// WebGL 1, which is based on OpenGL ES 2.0.
         #[default]
         WebGl1 = "webgl1",
-        /// WebGL 2, after OpenGL ES 3.0.
+        /// WebGL 2, which is based on OpenGL ES 3.0.
         WebGl2 = "webgl2",
     }
 }
 
-/// From the state tables of OpenGL ES 2.0 and 3.0. Pairs are for the vertex and the fragment shader.
+/// The minimum values in the state tables of OpenGL ES 2.0 and 3.0. In a pair, the first number applies
+/// to the vertex shader and the second to the fragment shader.
 pub(crate) struct Limits {
     pub attributes: usize,
     pub uniform_vectors: [usize; 2],
     pub varying_vectors: usize,
     pub texture_units: [usize; 2],
     pub combined_texture_units: usize,
-    /// In WebGL 1, with `GL_EXT_draw_buffers`.
+    /// WebGL 1 has more than one only if `GL_EXT_draw_buffers` is enabled.
     pub draw_buffers: usize,
     pub texture_size: usize,
 }

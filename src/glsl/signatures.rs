@@ -1,24 +1,37 @@
-//! The built-in functions' signatures.
+//! The signatures of the built-in functions, written as tables of patterns.
 //!
-//! Each line has names, then after the colon the result and the parameters. `F`, `I`, `U` and `B`
-//! are a float, int, uint or bool with 1 to 4 components, the same number throughout the line, and
-//! `V` in front leaves out 1. `M` is any matrix, `T` its transpose, `C` its column, `R` its row and
-//! `Q` a square one. `g` stands for no prefix, `i` and `u`. `&` marks an output.
+//! Each line lists some function names and, after the colon, their overloads, separated by `|`. An
+//! overload is the return type followed by the parameter types. For example, `step: F float F` means
+//! `genType step(float, genType)`. These placeholders stand for several types:
+//!
+//! | Placeholder | Meaning |
+//! |---|---|
+//! | `F`, `I`, `U`, `B` | A float, int, uint or bool with 1 to 4 components, the same number throughout an overload |
+//! | `VF`, `VI`, `VU`, `VB` | The same, but only vectors |
+//! | `M`, `T`, `C`, `R` | Any matrix, and the types of its transpose, its columns and its rows |
+//! | `Q` | A square matrix |
+//! | `gvec4`, `gsampler2D`, … | The type with no prefix, with `i` or with `u` in place of the `g` |
+//! | `&F` | An output parameter |
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::types::Type;
 
-/// Which shaders have a function.
+/// The versions of the language in which a function is available.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Since {
+pub(super) enum Availability {
     Always,
     Es300,
-    /// Only 1.00, and there in vertex shaders only if the flag is set.
-    Es100(bool),
-    /// In 1.00 by this extension, and in 3.00 as well if the flag is set.
-    Extension(&'static str, bool),
+    /// Only in GLSL ES 1.00.
+    Es100 {
+        is_vertex_only: bool,
+    },
+    /// In GLSL ES 1.00 through an extension. Some such functions are a standard part of 3.00.
+    Extension {
+        extension: &'static str,
+        is_in_300: bool,
+    },
 }
 
 const ALWAYS: &str = "
@@ -103,32 +116,35 @@ textureCubeGradEXT: vec4 samplerCube vec3 vec3 vec3";
 #[derive(Debug)]
 pub(super) struct Signature {
     pub name: &'static str,
-    pub since: Since,
+    pub availability: Availability,
     pub result: Type,
     pub parameters: Vec<Type>,
-    /// The last parameter is an output.
+    /// Whether the last parameter is an output.
     pub has_output: bool,
 }
 
-/// The overloads of each name, as patterns.
-static PATTERNS: LazyLock<HashMap<&'static str, Vec<(Since, &'static str)>>> = LazyLock::new(|| {
+/// The patterns of each function's overloads, by the function's name.
+static PATTERNS: LazyLock<HashMap<&'static str, Vec<(Availability, &'static str)>>> = LazyLock::new(|| {
     let tables = [
-        (Since::Always, ALWAYS),
-        (Since::Es300, ES_300),
-        (Since::Es100(false), ES_100),
-        (Since::Es100(true), ES_100_VERTEX),
-        (Since::Extension("GL_OES_standard_derivatives", true), "dFdx dFdy fwidth: F F"),
-        (Since::Extension("GL_EXT_shader_texture_lod", false), TEXTURE_LOD),
+        (Availability::Always, ALWAYS),
+        (Availability::Es300, ES_300),
+        (Availability::Es100 { is_vertex_only: false }, ES_100),
+        (Availability::Es100 { is_vertex_only: true }, ES_100_VERTEX),
+        (
+            Availability::Extension { extension: "GL_OES_standard_derivatives", is_in_300: true },
+            "dFdx dFdy fwidth: F F",
+        ),
+        (Availability::Extension { extension: "GL_EXT_shader_texture_lod", is_in_300: false }, TEXTURE_LOD),
     ];
     let mut patterns = HashMap::<_, Vec<_>>::new();
-    for (since, table) in tables {
+    for (availability, table) in tables {
         for (names, overloads) in table.lines().filter_map(|line| line.split_once(": ")) {
-            names.split(' ').for_each(|name| {
+            for name in names.split(' ') {
                 patterns
                     .entry(name)
                     .or_default()
-                    .extend(overloads.split(" | ").map(|overload| (since, overload)))
-            });
+                    .extend(overloads.split(" | ").map(|overload| (availability, overload)));
+            }
         }
     }
     patterns
@@ -138,30 +154,33 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
     PATTERNS.keys().copied()
 }
 
-/// Every overload of a built-in function. Some come more than once.
+/// Expands the patterns of a built-in function into all its overloads. The list may contain duplicates.
 pub(super) fn overloads(name: &str) -> Vec<Signature> {
     let Some((&name, patterns)) = PATTERNS.get_key_value(name) else { return Vec::new() };
-    let instances = |&(since, pattern): &(Since, &'static str)| {
-        let rows = if pattern.contains('M') { 2..=4 } else { 2..=2 };
-        rows.flat_map(move |rows| {
-            (1..=4).filter_map(move |size| {
-                let mut types = pattern
-                    .split(' ')
-                    .map(|word| instantiate(word.trim_start_matches('&'), size, rows))
-                    .collect::<Option<Vec<Type>>>()?;
-                Some(Signature {
+    let mut signatures = Vec::new();
+    for &(availability, pattern) in patterns {
+        let most_rows = if pattern.contains('M') { 4 } else { 2 };
+        for rows in 2..=most_rows {
+            for size in 1..=4 {
+                let words = pattern.split(' ').map(|word| word.trim_start_matches('&'));
+                let types: Option<Vec<Type>> = words.map(|word| instantiate(word, size, rows)).collect();
+                let Some(mut parameters) = types else { continue };
+                let result = parameters.remove(0);
+                signatures.push(Signature {
                     name,
-                    since,
-                    result: types.remove(0),
-                    parameters: types,
+                    availability,
+                    result,
+                    parameters,
                     has_output: pattern.contains('&'),
-                })
-            })
-        })
-    };
-    patterns.iter().flat_map(instances).collect()
+                });
+            }
+        }
+    }
+    signatures
 }
 
+/// The type that one word of a pattern stands for, if there is one. `size` is the number of components
+/// or columns, or for a `g` type the number of the prefix, counted from 1.
 fn instantiate(word: &str, size: usize, rows: usize) -> Option<Type> {
     use super::types::Scalar::{Bool, Float, Int, Uint};
     let generic = |letter: u8| {

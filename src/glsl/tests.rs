@@ -1,4 +1,4 @@
-//! Shaders from source to pixels.
+//! Tests of the compiler, which compile a shader, run it and look at the pixels.
 
 mod functions;
 mod language;
@@ -20,12 +20,14 @@ fn paint(shader: &Shader, width: usize, height: usize) -> Target {
     target
 }
 
-/// The colours of a row of pixels, in each of which `x` is its column.
+/// Runs a fragment shader over a row of pixels and returns their colours. In `body`, `x` is the pixel's
+/// column.
 fn row(globals: &str, body: &str, width: usize) -> Vec<Vec4> {
     let code = format!("{globals}\nvoid main() {{ int x = int(gl_FragCoord.x); {body} }}");
     paint(&compile(&code).unwrap_or_else(|error| panic!("{error}")), width, 1).pixels().to_vec()
 }
 
+/// Like [`row`], but returns only the red channel.
 fn reds(globals: &str, body: &str, width: usize) -> Vec<f32> {
     row(globals, body, width).iter().map(|color| color.x).collect()
 }

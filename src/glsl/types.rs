@@ -1,4 +1,5 @@
-//! The types of GLSL.
+//! The types of GLSL. The compiler stores every value as a flat list of scalars, so most questions
+//! about a type are about how many scalars it has and in what order.
 
 use std::fmt;
 use std::sync::Arc;
@@ -20,12 +21,13 @@ pub(crate) enum Precision {
     High,
 }
 
+/// The kind of texture that a sampler reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
-    Flat,
+    Texture2D,
     Cube,
-    Volume,
-    Layers,
+    Texture3D,
+    Texture2DArray,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,11 +48,12 @@ pub(crate) struct Field {
 pub(crate) struct Struct {
     pub name: String,
     pub fields: Vec<Field>,
-    /// Two definitions are two types, however alike.
+    /// Where the struct is defined.
     pub span: Span,
     pub size: usize,
 }
 
+/// Two definitions are different types even if they look the same.
 impl PartialEq for Struct {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
@@ -60,22 +63,28 @@ impl PartialEq for Struct {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Type {
     Void,
-    /// Columns and rows. A vector is one column, and a scalar one row of that.
+    /// A scalar, a vector or a matrix, with its numbers of columns and rows. `float` is 1 × 1, and
+    /// `vec3` has one column and three rows.
     Basic(Scalar, usize, usize),
     Sampler(SamplerType),
     Struct(Arc<Struct>),
-    /// A length of 0 stands for one that is not known yet.
+    /// The element type and the length. A length of 0 means that it is not known yet, as in `float[]`.
     Array(Arc<Type>, usize),
 }
 
+/// Each scalar type, its name, and the prefix of its vectors and samplers (the `i` of `ivec2`).
 const PREFIXES: [(Scalar, &str, &str); 4] = [
     (Scalar::Int, "int", "i"),
     (Scalar::Uint, "uint", "u"),
     (Scalar::Bool, "bool", "b"),
     (Scalar::Float, "float", ""),
 ];
-const SHAPES: [(Shape, &str); 4] =
-    [(Shape::Flat, "2D"), (Shape::Cube, "Cube"), (Shape::Volume, "3D"), (Shape::Layers, "2DArray")];
+const SHAPES: [(Shape, &str); 4] = [
+    (Shape::Texture2D, "2D"),
+    (Shape::Cube, "Cube"),
+    (Shape::Texture3D, "3D"),
+    (Shape::Texture2DArray, "2DArray"),
+];
 
 impl Type {
     pub const BOOL: Self = Self::Basic(Scalar::Bool, 1, 1);
@@ -92,26 +101,31 @@ impl Type {
             }
             _ => {}
         }
-        PREFIXES.iter().find_map(|&(scalar, whole, prefix)| {
-            match name.strip_prefix(prefix).unwrap_or_default().as_bytes() {
-                _ if name == whole => Some(Self::Basic(scalar, 1, 1)),
-                &[b'v', b'e', b'c', rows] => Some(Self::Basic(scalar, 1, size(rows)?)),
-                _ => {
-                    let rest = name
-                        .strip_prefix(prefix)?
-                        .strip_prefix("sampler")
-                        .filter(|_| scalar != Scalar::Bool)?;
-                    let (shape, is_shadow) =
-                        rest.strip_suffix("Shadow").map_or((rest, false), |shape| (shape, true));
-                    let shape = SHAPES.iter().find(|known| known.1 == shape)?.0;
-                    (!is_shadow || scalar == Scalar::Float && shape != Shape::Volume)
-                        .then_some(Self::Sampler(SamplerType { shape, scalar, is_shadow }))
-                }
+        for (scalar, scalar_name, prefix) in PREFIXES {
+            if name == scalar_name {
+                return Some(Self::Basic(scalar, 1, 1));
             }
-        })
+            let Some(rest) = name.strip_prefix(prefix) else { continue };
+            if let &[b'v', b'e', b'c', rows] = rest.as_bytes() {
+                return Some(Self::Basic(scalar, 1, size(rows)?));
+            }
+            if let Some(suffix) = rest.strip_prefix("sampler") {
+                let is_shadow = suffix.ends_with("Shadow");
+                let shape_name = suffix.strip_suffix("Shadow").unwrap_or(suffix);
+                let shape = SHAPES.iter().find(|known| known.1 == shape_name)?.0;
+                let exists = if is_shadow {
+                    scalar == Scalar::Float && shape != Shape::Texture3D
+                } else {
+                    scalar != Scalar::Bool
+                };
+                return exists.then_some(Self::Sampler(SamplerType { shape, scalar, is_shadow }));
+            }
+        }
+        None
     }
 
-    /// The number of scalars. A sampler is one: the number of its texture.
+    /// The number of scalars in a value of this type. A sampler is one scalar, the index of its
+    /// texture.
     pub fn size(&self) -> usize {
         match self {
             Self::Void => 0,
@@ -134,12 +148,12 @@ impl Type {
         matches!(self, Self::Array(..))
     }
 
-    /// The type itself, or an array's element.
+    /// The element type of an array, or the type itself if it is not an array.
     pub fn element(&self) -> &Self {
         if let Self::Array(element, _) = self { element } else { self }
     }
 
-    /// What indexing gives, and how many of those there are.
+    /// The type of `value[i]` and the number of valid indices, if this type can be indexed.
     pub fn indexed(&self) -> Option<(Self, usize)> {
         match *self {
             Self::Array(ref element, length) => Some(((**element).clone(), length)),
@@ -149,35 +163,39 @@ impl Type {
         }
     }
 
-    /// Whether this type, or any that it is made of, passes `test`.
-    pub fn holds(&self, test: &impl Fn(&Self) -> bool) -> bool {
+    /// Whether this type, or any type that is nested in it, passes `test`.
+    pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self)
             || match self {
-                Self::Struct(definition) => definition.fields.iter().any(|field| field.ty.holds(test)),
-                Self::Array(element, _) => element.holds(test),
+                Self::Struct(definition) => definition.fields.iter().any(|field| field.ty.contains(test)),
+                Self::Array(element, _) => element.contains(test),
                 _ => false,
             }
     }
 
     pub fn holds_sampler(&self) -> bool {
-        self.holds(&|ty| matches!(ty, Self::Sampler(_)))
+        self.contains(&|ty| matches!(ty, Self::Sampler(_)))
     }
 
-    /// Calls `visit` with the path and type of each vector, matrix and sampler in it, in order.
+    /// Flattens structs and arrays. Calls `visit` with the path (such as `lights[1].color`) and the
+    /// type of each scalar, vector, matrix and sampler, in storage order.
     pub fn leaves(&self, path: &str, visit: &mut impl FnMut(&str, &Self)) {
         match self {
-            Self::Struct(definition) => definition
-                .fields
-                .iter()
-                .for_each(|field| field.ty.leaves(&format!("{path}.{}", field.name), visit)),
+            Self::Struct(definition) => {
+                for field in &definition.fields {
+                    field.ty.leaves(&format!("{path}.{}", field.name), visit);
+                }
+            }
             Self::Array(element, length) => {
-                (0..*length).for_each(|index| element.leaves(&format!("{path}[{index}]"), visit))
+                for index in 0..*length {
+                    element.leaves(&format!("{path}[{index}]"), visit);
+                }
             }
             leaf => visit(path, leaf),
         }
     }
 
-    /// The kind of each scalar in it, in order.
+    /// The type of each scalar in a value of this type, in storage order.
     pub fn scalars(&self) -> Vec<Scalar> {
         let mut scalars = Vec::new();
         self.leaves("", &mut |_, leaf| {
@@ -186,7 +204,8 @@ impl Type {
         scalars
     }
 
-    /// Whether two shaders mean the same type. Structs must agree in name and fields.
+    /// Whether two types from different shaders are the same. Structs must have the same name and
+    /// fields.
     pub fn matches(&self, other: &Self, with_precision: bool) -> bool {
         match (self, other) {
             (Self::Struct(a), Self::Struct(b)) => {

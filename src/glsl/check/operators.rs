@@ -1,12 +1,13 @@
-//! The types of operators.
+//! The typing rules of the operators.
 
-use crate::glsl::diagnostic::{Checked, Span, fail, require};
+use crate::glsl::ast::{Expr, ExprKind};
+use crate::glsl::diagnostic::{CompileResult, Span, fail, require};
 use crate::glsl::parse::Parser;
-use crate::glsl::tree::{Expr, ExprKind};
 use crate::glsl::types::Scalar::{Bool, Float, Int, Uint};
 use crate::glsl::types::Type;
 
-fn result_of(operator: &str, left: &Type, right: &Type) -> Option<Type> {
+/// The type of `left operator right`, or `None` if the operator does not accept these types.
+fn result_type(operator: &str, left: &Type, right: &Type) -> Option<Type> {
     if matches!(operator, "==" | "!=") {
         return (left == right && left.size() > 0 && !left.holds_sampler()).then_some(Type::BOOL);
     }
@@ -20,8 +21,10 @@ fn result_of(operator: &str, left: &Type, right: &Type) -> Option<Type> {
         "<" | ">" | "<=" | ">=" => (left == right && left.size() == 1).then_some(Type::BOOL),
         "<<" | ">>" => (are_integers && (b_rows == 1 || a_rows == b_rows)).then(|| left.clone()),
         _ if a != b || matches!(operator, "%" | "&" | "|" | "^") && !are_integers => None,
+        // A scalar is applied to every component of the other operand.
         _ if left.size() == 1 => Some(right.clone()),
         _ if right.size() == 1 => Some(left.clone()),
+        // With a matrix, `*` is the product of linear algebra, so the inner dimensions must agree.
         "*" if left.is_matrix() => (a_columns == b_rows).then_some(Type::Basic(Float, b_columns, a_rows)),
         "*" if right.is_matrix() => (a_rows == b_rows).then_some(Type::Basic(Float, 1, b_columns)),
         _ => (left == right).then(|| left.clone()),
@@ -29,22 +32,24 @@ fn result_of(operator: &str, left: &Type, right: &Type) -> Option<Type> {
 }
 
 impl Parser<'_> {
-    fn operation(&self, span: Span, operator: &str, left: &Type, right: &Type) -> Checked<Type> {
+    /// Like [`result_type`], but with an error message for types that do not fit.
+    fn binary_type(&self, span: Span, operator: &str, left: &Type, right: &Type) -> CompileResult<Type> {
         let hint = match (left.scalar(), right.scalar()) {
             (Some(Float), _) if operator == "%" => "; for floats, write `mod(a, b)`",
             (Some(Float), Some(Int)) | (Some(Int), Some(Float)) => {
-                "; GLSL does not mix int and float, so write 2.0 for 2, or convert with float(…)"
+                "; GLSL does not mix integers and floats, so write `2.0` instead of `2`, or convert with \
+                 `float(…)`"
             }
             (Some(_), Some(_)) if operator.starts_with(['<', '>']) && left == right => {
-                "; for vectors, there are `lessThan` and `greaterThan`"
+                "; to compare vectors, use `lessThan` or `greaterThan`"
             }
             _ => "",
         };
-        let Some(ty) = result_of(operator, left, right) else {
-            fail!(span, "`{operator}` cannot combine {left} and {right}{hint}")
+        let Some(ty) = result_type(operator, left, right) else {
+            fail!(span, "`{operator}` cannot be applied to the types `{left}` and `{right}`{hint}")
         };
-        if matches!(operator, "%" | "<<" | ">>" | "&" | "|" | "^") || left.holds(&Type::is_array) {
-            self.needs_300(span, &format!("`{operator}` for {left}"))?;
+        if matches!(operator, "%" | "<<" | ">>" | "&" | "|" | "^") || left.contains(&Type::is_array) {
+            self.require_es300(span, &format!("the operator `{operator}` on the type `{left}`"))?;
         }
         Ok(ty)
     }
@@ -55,40 +60,47 @@ impl Parser<'_> {
         operator: &'static str,
         left: Expr,
         right: Expr,
-    ) -> Checked<Expr> {
+    ) -> CompileResult<Expr> {
         Expr::new(
             span,
             ExprKind::Binary(operator),
-            self.operation(span, operator, &left.ty, &right.ty)?,
+            self.binary_type(span, operator, &left.ty, &right.ty)?,
             vec![left, right],
         )
     }
 
-    pub(crate) fn unary(&self, span: Span, operator: &'static str, operand: Expr) -> Checked<Expr> {
-        let suits = match operator {
+    pub(crate) fn unary(&self, span: Span, operator: &'static str, operand: Expr) -> CompileResult<Expr> {
+        let is_valid = match operator {
             "!" => operand.ty == Type::BOOL,
-            "~" => self.needs_300(span, "`~`").map(|()| matches!(operand.ty.scalar(), Some(Int | Uint)))?,
+            "~" => {
+                self.require_es300(span, "`~`").map(|()| matches!(operand.ty.scalar(), Some(Int | Uint)))?
+            }
             _ => matches!(operand.ty.scalar(), Some(Float | Int | Uint)),
         };
-        require!(suits, span, "`{operator}` does not apply to {}", operand.ty);
+        require!(is_valid, span, "`{operator}` cannot be applied to a value of type `{}`", operand.ty);
         Expr::new(span, ExprKind::Unary(operator), operand.ty.clone(), vec![operand])
     }
 
-    pub(crate) fn step(
+    pub(crate) fn increment_or_decrement(
         &mut self,
         span: Span,
         operator: &'static str,
         is_prefix: bool,
         target: Expr,
-    ) -> Checked<Expr> {
+    ) -> CompileResult<Expr> {
         require!(
             matches!(target.ty.scalar(), Some(Float | Int | Uint)),
             span,
-            "`{operator}` does not apply to {}",
+            "`{operator}` cannot be applied to a value of type `{}`",
             target.ty
         );
-        self.write_to(&target)?;
-        Expr::new(span, ExprKind::Step(&operator[..1], is_prefix), target.ty.clone(), vec![target])
+        self.check_lvalue(&target)?;
+        Expr::new(
+            span,
+            ExprKind::IncrementOrDecrement(&operator[..1], is_prefix),
+            target.ty.clone(),
+            vec![target],
+        )
     }
 
     pub(crate) fn assign(
@@ -97,42 +109,44 @@ impl Parser<'_> {
         operator: Option<&'static str>,
         target: Expr,
         value: Expr,
-    ) -> Checked<Expr> {
-        self.write_to(&target)?;
-        if target.ty.holds(&Type::is_array) {
-            self.needs_300(span, "assignment of whole arrays")?;
+    ) -> CompileResult<Expr> {
+        self.check_lvalue(&target)?;
+        if target.ty.contains(&Type::is_array) {
+            self.require_es300(span, "assignment of whole arrays")?;
         }
         match operator {
             Some(operator) => {
-                let ty = self.operation(span, operator, &target.ty, &value.ty)?;
+                let ty = self.binary_type(span, operator, &target.ty, &value.ty)?;
                 require!(
                     ty == target.ty,
                     span,
-                    "`{operator}=` gives a {ty} here, which does not fit in a {}",
+                    "the result of this `{operator}=` has type `{ty}`, so it cannot be stored in a \
+                     variable of type `{}`",
                     target.ty
                 );
             }
-            None => self.expect_type(&value, &target.ty, "the value")?,
+            None => self.expect_type(&value, &target.ty, "the assigned value")?,
         }
         Expr::new(span, ExprKind::Assign(operator), target.ty.clone(), vec![target, value])
     }
 
-    pub(crate) fn choose(&self, span: Span, operands: [Expr; 3]) -> Checked<Expr> {
+    pub(crate) fn conditional_operator(&self, span: Span, operands: [Expr; 3]) -> CompileResult<Expr> {
         let [condition, then, otherwise] = &operands;
         self.expect_type(condition, &Type::BOOL, "a condition")?;
-        self.expect_type(otherwise, &then.ty, "the second choice, like the first,")?;
+        self.expect_type(otherwise, &then.ty, "the value after `:`, like the one before it,")?;
         require!(
-            !then.ty.holds_sampler() && (self.is_300() || !then.ty.holds(&Type::is_array)),
+            !then.ty.holds_sampler() && (self.is_es300() || !then.ty.contains(&Type::is_array)),
             span,
-            "`?:` cannot choose between values of type {}",
+            "`?:` cannot choose between values of type `{}`; use an `if` instead",
             then.ty
         );
-        Expr::new(span, ExprKind::Choose, then.ty.clone(), operands.into())
+        Expr::new(span, ExprKind::Conditional, then.ty.clone(), operands.into())
     }
 
-    pub(crate) fn sequence(&self, span: Span, first: Expr, second: Expr) -> Checked<Expr> {
-        let (precision, sequence) =
-            (second.precision, Expr::new(span, ExprKind::Sequence, second.ty.clone(), vec![first, second])?);
-        Ok(Expr { precision, is_constant: sequence.is_constant && !self.is_300(), ..sequence })
+    /// Checks the comma operator.
+    pub(crate) fn sequence(&self, span: Span, first: Expr, second: Expr) -> CompileResult<Expr> {
+        let precision = second.precision;
+        let sequence = Expr::new(span, ExprKind::Sequence, second.ty.clone(), vec![first, second])?;
+        Ok(Expr { precision, is_constant: sequence.is_constant && !self.is_es300(), ..sequence })
     }
 }

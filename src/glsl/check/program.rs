@@ -1,60 +1,66 @@
-//! What can only be checked once a whole shader is read.
+//! The checks that need the whole shader: that `main` and every called function exist, that nothing is
+//! recursive, and that the outputs do not overlap.
 
-use crate::glsl::diagnostic::{Checked, Span, fail, require};
-use crate::glsl::tree::{Effect, Storage, Unit};
-use crate::glsl::{Stage, limits};
+use crate::glsl::ast::{Effect, Storage, TranslationUnit};
+use crate::glsl::diagnostic::{CompileResult, Span, fail, require};
+use crate::glsl::{ShaderStage, limits};
 
-/// `start` is the beginning of its file.
-pub(crate) fn check_whole(unit: &Unit, start: Span) -> Checked<()> {
+/// Checks a completely parsed shader. Errors that belong to no particular line are reported at `start`.
+pub(crate) fn check_shader(unit: &TranslationUnit, start: Span) -> CompileResult<()> {
     for function in unit.functions.iter().filter(|function| function.body.is_none()) {
-        if let Some(span) = function.called_at {
-            fail!(span, "`{}` is declared, but its body is nowhere", function.name);
+        if let Some(span) = function.first_call {
+            fail!(span, "the function `{}` is declared and called, but it is never defined", function.name);
         }
     }
     require!(
         unit.functions.iter().any(|function| function.name == "main" && function.body.is_some()),
         start,
-        "a shader needs a `void main() {{ … }}`"
+        "this shader has no `main` function; add `void main() {{ … }}`"
     );
     check_recursion(unit)?;
-    if unit.stage == Stage::Fragment { check_outputs(unit) } else { Ok(()) }
+    if unit.stage == ShaderStage::Fragment { check_outputs(unit) } else { Ok(()) }
 }
 
-/// Strikes off the functions that call nothing else that is left. Any that remain go in a circle.
-fn check_recursion(unit: &Unit) -> Checked<()> {
+/// Looks for a cycle in the call graph with a topological sort (Kahn's algorithm). A function is
+/// removed once everything that it calls has been removed, so any that remain lead into a cycle.
+fn check_recursion(unit: &TranslationUnit) -> CompileResult<()> {
     let callees = |id: usize| {
         unit.effects[unit.functions[id].effects.clone()]
             .iter()
             .filter_map(|effect| if let Effect::Calls(callee) = effect { Some(*callee) } else { None })
     };
-    let (mut calls_left, mut callers) =
-        (vec![0; unit.functions.len()], vec![Vec::new(); unit.functions.len()]);
-    for (caller, callee) in
-        (0..unit.functions.len()).flat_map(|caller| callees(caller).map(move |callee| (caller, callee)))
-    {
-        calls_left[caller] += 1;
-        callers[callee].push(caller);
+    let mut calls_left = vec![0; unit.functions.len()];
+    let mut callers = vec![Vec::new(); unit.functions.len()];
+    for (caller, count) in calls_left.iter_mut().enumerate() {
+        for callee in callees(caller) {
+            *count += 1;
+            callers[callee].push(caller);
+        }
     }
     let mut done: Vec<usize> = (0..calls_left.len()).filter(|&id| calls_left[id] == 0).collect();
     while let Some(id) = done.pop() {
         for &caller in &callers[id] {
             calls_left[caller] -= 1;
-            done.extend((calls_left[caller] == 0).then_some(caller));
+            if calls_left[caller] == 0 {
+                done.push(caller);
+            }
         }
     }
-    // Following calls for long enough ends within the circle itself.
+    // A remaining function may only call into the cycle. Following as many calls as there are functions
+    // is sure to end on one that is part of it.
     let next = |&id: &usize| callees(id).find(|&callee| calls_left[callee] > 0);
     match std::iter::successors(calls_left.iter().position(|&left| left > 0), next).nth(calls_left.len()) {
         Some(id) => fail!(
             unit.functions[id].span,
-            "`{}` comes to call itself, and GLSL has no recursion; use a loop",
+            "`{}` calls itself, directly or through other functions, but GLSL does not allow recursion; \
+             use a loop instead",
             unit.functions[id].name
         ),
         None => Ok(()),
     }
 }
 
-fn check_outputs(unit: &Unit) -> Checked<()> {
+fn check_outputs(unit: &TranslationUnit) -> CompileResult<()> {
     let colors: Vec<_> = unit
         .interface(Storage::Out)
         .map(|(_, output)| output)
@@ -62,7 +68,7 @@ fn check_outputs(unit: &Unit) -> Checked<()> {
         .collect();
     let mut taken = [false; limits::DRAW_BUFFERS];
     for output in &colors {
-        let span = output.used_at.filter(|_| output.is_predeclared).unwrap_or(output.span);
+        let span = output.first_use.filter(|_| output.is_predeclared).unwrap_or(output.span);
         require!(
             colors.len() == 1 || !output.is_predeclared,
             span,
@@ -72,15 +78,19 @@ fn check_outputs(unit: &Unit) -> Checked<()> {
         require!(
             colors.len() == 1 || output.qualifiers.location.is_some(),
             span,
-            "with several outputs, each needs a `layout(location = …)`"
+            "when a shader has several outputs, each of them needs a `layout(location = …)`"
         );
-        let (first, count) =
-            (output.qualifiers.location.unwrap_or(0), output.ty.size() / output.ty.element().size());
-        let Some(places) = taken.get_mut(first..first + count) else {
-            fail!(span, "there are only {} outputs", limits::DRAW_BUFFERS)
+        let first = output.qualifiers.location.unwrap_or(0);
+        let count = output.ty.size() / output.ty.element().size();
+        let Some(locations) = taken.get_mut(first..first + count) else {
+            fail!(
+                span,
+                "this location is too high; a shader can have at most {} outputs, numbered from 0",
+                limits::DRAW_BUFFERS
+            )
         };
-        require!(!places.contains(&true), span, "another output already has this location");
-        places.fill(true);
+        require!(!locations.contains(&true), span, "another output already has this location");
+        locations.fill(true);
     }
     Ok(())
 }

@@ -1,55 +1,68 @@
-//! Control flow, turned into masks.
+//! Lowers control flow to execution masks.
+//!
+//! An `if` narrows the mask for each of its sides, and afterwards selects between their results. A
+//! `break`, `continue` or `return` sets the current path aside at its jump target, and carries on with
+//! an empty mask. When lowering reaches the target, the paths that wait there are joined again.
 
 use std::rc::Rc;
 
-use super::{Landing, Lowerer, Path, Scalars};
-use crate::glsl::diagnostic::{Checked, Span};
+use super::{JumpTarget, Lowerer, Path, Scalars};
+use crate::glsl::ast::{Expr, FunctionId, Loop, Stmt};
+use crate::glsl::diagnostic::{CompileResult, Span};
 use crate::glsl::ir::{Definition, Node, Phi, TRUE, Value};
 use crate::glsl::run::ops::Op;
-use crate::glsl::tree::{Expr, FunctionId, Loop, Stmt};
 
 impl Lowerer<'_> {
+    /// Whether it is known at compile time that no lane is on this path.
     fn is_dead(&self, path: &Path) -> bool {
-        self.ir.constant(path.mask) == Some(0)
+        self.ir.as_constant(path.mask) == Some(0)
     }
 
-    pub(super) fn statement(&mut self, statement: &Stmt) -> Checked<()> {
+    pub(super) fn statement(&mut self, statement: &Stmt) -> CompileResult<()> {
         match statement {
-            Stmt::Expr(expr) => drop(self.expr(expr)?),
+            Stmt::Expr(expr) => {
+                self.expr(expr)?;
+            }
             Stmt::Declare(id, initial) => {
-                let zeros = vec![self.ir.bits(0); self.unit.variables[*id].ty.size()];
-                let scalars = initial.as_ref().map_or(Ok(zeros), |initial| self.expr(initial))?;
+                let zeros = vec![self.ir.const_bits(0); self.unit.variables[*id].ty.size()];
+                let scalars = match initial {
+                    Some(initial) => self.expr(initial)?,
+                    None => zeros,
+                };
                 self.store(*id, scalars);
             }
             Stmt::Block(statements) => self.block(statements)?,
             Stmt::If(condition, branches) => {
-                let (span, condition) = (condition.span, self.expr(condition)?[0]);
+                let span = condition.span;
+                let condition = self.expr(condition)?[0];
                 self.branch(condition, span, |this, side| {
                     this.statement(&branches[side]).map(|()| Vec::new())
                 })?;
             }
-            Stmt::Loop(looped) => self.looped(looped)?,
+            Stmt::Loop(loop_node) => self.loop_statement(loop_node)?,
             Stmt::Switch(selector, sections) => self.switch(selector, sections)?,
-            Stmt::Break => self.jump(&[Landing::LoopEnd, Landing::SwitchEnd]),
-            Stmt::Continue => self.jump(&[Landing::NextRound]),
+            Stmt::Break => self.jump(&[JumpTarget::LoopEnd, JumpTarget::SwitchEnd]),
+            Stmt::Continue => self.jump(&[JumpTarget::NextIteration]),
             Stmt::Return(value) => {
                 let result = value.as_ref().map_or(Ok(Vec::new()), |value| self.expr(value))?;
                 self.store(self.result(), result);
                 self.leave_function();
             }
-            // The lane runs on, since its neighbours may need it for derivatives.
+            // A discarded lane keeps running, because its neighbours may need its values for
+            // derivatives.
             Stmt::Discard => self.bind(self.discarded(), vec![Definition::Constant(TRUE)]),
         }
         Ok(())
     }
 
-    fn block(&mut self, statements: &[Stmt]) -> Checked<()> {
+    fn block(&mut self, statements: &[Stmt]) -> CompileResult<()> {
         let mask = self.path.mask;
         for (index, statement) in statements.iter().enumerate() {
             if self.is_dead(&self.path) {
                 break;
             }
-            // Some lanes have jumped away. If all have, the rest can be skipped.
+            // Some lanes may have jumped away. Make the rest a region, so that it is skipped if all
+            // have.
             if self.path.mask != mask {
                 let span = statement.expressions().first().map_or(Span::default(), |expr| expr.span);
                 return self.region(span, |this| this.block(&statements[index..]));
@@ -59,34 +72,46 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    /// Lowers code that is skipped when no lane is on the present path.
-    fn region<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
-        let (mask, outer) = (self.path.mask, self.ir.open());
-        let jumps_before: Vec<usize> = self.landings.iter().map(|landing| landing.1.len()).collect();
+    /// Lowers code into a region, which is skipped at run time if no lane is on the current path.
+    fn region<T>(
+        &mut self,
+        span: Span,
+        lower: impl FnOnce(&mut Self) -> CompileResult<T>,
+    ) -> CompileResult<T> {
+        let mask = self.path.mask;
+        let outer = self.ir.open();
+        let jumps_before: Vec<usize> = self.jump_targets.iter().map(|target| target.1.len()).collect();
         self.depth += 1;
-        let result = self.spend(self.path.variables.len() / 4, span).and_then(|()| lower(self))?;
+        self.count_work(self.path.variables.len() / 4, span)?;
+        let result = lower(self)?;
         self.depth -= 1;
         self.ir.close(outer, |body| Node::Region(mask, span, body));
-        // A mask from skipped code is arbitrary, and must come out as no lanes.
-        let jumped =
-            self.landings.iter_mut().zip(jumps_before).flat_map(|(landing, before)| &mut landing.1[before..]);
+        // A mask that was computed in a skipped region is arbitrary. Combining it with the region's own
+        // mask, which is empty in that case, makes it empty too.
+        let jumped = self
+            .jump_targets
+            .iter_mut()
+            .zip(jumps_before)
+            .flat_map(|(target, before)| &mut target.1[before..]);
         for path in jumped.chain([&mut self.path]).filter(|path| path.mask != mask) {
             path.mask = self.ir.binary(Op::And, path.mask, mask);
         }
         Ok(result)
     }
 
-    /// Lowers both sides of a branch, 0 for true and 1 for false, and selects between their values.
+    /// Lowers both sides of a branch, and selects between the values that they produce. `lower` is
+    /// called with 0 for the side where `condition` is true, and with 1 for the other side.
     pub(super) fn branch(
         &mut self,
         condition: Value,
         span: Span,
-        lower: impl Fn(&mut Self, usize) -> Checked<Scalars>,
-    ) -> Checked<Scalars> {
-        if let Some(bits) = self.ir.constant(condition) {
+        lower: impl Fn(&mut Self, usize) -> CompileResult<Scalars>,
+    ) -> CompileResult<Scalars> {
+        if let Some(bits) = self.ir.as_constant(condition) {
             return lower(self, usize::from(bits == 0));
         }
-        let (start, opposite) = (self.path.clone(), self.ir.not(condition));
+        let start = self.path.clone();
+        let opposite = self.ir.not(condition);
         let masks = [condition, opposite].map(|holds| self.ir.binary(Op::And, start.mask, holds));
         self.path.mask = masks[0];
         let then = self.region(span, |this| lower(this, 0))?;
@@ -105,12 +130,12 @@ impl Lowerer<'_> {
             .collect())
     }
 
-    /// Merges `other` into the present path. `is_other` tells its lanes apart.
+    /// Merges `other` into the current path. `is_other` is true in the lanes that come from `other`.
     fn join(&mut self, other: Path, is_other: Value) {
         if self.is_dead(&self.path) {
             self.path = other;
         } else if !self.is_dead(&other) {
-            let zero = self.ir.bits(0);
+            let zero = self.ir.const_bits(0);
             for (ours, theirs) in
                 self.path.variables.iter_mut().zip(other.variables).filter(|(ours, theirs)| **ours != *theirs)
             {
@@ -129,90 +154,105 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Sends the present path to the innermost landing of one of these kinds.
-    fn jump(&mut self, kinds: &[Landing]) {
-        let path = self.path.clone();
-        self.landings
-            .iter_mut()
-            .rfind(|landing| kinds.contains(&landing.0))
-            .into_iter()
-            .for_each(|landing| landing.1.push(path.clone()));
-        self.path.mask = self.ir.bits(0);
+    /// Sends the lanes of the current path to the innermost jump target that is one of `kinds`.
+    fn jump(&mut self, kinds: &[JumpTarget]) {
+        if let Some((_, paths)) = self.jump_targets.iter_mut().rfind(|(kind, _)| kinds.contains(kind)) {
+            paths.push(self.path.clone());
+        }
+        self.path.mask = self.ir.const_bits(0);
     }
 
-    /// Out of a loop, a return is a break, with a flag that has it go on afterwards.
+    /// Lowers a `return`. Inside a loop it acts as a `break` that sets a flag, and the code after the
+    /// loop tests the flag and returns again.
     fn leave_function(&mut self) {
         self.bind(self.has_returned(), vec![Definition::Constant(TRUE)]);
-        self.jump(&[Landing::FunctionEnd, Landing::LoopEnd]);
+        self.jump(&[JumpTarget::FunctionEnd, JumpTarget::LoopEnd]);
     }
 
-    /// Lowers code with a landing at its end, and returns the paths that jumped there.
-    fn jumps_in(
+    /// Lowers code that has a jump target at its end, and returns the paths that jumped to it.
+    fn collect_jumps(
         &mut self,
-        landing: Landing,
-        lower: impl FnOnce(&mut Self) -> Checked<()>,
-    ) -> Checked<Vec<Path>> {
-        self.landings.push((landing, Vec::new()));
+        target: JumpTarget,
+        lower: impl FnOnce(&mut Self) -> CompileResult<()>,
+    ) -> CompileResult<Vec<Path>> {
+        self.jump_targets.push((target, Vec::new()));
         lower(self)?;
-        Ok(self.landings.pop().map(|landing| landing.1).unwrap_or_default())
+        Ok(self.jump_targets.pop().map(|target| target.1).unwrap_or_default())
     }
 
-    fn land(&mut self, jumps: Vec<Path>) {
-        jumps.into_iter().rev().for_each(|path| self.join(path.clone(), path.mask));
+    /// Merges the paths that jumped to this point into the current path.
+    fn join_jumps(&mut self, jumps: Vec<Path>) {
+        for path in jumps.into_iter().rev() {
+            let mask = path.mask;
+            self.join(path, mask);
+        }
     }
 
-    /// Lowers a function whose parameters are set, and returns its result.
-    pub(super) fn inline(&mut self, id: FunctionId) -> Checked<Scalars> {
-        let (function, caller, mask) =
-            (&self.unit.functions[id], std::mem::replace(&mut self.function, id), self.path.mask);
-        let (result, has_returned) = (self.result(), self.has_returned());
-        (self.path.variables[result], self.path.variables[has_returned]) = (None, None);
-        let jumps = self.jumps_in(Landing::FunctionEnd, |this| {
-            function.body.iter().try_for_each(|body| this.statement(body))
+    /// Lowers the body of a function whose parameters have been assigned, and returns its result.
+    pub(super) fn inline(&mut self, id: FunctionId) -> CompileResult<Scalars> {
+        let function = &self.unit.functions[id];
+        let caller = std::mem::replace(&mut self.function, id);
+        let mask = self.path.mask;
+        let result = self.result();
+        let has_returned = self.has_returned();
+        self.path.variables[result] = None;
+        self.path.variables[has_returned] = None;
+        let jumps = self.collect_jumps(JumpTarget::FunctionEnd, |this| {
+            if let Some(body) = &function.body {
+                this.statement(body)?;
+            }
+            Ok(())
         })?;
-        self.land(jumps);
+        self.join_jumps(jumps);
         let scalars = self.load(result, function.result.size()).to_vec();
-        (self.function, self.path.mask) = (caller, mask);
+        self.function = caller;
+        self.path.mask = mask;
         Ok(scalars)
     }
 
-    fn switch(&mut self, selector: &Expr, sections: &[(Vec<Option<u32>>, Stmt)]) -> Checked<()> {
-        let (span, selector, start) = (selector.span, self.expr(selector)?[0], self.path.clone());
+    fn switch(&mut self, selector: &Expr, sections: &[(Vec<Option<u32>>, Stmt)]) -> CompileResult<()> {
+        let span = selector.span;
+        let selector = self.expr(selector)?[0];
+        let start = self.path.clone();
         let matching = |this: &mut Self, labels: &mut dyn Iterator<Item = u32>| {
-            labels.fold(this.ir.bits(0), |any, label| {
-                let is_equal = this.ir.with(Op::IntEqual, selector, f32::from_bits(label));
+            labels.fold(this.ir.const_bits(0), |any, label| {
+                let is_equal = this.ir.binary_bits(Op::IntEqual, selector, label);
                 this.ir.binary(Op::Or, any, is_equal)
             })
         };
+        // `default` takes the lanes that match no label. Without a `default`, they skip to the end.
         let any_label =
             matching(self, &mut sections.iter().flat_map(|section| &section.0).flatten().copied());
         let mut unmatched = self.ir.not(any_label);
-        self.path.mask = self.ir.bits(0);
+        self.path.mask = self.ir.const_bits(0);
         let enter = |this: &mut Self, lanes: Value| {
             let mask = this.ir.binary(Op::And, start.mask, lanes);
             this.join(Path { mask, ..start.clone() }, mask);
         };
-        let jumps = self.jumps_in(Landing::SwitchEnd, |this| {
-            sections.iter().try_for_each(|(labels, body)| {
+        let jumps = self.collect_jumps(JumpTarget::SwitchEnd, |this| {
+            for (labels, body) in sections {
                 let mut lanes = matching(this, &mut labels.iter().flatten().copied());
                 if labels.contains(&None) {
-                    let none = this.ir.bits(0);
-                    lanes = this.ir.binary(Op::Or, lanes, std::mem::replace(&mut unmatched, none));
+                    lanes = this.ir.binary(Op::Or, lanes, unmatched);
+                    unmatched = this.ir.const_bits(0);
                 }
+                // The lanes that match join those that fall through from the section above.
                 enter(this, lanes);
-                this.region(span, |this| this.statement(body))
-            })
+                this.region(span, |this| this.statement(body))?;
+            }
+            Ok(())
         })?;
         enter(self, unmatched);
-        self.land(jumps);
+        self.join_jumps(jumps);
         Ok(())
     }
 
-    fn looped(&mut self, looped: &Loop) -> Checked<()> {
-        self.statement(&looped.init)?;
+    fn loop_statement(&mut self, loop_node: &Loop) -> CompileResult<()> {
+        self.statement(&loop_node.init)?;
+        // The loop-carried variables, with their sizes, are all those that an iteration may change.
         let mut carried: Vec<(usize, usize)> = self
             .unit
-            .written_by(looped.effects.clone())
+            .written_by(loop_node.effects.clone())
             .into_iter()
             .map(|id| (id, self.unit.variables[id].ty.size()))
             .collect();
@@ -223,34 +263,43 @@ impl Lowerer<'_> {
             (self.hazard(), 1),
         ]);
         let initial: Vec<Rc<Scalars>> = carried.iter().map(|&(id, size)| self.load(id, size)).collect();
-        let (start, outer) = (self.path.clone(), self.ir.open());
+        let start = self.path.clone();
+        let outer = self.ir.open();
 
-        // In the body, each variable that it changes is a phi: its value at the start of a round.
+        // Inside the body, each of them is a φ: its value at the start of the current iteration.
         let running = self.ir.define(Definition::Phi);
-        carried.iter().for_each(|&(id, size)| self.bind(id, vec![Definition::Phi; size]));
+        for &(id, size) in &carried {
+            self.bind(id, vec![Definition::Phi; size]);
+        }
         let at_start: Vec<Rc<Scalars>> = carried.iter().map(|&(id, size)| self.load(id, size)).collect();
         self.path.mask = running;
-        let mut ends = self.jumps_in(Landing::LoopEnd, |this| this.round(looped))?;
+        let mut ends = self.collect_jumps(JumpTarget::LoopEnd, |this| this.iteration(loop_node))?;
         let mut phis = vec![Phi { value: running, initial: start.mask, next: self.path.mask }];
         ends.push(std::mem::replace(&mut self.path, start));
         ends.retain(|end| !self.is_dead(end));
 
-        // A lane that has left the loop keeps its values through the rounds of the others.
+        // The next value of a φ is selected from the paths on which an iteration can end. A lane that
+        // has left the loop is on none of them, so it keeps its values while the other lanes go on.
         for ((&(id, _), initial), at_start) in carried.iter().zip(initial).zip(at_start) {
-            let after = initial.iter().zip(&*at_start).enumerate().map(|(index, (&initial, &value))| {
-                let changes = ends
-                    .iter()
-                    .filter_map(|end| Some((end.mask, *end.variables[id].as_ref()?.get(index)?)))
-                    .filter(|change| change.1 != value);
-                let next = changes.fold(value, |next, (mask, changed)| self.ir.select(mask, changed, next));
+            let mut after = Vec::new();
+            for (index, (&initial, &value)) in initial.iter().zip(&*at_start).enumerate() {
+                let mut next = value;
+                for end in &ends {
+                    let at_end = end.variables[id].as_ref().and_then(|scalars| scalars.get(index));
+                    if let Some(&changed) = at_end
+                        && changed != value
+                    {
+                        next = self.ir.select(end.mask, changed, next);
+                    }
+                }
                 phis.push(Phi { value, initial, next });
-                if next == value { initial } else { value }
-            });
-            let after = after.collect();
+                after.push(if next == value { initial } else { value });
+            }
             self.store(id, after);
         }
-        self.ir.close(outer, |body| Node::Loop(phis, looped.span, body));
+        self.ir.close(outer, |body| Node::Loop(phis, loop_node.span, body));
 
+        // The lanes that left the loop with a `return` go on to leave the function.
         let has_returned = self.load(self.has_returned(), 1)[0];
         let leave = |this: &mut Self, side: usize| {
             if side == 0 {
@@ -258,37 +307,43 @@ impl Lowerer<'_> {
             }
             Ok(Vec::new())
         };
-        self.branch(has_returned, looped.span, leave).map(drop)
+        self.branch(has_returned, loop_node.span, leave).map(drop)
     }
 
-    fn round(&mut self, looped: &Loop) -> Checked<()> {
-        if looped.keyword != "do" {
-            self.test(looped)?;
+    /// Lowers one iteration of a loop: the condition, the body and the step.
+    fn iteration(&mut self, loop_node: &Loop) -> CompileResult<()> {
+        if loop_node.keyword != "do" {
+            self.loop_condition(loop_node)?;
         }
-        self.region(looped.span, |this| {
-            let jumps = this.jumps_in(Landing::NextRound, |this| this.statement(&looped.body))?;
-            this.land(jumps);
-            looped.step.iter().try_for_each(|step| this.expr(step).map(drop))?;
-            if looped.keyword == "do" { this.test(looped) } else { Ok(()) }
+        self.region(loop_node.span, |this| {
+            let jumps =
+                this.collect_jumps(JumpTarget::NextIteration, |this| this.statement(&loop_node.body))?;
+            this.join_jumps(jumps);
+            if let Some(step) = &loop_node.step {
+                this.expr(step)?;
+            }
+            if loop_node.keyword == "do" { this.loop_condition(loop_node) } else { Ok(()) }
         })
     }
 
-    /// Breaks where the condition fails, and where the fragment is discarded.
-    fn test(&mut self, looped: &Loop) -> Checked<()> {
-        let mut goes_on = self.ir.bits(TRUE);
-        if let Some((declaration, condition)) = &looped.test {
+    /// Lowers a loop's condition. A lane leaves the loop if the condition is false or if it has been
+    /// discarded.
+    fn loop_condition(&mut self, loop_node: &Loop) -> CompileResult<()> {
+        let mut continues = self.ir.const_bits(TRUE);
+        if let Some((declaration, condition)) = &loop_node.condition {
             self.statement(declaration)?;
-            goes_on = self.expr(condition)?[0];
+            continues = self.expr(condition)?[0];
         }
         if self.unit.discards {
             let discarded = self.load(self.discarded(), 1)[0];
             let is_kept = self.ir.not(discarded);
-            goes_on = self.ir.binary(Op::And, goes_on, is_kept);
+            continues = self.ir.binary(Op::And, continues, is_kept);
         }
-        let (mask, stops) = (self.path.mask, self.ir.not(goes_on));
+        let mask = self.path.mask;
+        let stops = self.ir.not(continues);
         self.path.mask = self.ir.binary(Op::And, mask, stops);
-        self.jump(&[Landing::LoopEnd]);
-        self.path.mask = self.ir.binary(Op::And, mask, goes_on);
+        self.jump(&[JumpTarget::LoopEnd]);
+        self.path.mask = self.ir.binary(Op::And, mask, continues);
         Ok(())
     }
 }

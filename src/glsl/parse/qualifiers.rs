@@ -1,21 +1,21 @@
-//! Qualifiers and type specifiers: all that stands before a declared name.
+//! Parses qualifiers and type specifiers, which come before the name in a declaration.
 
 use std::sync::Arc;
 
 use super::{Parser, Symbol};
-use crate::glsl::diagnostic::{Checked, Span, fail, require};
-use crate::glsl::token::{Kind, integer};
-use crate::glsl::tree::{Qualifiers, Storage};
+use crate::glsl::ast::{Qualifiers, Storage};
+use crate::glsl::diagnostic::{CompileResult, Span, fail, require};
+use crate::glsl::lexer::{TokenKind, integer};
 use crate::glsl::types::{Field, Precision, Scalar, Struct, Type};
-use crate::glsl::{Stage, limits};
+use crate::glsl::{ShaderStage, limits};
 
-/// Qualifiers as they were written.
+/// The qualifiers of a declaration, including those that are checked but not kept in the syntax tree.
 #[derive(Clone, Default)]
-pub(super) struct Written {
+pub(super) struct ParsedQualifiers {
     pub qualifiers: Qualifiers,
-    /// `flat`, `smooth` or `centroid` was given.
+    /// Whether `flat`, `smooth` or `centroid` was written.
     pub is_interpolated: bool,
-    /// A block's packing and its order of matrices.
+    /// The packing (such as `std140`) and the matrix order (such as `row_major`) of a uniform block.
     pub layout: [Option<&'static str>; 2],
     pub has_layout: bool,
 }
@@ -39,6 +39,7 @@ const QUALIFIERS: [&str; 15] = [
 ];
 
 impl Parser<'_> {
+    /// The type that the token `ahead` places from here names, if it names one.
     pub(super) fn type_at(&self, ahead: usize) -> Option<Type> {
         let word = &self.peek(ahead).text;
         self.language.type_named(word).or_else(|| {
@@ -51,100 +52,117 @@ impl Parser<'_> {
         if (QUALIFIERS.contains(&word) || word == "struct") && self.language.is_keyword(word) {
             return true;
         }
-        // A type may also begin a constructor, such as `float[2](…)`.
-        let mut level = 0;
-        let is_after_brackets = |&ahead: &usize| {
-            let (token, was_within) = (self.peek(ahead), level > 0);
-            level += i32::from(token.is("[")) - i32::from(token.is("]"));
-            level == 0 && !was_within || token.kind == Kind::End
-        };
-        self.type_at(0).is_some()
-            && (1..).find(is_after_brackets).is_some_and(|ahead| !self.peek(ahead).is("("))
+        // A type can also begin a constructor, such as `float[2](…)`, so look past any brackets for a
+        // `(`.
+        if self.type_at(0).is_none() {
+            return false;
+        }
+        let mut ahead = 1;
+        let mut depth = 0;
+        loop {
+            let token = self.peek(ahead);
+            let was_inside = depth > 0;
+            depth += i32::from(token.is("[")) - i32::from(token.is("]"));
+            if depth == 0 && !was_inside || token.kind == TokenKind::End {
+                return !token.is("(");
+            }
+            ahead += 1;
+        }
     }
 
-    pub(super) fn precision(&mut self) -> Checked<Option<Precision>> {
-        let (span, words) = (
-            self.span(),
-            [("lowp", Precision::Low), ("mediump", Precision::Medium), ("highp", Precision::High)],
-        );
+    pub(super) fn precision(&mut self) -> CompileResult<Option<Precision>> {
+        let span = self.span();
+        let words = [("lowp", Precision::Low), ("mediump", Precision::Medium), ("highp", Precision::High)];
         let precision = words.into_iter().find(|(word, _)| self.eat(word)).map(|(_, precision)| precision);
         if precision == Some(Precision::High) && !self.is_in_prelude() {
-            self.unit.highp_at.get_or_insert(span);
+            self.unit.first_highp.get_or_insert(span);
         }
         Ok(precision)
     }
 
-    /// In the order that the language demands.
-    pub(super) fn qualifiers(&mut self) -> Checked<Written> {
-        let (span, mut written) = (self.span(), Written::default());
-        if self.is_300() && self.eat("layout") {
-            self.layout(&mut written)?;
+    /// Parses qualifiers, which the language requires to be in a fixed order.
+    pub(super) fn qualifiers(&mut self) -> CompileResult<ParsedQualifiers> {
+        let span = self.span();
+        let mut parsed = ParsedQualifiers::default();
+        if self.is_es300() && self.eat("layout") {
+            self.layout(&mut parsed)?;
         }
-        written.qualifiers.is_invariant = self.eat("invariant");
-        if self.is_300() {
-            written.qualifiers.is_flat = self.eat("flat");
-            written.is_interpolated =
-                (written.qualifiers.is_flat || self.eat("smooth")) | self.eat("centroid");
+        parsed.qualifiers.is_invariant = self.eat("invariant");
+        if self.is_es300() {
+            parsed.qualifiers.is_flat = self.eat("flat");
+            let has_interpolation = parsed.qualifiers.is_flat || self.eat("smooth");
+            let is_centroid = self.eat("centroid");
+            parsed.is_interpolated = has_interpolation || is_centroid;
         }
-        let (is_vertex, has_old_words) =
-            (self.unit.stage == Stage::Vertex, !self.is_300() || self.language.is_lenient);
+        let is_vertex = self.unit.stage == ShaderStage::Vertex;
+        let allows_es100_keywords = !self.is_es300() || self.language.is_lenient;
         let word = self.peek(0).clone();
-        written.qualifiers.storage = match &*word.text {
+        parsed.qualifiers.storage = match &*word.text {
             "const" => Storage::Const,
             "uniform" => Storage::Uniform,
-            "attribute" | "varying" if !has_old_words => {
-                fail!(word.span, "GLSL ES 3.00 writes `in` and `out` in place of `{}`", word.text)
+            "attribute" | "varying" if !allows_es100_keywords => {
+                fail!(
+                    word.span,
+                    "GLSL ES 3.00 does not have `{}`; write `in` for an input or `out` for an output",
+                    word.text
+                )
             }
             "attribute" if !is_vertex => {
-                fail!(word.span, "only a vertex shader has attributes; pass the value on in a varying")
+                fail!(
+                    word.span,
+                    "only a vertex shader can have attributes; use a varying to pass the value to the \
+                     fragment shader"
+                )
             }
             "attribute" => Storage::In,
             "varying" if is_vertex => Storage::Out,
             "varying" => Storage::In,
-            "in" | "out" if !self.is_300() && !self.is_in_prelude() => {
+            "in" | "out" if !self.is_es300() && !self.is_in_prelude() => {
                 fail!(
                     word.span,
-                    "GLSL ES 1.00 writes `attribute` and `varying`; for `{}`, put `#version 300 es` on the first line",
+                    "GLSL ES 1.00 does not have `{}` variables; use `attribute` or `varying`, or put \
+                     `#version 300 es` on the first line",
                     word.text
                 )
             }
             "in" => Storage::In,
             "out" => Storage::Out,
-            _ => Storage::Plain,
+            _ => Storage::Unqualified,
         };
-        if written.qualifiers.storage != Storage::Plain {
-            self.take();
+        if parsed.qualifiers.storage != Storage::Unqualified {
+            self.advance();
         }
-        written.qualifiers.precision = self.precision()?;
+        parsed.qualifiers.precision = self.precision()?;
         let next = &*self.peek(0).text;
         require!(
             !(QUALIFIERS.contains(&next) && self.language.is_keyword(next)),
             span,
-            "`{next}` is out of place; the order is as in `invariant flat out highp vec3 name`"
+            "`{next}` is in the wrong place; qualifiers go in this order: `invariant flat out highp vec3 \
+             name`"
         );
-        Ok(written)
+        Ok(parsed)
     }
 
-    fn layout(&mut self, written: &mut Written) -> Checked<()> {
-        written.has_layout = true;
+    fn layout(&mut self, parsed: &mut ParsedQualifiers) -> CompileResult<()> {
+        parsed.has_layout = true;
         self.expect("(")?;
         loop {
-            let word = self.take();
-            match ["shared", "packed", "std140", "row_major", "column_major"]
-                .into_iter()
-                .enumerate()
-                .find(|(_, known)| word.is(known))
-            {
-                Some((index, known)) => written.layout[index / 3] = Some(known),
-                None if word.is("location") => {
+            let word = self.advance();
+            let find = |words: &[&'static str]| words.iter().copied().find(|known| word.is(known));
+            let packing = find(&["shared", "packed", "std140"]);
+            let matrix_order = find(&["row_major", "column_major"]);
+            match &*word.text {
+                _ if packing.is_some() => parsed.layout[0] = packing,
+                _ if matrix_order.is_some() => parsed.layout[1] = matrix_order,
+                "location" => {
                     self.expect("=")?;
-                    let number = self.take();
+                    let number = self.advance();
                     let location =
                         integer(number.text.trim_end_matches(['u', 'U'])).filter(|&location| location < 1024);
-                    require!(location.is_some(), number.span, "a location is a small whole number");
-                    written.qualifiers.location = location.map(|location| location as usize);
+                    require!(location.is_some(), number.span, "a location must be an integer from 0 to 1023");
+                    parsed.qualifiers.location = location.map(|location| location as usize);
                 }
-                None => fail!(word.span, "GLSL ES 3.00 has no layout `{}`", word.text),
+                _ => fail!(word.span, "`{}` is not a layout qualifier in GLSL ES 3.00", word.text),
             }
             if !self.eat(",") {
                 return self.expect(")");
@@ -152,30 +170,30 @@ impl Parser<'_> {
         }
     }
 
-    /// A type, which may be a struct's definition or have an array's length.
-    pub(super) fn specifier(&mut self) -> Checked<Type> {
+    /// Parses a type. It may be the definition of a struct, and may be followed by an array length.
+    pub(super) fn specifier(&mut self) -> CompileResult<Type> {
         let span = self.span();
         let ty = match self.type_at(0) {
-            _ if self.eat("struct") => self.nested(false, Self::definition)?,
+            _ if self.eat("struct") => self.nested(false, Self::struct_definition)?,
             Some(ty) => {
-                self.take();
+                self.advance();
                 ty
             }
             None if Type::named(&self.peek(0).text).is_some() => {
-                return self.needs_300(span, &self.describe_next()).map(|()| Type::Void);
+                return self.require_es300(span, &self.describe_next()).map(|()| Type::Void);
             }
             None => {
-                fail!(span, "expected a type here, such as `float` or `vec3`, not {}", self.describe_next())
+                fail!(span, "expected a type such as `float` or `vec3`, but found {}", self.describe_next())
             }
         };
         if self.peek(0).is("[") {
-            self.needs_300(span, "array types such as `float[3]`")?;
+            self.require_es300(span, "array types such as `float[3]`")?;
         }
         self.array_suffix(ty)
     }
 
-    /// `ty`, or an array of it if brackets follow.
-    pub(super) fn array_suffix(&mut self, ty: Type) -> Checked<Type> {
+    /// Returns an array of `ty` if brackets come next, and otherwise `ty` itself.
+    pub(super) fn array_suffix(&mut self, ty: Type) -> CompileResult<Type> {
         let span = self.span();
         if !self.eat("[") {
             return Ok(ty);
@@ -186,64 +204,84 @@ impl Parser<'_> {
             require!(
                 size.is_constant && matches!(size.ty, Type::Basic(Scalar::Int | Scalar::Uint, 1, 1)),
                 size.span,
-                "an array's length must be a constant integer"
+                "the length of an array must be a constant integer, such as `4` or a `const int`"
             );
             length = self.evaluate(&size)?[0] as i32;
             require!(length > 0, size.span, "an array's length must be greater than zero");
         }
         self.expect("]")?;
-        require!(!ty.is_array() && !self.peek(0).is("["), span, "GLSL ES has no arrays of arrays");
-        require!(ty != Type::Void, span, "there are no arrays of `void`");
+        require!(
+            !ty.is_array() && !self.peek(0).is("["),
+            span,
+            "GLSL ES does not support arrays of arrays; use one array and index it with `row * width + \
+             column`"
+        );
+        require!(ty != Type::Void, span, "the elements of an array cannot be `void`");
         let array = Type::Array(Arc::new(ty), length as usize);
         require!(
             array.size() <= limits::VARIABLE_SIZE,
             span,
-            "this array has more than {} numbers",
+            "this array is too large; a variable can hold at most {} numbers",
             limits::VARIABLE_SIZE
         );
         Ok(array)
     }
 
-    fn definition(&mut self) -> Checked<Type> {
+    fn struct_definition(&mut self) -> CompileResult<Type> {
         let span = self.span();
         let name = if self.peek(0).is("{") { None } else { Some(self.name()?) };
         let ty = self.members(name.as_ref().map_or("", |name| &name.text), span, None)?;
-        name.map(|name| self.declare(&name, Symbol::Struct(ty.clone()))).transpose()?;
+        if let Some(name) = &name {
+            self.declare(name, Symbol::Struct(ty.clone()))?;
+        }
         Ok(ty)
     }
 
-    /// The fields between braces. For a uniform block, `orders` collects each one's own order of matrices.
+    /// Parses the fields of a struct or a uniform block. For a block, `matrix_orders` receives the
+    /// matrix order that each field asks for.
     pub(super) fn members(
         &mut self,
         name: &str,
         span: Span,
-        mut orders: Option<&mut Vec<Option<&'static str>>>,
-    ) -> Checked<Type> {
+        mut matrix_orders: Option<&mut Vec<Option<&'static str>>>,
+    ) -> CompileResult<Type> {
         self.expect("{")?;
         let mut fields: Vec<Field> = Vec::new();
         while fields.is_empty() || !self.eat("}") {
-            let (at, written) = (self.span(), self.qualifiers()?);
-            let Qualifiers { storage, precision, is_invariant, location, .. } = written.qualifiers;
-            let suits_block = matches!(storage, Storage::Plain | Storage::Uniform)
+            let at = self.span();
+            let parsed = self.qualifiers()?;
+            let Qualifiers { storage, precision, is_invariant, location, .. } = parsed.qualifiers;
+            let is_valid_in_block = matches!(storage, Storage::Unqualified | Storage::Uniform)
                 && location.is_none()
-                && written.layout[0].is_none();
-            let is_plain =
-                if orders.is_some() { suits_block } else { storage == Storage::Plain && !written.has_layout };
+                && parsed.layout[0].is_none();
+            let is_valid = if matrix_orders.is_some() {
+                is_valid_in_block
+            } else {
+                storage == Storage::Unqualified && !parsed.has_layout
+            };
             require!(
-                is_plain && !is_invariant && !written.is_interpolated,
+                is_valid && !is_invariant && !parsed.is_interpolated,
                 at,
                 "a field cannot have this qualifier"
             );
-            require!(!self.peek(0).is("struct"), at, "define this struct before the one that holds it");
+            require!(
+                !self.peek(0).is("struct"),
+                at,
+                "a struct cannot be defined inside another struct; define it first, and use its name here"
+            );
             let base = self.specifier()?;
             loop {
                 let name = self.name()?;
                 let ty = self.array_suffix(base.clone())?;
-                require!(ty.size() > 0, name.span, "a field needs a type, and an array its length");
+                require!(
+                    ty.size() > 0,
+                    name.span,
+                    "a field cannot be `void` or an array of unspecified length"
+                );
                 require!(
                     fields.iter().all(|field| *field.name != *name.text),
                     name.span,
-                    "there is already a field `{}`",
+                    "there is already a field named `{}`",
                     name.text
                 );
                 fields.push(Field {
@@ -251,7 +289,9 @@ impl Parser<'_> {
                     precision: self.precision_of(&ty, precision, name.span)?,
                     ty,
                 });
-                orders.iter_mut().for_each(|orders| orders.push(written.layout[1]));
+                if let Some(matrix_orders) = &mut matrix_orders {
+                    matrix_orders.push(parsed.layout[1]);
+                }
                 if !self.eat(",") {
                     break;
                 }
@@ -262,25 +302,25 @@ impl Parser<'_> {
         require!(
             size <= limits::VARIABLE_SIZE,
             span,
-            "this struct has more than {} numbers",
+            "this struct is too large; a variable can hold at most {} numbers",
             limits::VARIABLE_SIZE
         );
         Ok(Type::Struct(Arc::new(Struct { name: name.to_owned(), fields, span, size })))
     }
 
-    /// The precision that is `given`, or else the default for the type.
+    /// The precision that was `given`, or else the default precision for the type.
     pub(super) fn precision_of(
         &self,
         ty: &Type,
         given: Option<Precision>,
         span: Span,
-    ) -> Checked<Option<Precision>> {
+    ) -> CompileResult<Option<Precision>> {
         let key = match ty.element() {
             Type::Basic(Scalar::Float, ..) => "float".to_owned(),
             Type::Basic(Scalar::Int | Scalar::Uint, ..) => "int".to_owned(),
             sampler @ Type::Sampler(_) => sampler.to_string(),
             other => {
-                require!(given.is_none(), span, "`{other}` cannot have a precision");
+                require!(given.is_none(), span, "the type `{other}` cannot have a precision qualifier");
                 return Ok(None);
             }
         };
@@ -289,20 +329,22 @@ impl Parser<'_> {
         require!(
             precision.is_some() || self.language.is_lenient,
             span,
-            "`{key}` has no default precision here; put `precision mediump {key};` at the top"
+            "`{key}` has no default precision in this shader; add `precision mediump {key};` at the top"
         );
         Ok(precision)
     }
 
-    pub(super) fn default_precision(&mut self) -> Checked<()> {
-        let (span, Some(precision)) = (self.span(), self.precision()?) else {
-            fail!(self.span(), "expected lowp, mediump or highp here")
+    /// Parses the rest of a statement such as `precision mediump float;`.
+    pub(super) fn default_precision(&mut self) -> CompileResult<()> {
+        let span = self.span();
+        let Some(precision) = self.precision()? else {
+            fail!(span, "expected `lowp`, `mediump` or `highp` after `precision`")
         };
         let ty = self.specifier()?;
         require!(
             ty == Type::FLOAT || ty == Type::INT || matches!(ty, Type::Sampler(_)),
             span,
-            "a default precision is for `float`, `int` or a sampler"
+            "a default precision can only be set for `float`, `int` or a sampler type"
         );
         self.scope().precisions.insert(ty.to_string(), precision);
         self.expect(";")

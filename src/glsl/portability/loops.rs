@@ -1,44 +1,60 @@
-//! WebGL 1's restrictions on loops and indices: GLSL ES 1.00, appendix A.4 and A.5. They let a
-//! compiler unroll every loop, for hardware that has neither loops nor indexed registers.
+//! WebGL 1's restrictions on loops and indices, from appendix A of the GLSL ES 1.00 specification,
+//! sections 4 and 5. They let a compiler unroll every loop, for hardware that can neither loop nor
+//! index its registers.
 
-use crate::glsl::tree::{Expr, ExprKind, Loop, Stmt, Storage, Unit, VariableId};
+use crate::glsl::ast::{Expr, ExprKind, Loop, Stmt, Storage, TranslationUnit, VariableId};
 use crate::glsl::types::Type;
-use crate::glsl::{Span, Stage};
+use crate::glsl::{ShaderStage, Span};
 
-/// The rule, the place and the message of each breach.
-pub(super) fn check(unit: &Unit) -> Vec<(&'static str, Span, &'static str)> {
-    let (mut statements, mut breaches, mut indices) = (Vec::new(), Vec::new(), Vec::new());
+/// A place where a shader breaks one of the restrictions.
+pub(super) struct Violation {
+    pub rule: &'static str,
+    pub span: Span,
+    pub message: &'static str,
+}
+
+/// Finds the loops and the indices that WebGL 1 does not allow.
+pub(super) fn check(unit: &TranslationUnit) -> Vec<Violation> {
+    let mut statements = Vec::new();
+    let mut violations = Vec::new();
+    let mut indices = Vec::new();
     for body in unit.functions.iter().flat_map(|function| &function.body) {
         body.walk(&mut |statement| statements.push(statement));
     }
     for statement in &statements {
-        if let Stmt::Loop(looped) = statement {
-            indices.extend(index_of(looped).map(|(index, _)| index));
-            breaches.extend(check_loop(unit, looped).err().map(|(span, message)| ("loop", span, message)));
+        if let Stmt::Loop(loop_node) = statement {
+            if let Some((index, _)) = index_of(loop_node) {
+                indices.push(index);
+            }
+            if let Err((span, message)) = check_loop(unit, loop_node) {
+                violations.push(Violation { rule: "loop", span, message });
+            }
         }
     }
     for expression in statements.iter().flat_map(|statement| statement.expressions()) {
         expression.walk(&mut |expr| {
             if let (ExprKind::Index, [array, index]) = (&expr.kind, &expr.operands[..]) {
-                let is_uniform =
-                    root(array).is_some_and(|id| unit.variables[id].qualifiers.storage == Storage::Uniform);
-                let is_free = unit.stage == Stage::Vertex && is_uniform && !array.ty.holds_sampler();
-                if !is_free && !is_unrollable(index, &indices) {
-                    breaches.push((
-                        "index",
-                        index.span,
-                        "in WebGL 1 this index must be made of constants and loop indices",
-                    ));
+                let is_uniform = base_variable(array)
+                    .is_some_and(|id| unit.variables[id].qualifiers.storage == Storage::Uniform);
+                // A vertex shader may index a uniform array with any expression, unless it is an array
+                // of samplers.
+                let is_unrestricted =
+                    unit.stage == ShaderStage::Vertex && is_uniform && !array.ty.holds_sampler();
+                if !is_unrestricted && !is_constant_index_expression(index, &indices) {
+                    let message =
+                        "in WebGL 1, this index may only contain constants and the indices of `for` loops";
+                    violations.push(Violation { rule: "index", span: index.span, message });
                 }
             }
         });
     }
-    breaches
+    violations
 }
 
-fn index_of(looped: &Loop) -> Option<(VariableId, Option<&Expr>)> {
+/// The loop index and its initial value, if the loop declares exactly one variable.
+fn index_of(loop_node: &Loop) -> Option<(VariableId, Option<&Expr>)> {
     let mut declared = Vec::new();
-    looped.init.walk(&mut |statement| {
+    loop_node.init.walk(&mut |statement| {
         if let Stmt::Declare(id, value) = statement {
             declared.push((*id, value.as_ref()));
         }
@@ -46,55 +62,66 @@ fn index_of(looped: &Loop) -> Option<(VariableId, Option<&Expr>)> {
     declared.pop().filter(|_| declared.is_empty())
 }
 
-fn check_loop(unit: &Unit, looped: &Loop) -> Result<(), (Span, &'static str)> {
+/// Checks that a loop has the form `for (int i = constant; i < constant; i += constant)`.
+fn check_loop(unit: &TranslationUnit, loop_node: &Loop) -> Result<(), (Span, &'static str)> {
     let require =
         |holds: bool, span: Span, message: &'static str| if holds { Ok(()) } else { Err((span, message)) };
     require(
-        looped.keyword == "for",
-        looped.span,
-        "WebGL 1 has only `for` loops; count to a constant, and `break` out",
+        loop_node.keyword == "for",
+        loop_node.span,
+        "WebGL 1 only allows `for` loops; count up to a constant, and use `break` to stop early",
     )?;
-    let is_proper = |&(id, start): &(VariableId, Option<&Expr>)| {
+    let is_valid_index = |&(id, start): &(VariableId, Option<&Expr>)| {
         [Type::INT, Type::FLOAT].contains(&unit.variables[id].ty)
             && start.is_some_and(|start| start.is_constant)
     };
-    let (index, _) = index_of(looped)
-        .filter(is_proper)
-        .ok_or((looped.span, "in WebGL 1 a loop must declare one int or float, starting at a constant"))?;
+    let (index, _) = index_of(loop_node).filter(is_valid_index).ok_or((
+        loop_node.span,
+        "in WebGL 1, a `for` loop must declare one `int` or `float` index that starts at a constant, as \
+         in `int i = 0`",
+    ))?;
     let has_constant = |expr: &Expr| {
         matches!(expr.operands[0].kind, ExprKind::Variable(id) if id == index)
             && expr.operands[1..].iter().all(|other| other.is_constant)
     };
-    let test = looped.test.as_ref().map(|test| &test.1);
+    let condition = loop_node.condition.as_ref().map(|condition| &condition.1);
     require(
-        test.is_some_and(|test| {
-            matches!(test.kind, ExprKind::Binary("<" | "<=" | ">" | ">=" | "==" | "!=")) && has_constant(test)
+        condition.is_some_and(|condition| {
+            matches!(condition.kind, ExprKind::Binary("<" | "<=" | ">" | ">=" | "==" | "!="))
+                && has_constant(condition)
         }),
-        test.map_or(looped.span, |test| test.span),
-        "in WebGL 1 a loop must compare its index with a constant; `break` out for an earlier end",
+        condition.map_or(loop_node.span, |condition| condition.span),
+        "in WebGL 1, a `for` loop must compare its index with a constant, as in `i < 10`; use `break` to \
+         stop early",
     )?;
     require(
-        looped.step.as_ref().is_some_and(|step| {
-            matches!(step.kind, ExprKind::Step(..) | ExprKind::Assign(Some("+" | "-"))) && has_constant(step)
+        loop_node.step.as_ref().is_some_and(|step| {
+            matches!(step.kind, ExprKind::IncrementOrDecrement(..) | ExprKind::Assign(Some("+" | "-")))
+                && has_constant(step)
         }),
-        looped.step.as_ref().map_or(looped.span, |step| step.span),
-        "in WebGL 1 a loop must step by ++, --, or += or -= a constant",
+        loop_node.step.as_ref().map_or(loop_node.span, |step| step.span),
+        "in WebGL 1, a `for` loop must change its index by a constant, as in `i++`, `i--`, `i += 2` or `i \
+         -= 2`",
     )?;
     let mut written = None;
-    looped.body.walk(&mut |statement| {
+    loop_node.body.walk(&mut |statement| {
         for expression in statement.expressions() {
             expression.walk(&mut |expr| written = written.or(writes(unit, expr, index).then_some(expr.span)));
         }
     });
-    written.map_or(Ok(()), |span| Err((span, "in WebGL 1 the body of a loop must not change its index")))
+    written
+        .map_or(Ok(()), |span| Err((span, "in WebGL 1, the body of a loop must not change the loop's index")))
 }
 
-fn writes(unit: &Unit, expr: &Expr, variable: VariableId) -> bool {
+/// Whether `expr` itself assigns to `variable`, or passes it to an `out` or `inout` parameter.
+fn writes(unit: &TranslationUnit, expr: &Expr, variable: VariableId) -> bool {
     match expr.kind {
-        ExprKind::Assign(_) | ExprKind::Step(..) => root(&expr.operands[0]) == Some(variable),
+        ExprKind::Assign(_) | ExprKind::IncrementOrDecrement(..) => {
+            base_variable(&expr.operands[0]) == Some(variable)
+        }
         ExprKind::Call(function) => {
             expr.operands.iter().zip(&unit.functions[function].parameters).any(|(argument, &parameter)| {
-                root(argument) == Some(variable)
+                base_variable(argument) == Some(variable)
                     && matches!(unit.variables[parameter].qualifiers.storage, Storage::Out | Storage::InOut)
             })
         }
@@ -102,21 +129,22 @@ fn writes(unit: &Unit, expr: &Expr, variable: VariableId) -> bool {
     }
 }
 
-/// The variable that an expression is, or is a part of.
-fn root(expr: &Expr) -> Option<VariableId> {
+/// The variable that an expression refers to, such as `a` in `a[i].x`.
+fn base_variable(expr: &Expr) -> Option<VariableId> {
     match expr.kind {
         ExprKind::Variable(id) => Some(id),
-        ExprKind::Index | ExprKind::Field(_) | ExprKind::Swizzle(_) => root(&expr.operands[0]),
+        ExprKind::Index | ExprKind::Field(_) | ExprKind::Swizzle(_) => base_variable(&expr.operands[0]),
         _ => None,
     }
 }
 
-/// What the specification calls a constant-index-expression.
-fn is_unrollable(expr: &Expr, indices: &[VariableId]) -> bool {
+/// Whether `expr` contains only constants and loop indices, so that it is constant once the loops are
+/// unrolled.
+fn is_constant_index_expression(expr: &Expr, indices: &[VariableId]) -> bool {
     match expr.kind {
         _ if expr.is_constant => true,
         ExprKind::Variable(id) => indices.contains(&id),
-        ExprKind::Call(_) | ExprKind::Assign(_) | ExprKind::Step(..) => false,
-        _ => expr.operands.iter().all(|operand| is_unrollable(operand, indices)),
+        ExprKind::Call(_) | ExprKind::Assign(_) | ExprKind::IncrementOrDecrement(..) => false,
+        _ => expr.operands.iter().all(|operand| is_constant_index_expression(operand, indices)),
     }
 }

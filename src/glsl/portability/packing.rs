@@ -1,14 +1,16 @@
-//! The packing algorithm of GLSL ES 1.00, appendix A.7, which 3.00 keeps.
+//! The algorithm that packs uniforms and varyings into vectors, from appendix A.7 of the GLSL ES 1.00
+//! specification. GLSL ES 3.00 uses the same one.
 //!
-//! Uniforms and varyings live in rows of four numbers. An array takes a row for each element, and
-//! stays in its columns, so seventeen floats in an array need seventeen rows.
+//! The variables are placed in a grid with four columns, in which each row is one `vec4`. An array
+//! takes one row for each element and stays in the same columns, so `float a[17]` needs 17 rows,
+//! although other variables can use the rest of those rows.
 
 use std::cmp::Reverse;
 
 use crate::glsl::Span;
 use crate::glsl::types::Type;
 
-/// A variable that is no struct, as a rectangle.
+/// A variable, or a field of a struct, as the rectangle that it occupies in the grid.
 #[derive(Clone, Debug)]
 pub(crate) struct Item {
     pub name: String,
@@ -20,6 +22,8 @@ pub(crate) struct Item {
 }
 
 impl Item {
+    /// Appends the items for one variable. A struct is split into its fields, and a sampler takes no
+    /// space.
     pub(super) fn flatten(name: &str, ty: &Type, span: Span, items: &mut Vec<Self>) {
         let length = if let Type::Array(_, length) = ty { *length } else { 1 };
         match *ty.element() {
@@ -36,9 +40,9 @@ impl Item {
             Type::Struct(ref definition) => {
                 for index in 0..length {
                     let name = if ty.is_array() { format!("{name}[{index}]") } else { name.to_owned() };
-                    definition.fields.iter().for_each(|field| {
-                        Self::flatten(&format!("{name}.{}", field.name), &field.ty, span, items)
-                    });
+                    for field in &definition.fields {
+                        Self::flatten(&format!("{name}.{}", field.name), &field.ty, span, items);
+                    }
                 }
             }
             _ => {}
@@ -49,29 +53,38 @@ impl Item {
 #[derive(Debug)]
 pub(crate) struct Grid {
     pub items: Vec<Item>,
-    /// Indices into `items`.
+    /// The index of the item in each cell, or `None` if the cell is free.
     pub rows: Vec<[Option<usize>; 4]>,
 }
 
 impl Grid {
-    /// The packing in the fewest rows.
-    pub(super) fn least(mut items: Vec<Item>) -> Self {
+    /// Packs the items into as few rows as possible.
+    pub(super) fn smallest(mut items: Vec<Item>) -> Self {
         items.sort_by_key(|item| (item.rank, Reverse(item.height)));
-        // With a row of its own for every element, anything fits.
-        let (mut too_few, mut enough) = (0, items.iter().map(|item| item.height).sum::<usize>());
+        // Binary search for the height. The items always fit if no two of them share a row.
+        let mut too_few = 0;
+        let mut enough = items.iter().map(|item| item.height).sum::<usize>();
         while too_few + 1 < enough {
             let middle = too_few.midpoint(enough);
-            *if pack(&items, middle).is_some() { &mut enough } else { &mut too_few } = middle;
+            if pack(&items, middle).is_some() {
+                enough = middle;
+            } else {
+                too_few = middle;
+            }
         }
         Self { rows: pack(&items, enough).unwrap_or_default(), items }
     }
 
-    /// The grid as text, with a line at the limit. Rows that are alike are drawn once.
+    /// Draws the grid as text, with a line after `limit` rows. A run of identical rows is drawn only
+    /// once.
     pub fn lines(&self, limit: usize) -> Vec<String> {
-        let (mut lines, mut first) = (Vec::new(), 0);
+        let mut lines = Vec::new();
+        let mut first = 0;
         let (within, beyond) = self.rows.split_at(limit.min(self.rows.len()));
         for run in within.chunk_by(PartialEq::eq).chain(beyond.chunk_by(PartialEq::eq)) {
-            lines.extend((first == limit).then(|| format!("{:>7} {:=^33}", "", " the limit ")));
+            if first == limit {
+                lines.push(format!("{:>7} {:=^33}", "", " the limit "));
+            }
             let cell = |cells: &[Option<usize>]| {
                 format!(
                     "{:width$.width$}|",
@@ -91,17 +104,19 @@ impl Grid {
     }
 }
 
+/// Places the sorted items in a grid of `height` rows. Returns `None` if they do not fit.
 fn pack(items: &[Item], height: usize) -> Option<Vec<[Option<usize>; 4]>> {
     let mut rows = vec![[None; 4]; height];
-    // The free rows of each column are always one run.
+    // The free rows of a column always form a single range.
     let mut free = [(); 4].map(|()| 0..height);
     for (index, item) in items.iter().enumerate() {
         let fits = |column: &usize| free[*column].len() >= item.height;
         let (column, is_from_end) = match item.width {
-            // Into the column that it leaves the least room in.
+            // A float goes into the column where it leaves the least space (best fit).
             1 => ((0..4).filter(fits).min_by_key(|&column| free[column].len())?, false),
             _ if fits(&0) => (0, false),
-            // Once the rows run out, pairs fill the other two columns from the last row up.
+            // When the first two columns are full, a `vec2` goes into the other two, from the last row
+            // upwards.
             2 => (Some(2).filter(fits)?, true),
             _ => return None,
         };
@@ -109,9 +124,9 @@ fn pack(items: &[Item], height: usize) -> Option<Vec<[Option<usize>; 4]>> {
         for run in &mut free[column..column + item.width] {
             *run = if is_from_end { run.start..top } else { top + item.height..run.end };
         }
-        rows[top..top + item.height]
-            .iter_mut()
-            .for_each(|row| row[column..column + item.width].fill(Some(index)));
+        for row in &mut rows[top..top + item.height] {
+            row[column..column + item.width].fill(Some(index));
+        }
     }
     Some(rows)
 }

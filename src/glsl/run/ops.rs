@@ -1,16 +1,19 @@
-//! The operations of the IR. Constant folding and the interpreter both come here.
+//! The operations of the IR, and what each one computes. Constant folding uses the same code as the
+//! interpreter, so an expression has the same value whether it is computed at compile time or at run
+//! time.
 
 use fearless_simd::u32x16;
 
 use crate::simd::{self, Floats, Ints, LANES, *};
 
-/// Lists the operations for a macro that needs an arm for each.
+/// Passes the names of all the operations to another macro. Those before the semicolon are computed
+/// with SIMD instructions, and those after it one lane at a time.
 macro_rules! with_ops {
     ($callback:ident) => {
         $callback! {
-            Add, Sub, Mul, Div, Min, Max, Less, AtMost, Equal, Sqrt, Floor, Trunc, Round, Sin, Cos, Exp2, Log2,
+            Add, Sub, Mul, Div, Min, Max, Less, LessEqual, Equal, Sqrt, Floor, Trunc, Round, Sin, Cos, Exp2, Log2,
             IntAdd, IntSub, IntMul, IntLess, UintLess, IntEqual, And, Or, Xor, Select, Copy, FloatToInt, IntToFloat,
-            AcrossQuad, DownQuad, MulAdd, MulSub, MulMul, SubMul, Clamp, XorAnd, AddMul, SubFrom;
+            DerivativeX, DerivativeY, MulAdd, MulSub, MulMul, SubMul, Clamp, XorAnd, AddMul, SubFrom;
             IntDiv, UintDiv, ShiftLeft, IntShiftRight, UintShiftRight, FloatToUint, UintToFloat, ToHalf, FromHalf
         }
     };
@@ -18,26 +21,31 @@ macro_rules! with_ops {
 pub(super) use with_ops;
 
 macro_rules! declare {
-    ($($in_lanes:ident),*; $($one_by_one:ident),*) => {
-        /// Each works on 32 bits, as a float or an integer. The [fused](super::peephole) ones round
-        /// twice, like the two operations that they stand for.
+    ($($apply_simd:ident),*; $($apply_scalar:ident),*) => {
+        /// An operation on 32-bit scalars. Registers have no types, so the operation decides whether
+        /// the bits are a float or an integer.
+        ///
+        /// The [combined operations](super::peephole), such as `MulAdd`, round after each step. They
+        /// are not the CPU's fused multiply-add, so every CPU gives the same result.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum Op { $($in_lanes,)* $($one_by_one,)* }
+        pub(crate) enum Op { $($apply_simd,)* $($apply_scalar,)* }
 
-        /// An operation on constants.
+        /// Constant folding: computes an operation on constants.
         pub(crate) fn fold(op: Op, [a, b, c]: [u32; 3]) -> u32 {
             match op {
-                $(Op::$one_by_one)|* => one_by_one(op, a, b),
-                _ => dispatch!(Level::baseline(), simd => in_lanes(op, u32x16::splat(simd, a), u32x16::splat(simd, b), u32x16::splat(simd, c))[0]),
+                $(Op::$apply_scalar)|* => apply_scalar(op, a, b),
+                _ => dispatch!(Level::baseline(), simd => apply_simd(op, u32x16::splat(simd, a), u32x16::splat(simd, b), u32x16::splat(simd, c))[0]),
             }
         }
     };
 }
 with_ops!(declare);
 
-/// The operations that vector instructions have.
+/// Computes an operation on SIMD vectors of 16 lanes. When this is inlined with a constant `op`, only
+/// one arm of the `match` is left.
 #[inline(always)]
-pub(super) fn in_lanes<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>) -> u32x16<S> {
+pub(super) fn apply_simd<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>) -> u32x16<S> {
+    // The same bits, seen as floats and as signed integers. These casts cost nothing at run time.
     let (x, y, z): (Floats<S>, Floats<S>, Floats<S>) = (a.bitcast(), b.bitcast(), c.bitcast());
     let (i, j): (Ints<S>, Ints<S>) = (a.bitcast(), b.bitcast());
     match op {
@@ -53,11 +61,12 @@ pub(super) fn in_lanes<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>
         Op::SubMul => ((x - y) * z).bitcast(),
         Op::XorAnd => (a ^ b) & c,
         Op::Clamp => at_most(at_least(x, y), z).bitcast(),
-        // With a NaN these give the second operand, so that clamping it gives a number.
+        // If an operand is NaN, these return the second operand, so clamping NaN gives a number.
         Op::Min => at_most(x, y).bitcast(),
         Op::Max => at_least(x, y).bitcast(),
+        // A comparison sets all the bits of a lane if it is true, and none if it is false.
         Op::Less => x.simd_lt(y).to_vector().bitcast(),
-        Op::AtMost => x.simd_le(y).to_vector().bitcast(),
+        Op::LessEqual => x.simd_le(y).to_vector().bitcast(),
         Op::Equal => x.simd_eq(y).to_vector().bitcast(),
         Op::Sqrt => x.sqrt().bitcast(),
         Op::Floor => x.floor().bitcast(),
@@ -65,13 +74,16 @@ pub(super) fn in_lanes<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>
         Op::Round => x.round_ties_even().bitcast(),
         Op::Sin => simd::sine(x, 0.0).bitcast(),
         Op::Cos => simd::sine(x, 0.5).bitcast(),
+        // `x == x` is false only for NaN, which is passed through.
         Op::Exp2 => x.simd_eq(x).select(simd::exp2(x), x).bitcast(),
         Op::Log2 => {
-            let beyond = x
+            // The approximation only handles normal positive numbers. Zero and subnormal numbers give
+            // -∞, negative numbers give NaN, and +∞ gives itself.
+            let out_of_range = x
                 .simd_ge(0.0)
                 .select(Floats::splat(a.simd, f32::NEG_INFINITY), Floats::splat(a.simd, f32::NAN));
             x.simd_ge(f32::MIN_POSITIVE)
-                .select(x.simd_le(f32::MAX).select(simd::log2(x), x), beyond)
+                .select(x.simd_le(f32::MAX).select(simd::log2(x), x), out_of_range)
                 .bitcast()
         }
         Op::IntAdd => a + b,
@@ -83,25 +95,31 @@ pub(super) fn in_lanes<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>
         Op::And => a & b,
         Op::Or => a | b,
         Op::Xor => a ^ b,
+        // `a` is a mask, so this takes `b` in the lanes where it is true and `c` in the others.
         Op::Select => (a & b) | (!a & c),
         Op::FloatToInt => x.to_int_precise::<Ints<S>>().bitcast(),
         Op::IntToFloat => i.to_float::<Floats<S>>().bitcast(),
-        // Four lanes are a quad of pixels: bottom left, bottom right, top left, top right.
-        Op::AcrossQuad | Op::DownQuad => {
-            let (bit, values, mut slopes) =
-                (if op == Op::AcrossQuad { 1 } else { 2 }, x.to_array(), [0.0; LANES]);
+        // Derivatives are differences between neighbouring pixels. Each group of four lanes is a 2 × 2
+        // quad (bottom left, bottom right, top left, top right), so bit 0 of a lane's number is its x
+        // and bit 1 is its y.
+        Op::DerivativeX | Op::DerivativeY => {
+            let bit = if op == Op::DerivativeX { 1 } else { 2 };
+            let values = x.to_array();
+            let mut slopes = [0.0; LANES];
             for (lane, slope) in slopes.iter_mut().enumerate() {
                 *slope = values[lane | bit] - values[lane & !bit];
             }
             Floats::load_array(a.simd, slopes).bitcast()
         }
+        // `Copy`. The scalar operations never get here.
         _ => a,
     }
 }
 
-/// The others. Whatever the specification leaves undefined has some value, and is no fault.
+/// Computes an operation that has no SIMD form, for one lane. Where the specification leaves the result
+/// undefined, as for division by zero, this returns some value and never panics.
 #[inline(always)]
-pub(super) fn one_by_one(op: Op, a: u32, b: u32) -> u32 {
+pub(super) fn apply_scalar(op: Op, a: u32, b: u32) -> u32 {
     match op {
         Op::IntDiv => {
             if b == 0 {
@@ -121,25 +139,27 @@ pub(super) fn one_by_one(op: Op, a: u32, b: u32) -> u32 {
     }
 }
 
-/// The nearest 16-bit float: a sign, 5 bits of exponent and 10 of fraction.
+/// Rounds to the nearest IEEE 754 half-precision float, which has a sign bit, 5 exponent bits and 10
+/// fraction bits.
 fn to_half(value: f32) -> u32 {
-    let (sign, size) = (value.to_bits() >> 16 & 0x8000, value.abs());
-    let exponent = ((size.to_bits() >> 23) as i32 - 127).max(-14);
-    // Rounding up past the fraction carries into the exponent, as it should.
-    let steps = libm::scalbnf(size, 10 - exponent).round_ties_even() as u32;
-    sign | if size.is_nan() {
+    let sign = value.to_bits() >> 16 & 0x8000;
+    let magnitude = value.abs();
+    let exponent = ((magnitude.to_bits() >> 23) as i32 - 127).max(-14);
+    // If rounding overflows the fraction, the carry goes into the exponent, which is the right result.
+    let significand = libm::scalbnf(magnitude, 10 - exponent).round_ties_even() as u32;
+    sign | if magnitude.is_nan() {
         0x7e00
     } else {
-        (((exponent + 14) as u32) << 10).saturating_add(steps).min(0x7c00)
+        (((exponent + 14) as u32) << 10).saturating_add(significand).min(0x7c00)
     }
 }
 
 fn from_half(bits: u32) -> f32 {
-    let size = match (bits >> 10 & 31, bits & 1023) {
+    let magnitude = match (bits >> 10 & 31, bits & 1023) {
         (31, 0) => f32::INFINITY,
         (31, _) => f32::NAN,
         (0, fraction) => libm::scalbnf(fraction as f32, -24),
         (exponent, fraction) => libm::scalbnf((fraction + 1024) as f32, exponent as i32 - 25),
     };
-    if bits & 0x8000 == 0 { size } else { -size }
+    if bits & 0x8000 == 0 { magnitude } else { -magnitude }
 }

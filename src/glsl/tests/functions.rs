@@ -1,4 +1,5 @@
-//! Built-in functions against `f64`, within the precision of GLSL ES 3.00, section 4.5.1.
+//! Compares the built-in functions with `f64` results, within the precision that GLSL ES 3.00 requires
+//! in section 4.5.1.
 
 use std::f64::consts::PI;
 
@@ -6,7 +7,7 @@ use libm::*;
 
 use super::*;
 
-/// What may be lost, from the argument and the exact result.
+/// The largest error that is allowed, given the argument and the exact result.
 type Tolerance = fn(f64, f64) -> f64;
 
 fn ulps(count: f64, of: f64) -> f64 {
@@ -39,7 +40,7 @@ fn exponentials() {
         check("sqrt(a)", range, f64::sqrt, |_, exact| ulps(2.5, exact));
         check("3.0 / a", range, |a| 3.0 / a, |_, exact| ulps(2.5, exact));
     }
-    // It inherits the errors of exp2(y · log2(x)).
+    // `pow` inherits the errors of exp2(y · log2(x)).
     check(
         "pow(a, 2.5)",
         [1e-3, 100.0],
@@ -48,7 +49,8 @@ fn exponentials() {
     );
 }
 
-/// The specification leaves these open. The bounds are far within those of Vulkan.
+/// The specification sets no precision for these functions. The bounds here are much tighter than
+/// Vulkan's.
 #[test]
 fn angles() {
     let (absolute, relative): (Tolerance, Tolerance) = (|_, _| 2e-6, |_, exact| 1e-6 + 2e-5 * exact.abs());

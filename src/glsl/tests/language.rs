@@ -1,4 +1,4 @@
-//! Control flow under masks, dialects, and what is said of mistakes.
+//! Tests of control flow under execution masks, the preprocessor, dialects, error messages and limits.
 
 use proptest::prelude::*;
 

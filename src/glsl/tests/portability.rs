@@ -1,9 +1,10 @@
-//! Each rule of `rastty check` at its limit and just beyond, and the profiles at work.
+//! Tests each rule of `rastty check` at its limit and just beyond it, and tests running under a
+//! profile.
 
 use super::*;
 use crate::glsl::portability::{Severity, check};
 
-/// The rules that a shader breaks. `N` in its code stands for `count`.
+/// The rules that a shader breaks. Each `N` in its code is replaced with `count`.
 fn broken(profile: Profile, code: &str, count: usize, severity: Severity) -> Vec<&'static str> {
     let head = if profile == Profile::WebGl2 { "#version 300 es\n" } else { "" };
     let source = Some(ShaderSource::new("", head.to_owned() + &code.replace('N', &count.to_string())));

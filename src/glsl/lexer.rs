@@ -1,26 +1,31 @@
-//! Cuts source text into tokens.
+//! The lexer, which splits source text into tokens and drops white space and comments.
+//!
+//! Keywords are ordinary identifiers at this point, because the preprocessor treats them as such.
 
 use std::rc::Rc;
 
-use super::diagnostic::{Checked, Span, fail};
+use super::diagnostic::{CompileResult, Span, fail};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    Word,
+pub(super) enum TokenKind {
+    Identifier,
     Number,
-    Symbol,
+    Punctuator,
     End,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: Rc<str>,
     pub span: Span,
+    /// Whether this is the first token on its line. A `#` begins a directive only there.
     pub starts_line: bool,
+    /// Whether white space comes before it. This tells `#define F(x)` from `#define F (x)`.
     pub follows_space: bool,
-    /// It names a macro but arose within that macro, so it is never expanded.
-    pub is_spent: bool,
+    /// Whether the token is hidden from macro expansion, for example because it names a macro and came
+    /// out of that same macro.
+    pub is_hidden: bool,
     pub is_from_macro: bool,
 }
 
@@ -29,24 +34,30 @@ impl Token {
         *self.text == *text
     }
 
-    /// Another token in this one's place.
-    pub fn replaced(&self, kind: Kind, text: &str) -> Self {
+    /// A token with different text at the same position.
+    pub fn replaced(&self, kind: TokenKind, text: &str) -> Self {
         Self { kind, text: text.into(), ..self.clone() }
     }
 }
 
-const LONG_SYMBOLS: [&str; 21] = [
+/// The operators of more than one character. The longest come first, so the first match is the longest
+/// match ("maximal munch").
+const LONG_PUNCTUATORS: [&str; 21] = [
     "<<=", ">>=", "++", "--", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "^^", "+=", "-=", "*=", "/=",
     "%=", "&=", "|=", "^=",
 ];
 
-/// The characters of `text` with their places. A backslash at the end of a line joins it to the next.
+/// The characters of `text` with their positions. A backslash at the end of a line joins that line to
+/// the next.
 fn characters(text: &str, file: u16) -> Vec<(char, Span)> {
-    let (mut joined, mut span) = (Vec::with_capacity(text.len()), Span { file, line: 1, column: 1 });
+    let mut joined = Vec::with_capacity(text.len());
+    let mut span = Span { file, line: 1, column: 1 };
     for character in text.chars() {
-        if character != '\n'
-            || joined.pop_if(|(last, at): &mut (char, Span)| *last == '\\' && at.line == span.line).is_none()
-        {
+        let is_continuation = character == '\n'
+            && matches!(joined.last(), Some(&('\\', Span { line, .. })) if line == span.line);
+        if is_continuation {
+            joined.pop();
+        } else {
             joined.push((character, span));
         }
         span = if character == '\n' {
@@ -58,16 +69,21 @@ fn characters(text: &str, file: u16) -> Vec<(char, Span)> {
     joined
 }
 
-/// `text` has only `\n` at the ends of its lines.
-pub(super) fn tokens(text: &str, file: u16) -> Checked<Vec<Token>> {
-    let (source, mut tokens) = (characters(text, file), Vec::new());
+/// Splits `text` into tokens. Its line endings must already be normalised to `\n`.
+pub(super) fn tokenize(text: &str, file: u16) -> CompileResult<Vec<Token>> {
+    let source = characters(text, file);
+    let mut tokens = Vec::new();
     let at = |index: usize| source.get(index).map_or('\0', |character| character.0);
     let is_word = |character: char| character.is_ascii_alphanumeric() || character == '_';
-    let (mut start, mut starts_line, mut follows_space) = (0, true, false);
+    let mut start = 0;
+    let mut starts_line = true;
+    let mut follows_space = false;
     while let Some(&(first, span)) = source.get(start) {
+        // Finds the first index after `start` at which `stops` holds.
         let until = |stops: &dyn Fn(usize) -> bool| {
             (start + 1..source.len()).find(|&index| stops(index)).unwrap_or(source.len())
         };
+        // White space and comments have no kind.
         let (kind, end) = match (first, at(start + 1)) {
             ('/', '/') => (None, until(&|index| at(index) == '\n')),
             ('/', '*') => match until(&|index| index > start + 2 && (at(index - 1), at(index)) == ('*', '/'))
@@ -81,16 +97,16 @@ pub(super) fn tokens(text: &str, file: u16) -> Checked<Vec<Token>> {
                 let is_sign =
                     |index: usize| matches!((at(index - 1), at(index)), ('e' | 'E', '+' | '-')) && !is_hex;
                 (
-                    Some(Kind::Number),
+                    Some(TokenKind::Number),
                     until(&|index| !(is_word(at(index)) || at(index) == '.' || is_sign(index))),
                 )
             }
-            _ if is_word(first) => (Some(Kind::Word), until(&|index| !is_word(at(index)))),
+            _ if is_word(first) => (Some(TokenKind::Identifier), until(&|index| !is_word(at(index)))),
             _ => {
-                let long = LONG_SYMBOLS
+                let long = LONG_PUNCTUATORS
                     .iter()
                     .find(|symbol| symbol.chars().zip(start..).all(|(c, index)| c == at(index)));
-                (Some(Kind::Symbol), start + long.map_or(1, |symbol| symbol.len()))
+                (Some(TokenKind::Punctuator), start + long.map_or(1, |symbol| symbol.len()))
             }
         };
         if let Some(kind) = kind {
@@ -101,17 +117,18 @@ pub(super) fn tokens(text: &str, file: u16) -> Checked<Vec<Token>> {
                 span,
                 starts_line,
                 follows_space,
-                is_spent: false,
+                is_hidden: false,
                 is_from_macro: false,
             });
         }
-        (start, starts_line, follows_space) =
-            (end, first == '\n' || starts_line && kind.is_none(), kind.is_none());
+        start = end;
+        starts_line = first == '\n' || starts_line && kind.is_none();
+        follows_space = kind.is_none();
     }
     Ok(tokens)
 }
 
-/// The value of an integer literal, without its suffix.
+/// The value of a decimal, octal or hexadecimal integer literal whose suffix has been removed.
 pub(super) fn integer(digits: &str) -> Option<u64> {
     match digits.as_bytes() {
         [b'0', b'x' | b'X', ..] => u64::from_str_radix(&digits[2..], 16).ok(),
