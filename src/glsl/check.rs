@@ -58,12 +58,16 @@ impl Expr {
 /// The Levenshtein distance: how many letters must be inserted, deleted or replaced to turn one name
 /// into the other, ignoring case.
 fn edit_distance(a: &str, b: &str) -> usize {
+    // Dynamic programming: `row[j]` is the distance from the part of `a` read so far to `b[..j]`.
     let mut row: Vec<usize> = (0..=b.len()).collect();
     for (i, a) in a.bytes().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
+        let mut diagonal = row[0];
+        row[0] = i + 1;
         for (j, b) in b.bytes().enumerate() {
-            let best = (diagonal + usize::from(!a.eq_ignore_ascii_case(&b))).min(row[j].min(row[j + 1]) + 1);
-            diagonal = std::mem::replace(&mut row[j + 1], best);
+            let by_replacing = diagonal + usize::from(!a.eq_ignore_ascii_case(&b));
+            let by_inserting_or_deleting = row[j].min(row[j + 1]) + 1;
+            diagonal = row[j + 1];
+            row[j + 1] = by_replacing.min(by_inserting_or_deleting);
         }
     }
     row[b.len()]
@@ -77,6 +81,9 @@ impl Parser<'_> {
             (have, want) if have == want => return Ok(()),
             (&Type::INT, &Type::FLOAT) => {
                 "; write a decimal point, as in `1.0`, or convert the value with `float(…)`".to_owned()
+            }
+            (_, &Type::BOOL) if matches!(value.kind, ExprKind::Assign(None)) => {
+                "; `=` assigns, so write `==` to compare".to_owned()
             }
             (Type::Basic(_, 1, 1), &Type::BOOL) => {
                 "; write a comparison, such as `x > 0.0` or `a == b`".to_owned()
@@ -98,9 +105,11 @@ impl Parser<'_> {
 
     /// The error message for a name that is not declared, with a guess at what was meant.
     fn undeclared_message(&self, name: &str) -> String {
+        const COMMON_TYPES: [&str; 8] = ["float", "bool", "vec2", "vec3", "vec4", "mat2", "mat3", "mat4"];
         let declared = self.scopes.iter().flat_map(|scope| scope.symbols.keys()).map(|known| &**known);
         let candidates = declared
             .chain(signatures::names().map(|name| name as &str))
+            .chain(COMMON_TYPES)
             .filter(|known| known.len().abs_diff(name.len()) <= 2 && name.len() < 64);
         let likely = candidates
             .map(|known| (edit_distance(name, known), known))
@@ -125,7 +134,10 @@ impl Parser<'_> {
                 format!("`{name}` is not available in this shader stage or in this version of GLSL")
             }
             (_, Some((_, known))) => format!("`{name}` is not declared; did you mean `{known}`?"),
-            _ => format!("`{name}` is not declared; a name must be declared before it is used"),
+            _ if name.starts_with("u_") => {
+                format!("`{name}` is not declared; declare it as a `uniform` above `main`")
+            }
+            _ => format!("`{name}` is not declared; check its spelling, or declare it before it is used"),
         }
     }
 

@@ -182,13 +182,20 @@ pub(super) fn link(units: &[TranslationUnit; 2], options: Tuning) -> CompileResu
             *slot = if is_written { color(scalars) } else { None };
         }
     }
-    colors[0] = colors[0].take().or_else(|| color(&[]));
+    // The pipeline always needs a first colour, so it is zero if the shader writes none.
+    if colors[0].is_none() {
+        colors[0] = color(&[]);
+    }
+    let mut test = None;
+    if fragment.discards || depth.is_some() {
+        let mut outputs = vec![fragment_ir.discarded];
+        outputs.extend(depth.iter().flatten());
+        test = Some(kernel(&fragment_ir, &outputs));
+    }
     Ok(Linked {
         position: kernel(&vertex_ir, &position),
         interpolants: kernel(&vertex_ir, &interpolants),
-        test: (fragment.discards || depth.is_some()).then(|| {
-            kernel(&fragment_ir, &[vec![fragment_ir.discarded], depth.clone().unwrap_or_default()].concat())
-        }),
+        test,
         colors,
         writes_depth: depth.is_some(),
         writes_point_size: point_size.is_some(),

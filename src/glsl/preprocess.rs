@@ -268,8 +268,9 @@ impl<'a> Preprocessor<'a> {
             };
             let mut names = Vec::new();
             for part in rest[1..close].split(|token| token.is(",")).filter(|_| close > 1) {
+                let is_identifier = matches!(part, [word] if word.kind == TokenKind::Identifier);
                 require!(
-                    matches!(part, [word] if word.kind == TokenKind::Identifier && !names.contains(&word.text)),
+                    is_identifier && !names.contains(&part[0].text),
                     name.span,
                     "the parameters of a macro must be distinct names separated by commas"
                 );

@@ -113,7 +113,9 @@ impl Machine {
         while next < code.len() {
             // `dispatch!` calls the copy of the interpreter that was compiled for this CPU's SIMD
             // instructions.
-            next = dispatch!(surroundings.lanes, simd => self.interpret(simd, kernel, code, next, STEPS_BETWEEN_CHECKS, surroundings.samplers));
+            next = dispatch!(surroundings.lanes, simd => {
+                self.interpret(simd, kernel, code, next, STEPS_BETWEEN_CHECKS, surroundings.samplers)
+            });
             steps += STEPS_BETWEEN_CHECKS;
             let is_late = || surroundings.deadline.is_some_and(|deadline| Instant::now() > deadline);
             if next < code.len() && (steps > limits::STEPS || is_late()) {
@@ -169,16 +171,18 @@ impl Machine {
                 // SIMD instructions. The second group of operations has no SIMD form, and runs lane by
                 // lane.
                 macro_rules! arms {
-                    ($($apply_simd:ident),*; $($apply_scalar:ident),*) => {
+                    ($($simd_op:ident),*; $($scalar_op:ident),*) => {
                         match op {
-                            $(Op::$apply_simd => for (block, x) in accumulator.iter_mut().enumerate() {
-                                *x = apply_simd(Op::$apply_simd, *x, registers[b].block(simd, block), registers[c].block(simd, block));
+                            $(Op::$simd_op => for (block, x) in accumulator.iter_mut().enumerate() {
+                                let y = registers[b].block(simd, block);
+                                let z = registers[c].block(simd, block);
+                                *x = apply_simd(Op::$simd_op, *x, y, z);
                             },)*
-                            $(Op::$apply_scalar => {
+                            $(Op::$scalar_op => {
                                 let mut x = Register([0; WIDTH]);
                                 x.store(accumulator);
                                 for (x, &y) in x.0.iter_mut().zip(&registers[b].0) {
-                                    *x = apply_scalar(Op::$apply_scalar, *x, y);
+                                    *x = apply_scalar(Op::$scalar_op, *x, y);
                                 }
                                 accumulator = x.load(simd);
                             })*

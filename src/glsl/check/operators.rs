@@ -36,6 +36,7 @@ impl Parser<'_> {
     fn binary_type(&self, span: Span, operator: &str, left: &Type, right: &Type) -> CompileResult<Type> {
         let hint = match (left.scalar(), right.scalar()) {
             (Some(Float), _) if operator == "%" => "; for floats, write `mod(a, b)`",
+            (Some(Float), _) if operator == "^" => "; to raise to a power, write `pow(a, b)`",
             (Some(Float), Some(Int)) | (Some(Int), Some(Float)) => {
                 "; GLSL does not mix integers and floats, so write `2.0` instead of `2`, or convert with \
                  `float(…)`"
@@ -73,7 +74,8 @@ impl Parser<'_> {
         let is_valid = match operator {
             "!" => operand.ty == Type::BOOL,
             "~" => {
-                self.require_es300(span, "`~`").map(|()| matches!(operand.ty.scalar(), Some(Int | Uint)))?
+                self.require_es300(span, "the operator `~`")?;
+                matches!(operand.ty.scalar(), Some(Int | Uint))
             }
             _ => matches!(operand.ty.scalar(), Some(Float | Int | Uint)),
         };

@@ -167,10 +167,10 @@ impl Builder {
 
     /// Converts 16 of the bits back to a float. `shift` is 16 for the low half and 0 for the high half.
     fn unpack(&mut self, name: &str, bits: Value, shift: u32) -> Value {
-        let (down, scale) =
+        let (shift_right, scale) =
             if name.contains("Snorm") { (Op::IntShiftRight, 32767.0) } else { (Op::UintShiftRight, 65535.0) };
         let top = self.binary_bits(Op::ShiftLeft, bits, shift);
-        let half = self.binary_bits(down, top, 16);
+        let half = self.binary_bits(shift_right, top, 16);
         let number = self.unary(Op::IntToFloat, half);
         let fraction = self.binary_float(Op::Div, number, scale);
         if name.contains("Half") {
@@ -285,8 +285,8 @@ impl Builder {
             }
             _ => {
                 debug_assert_eq!(name, "fwidth");
-                let [across, down] = [Op::DerivativeX, Op::DerivativeY].map(|op| self.unary(op, x));
-                (Op::Add, self.abs(across), self.abs(down))
+                let [along_x, along_y] = [Op::DerivativeX, Op::DerivativeY].map(|op| self.unary(op, x));
+                (Op::Add, self.abs(along_x), self.abs(along_y))
             }
         };
         self.binary(op, a, b)

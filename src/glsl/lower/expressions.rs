@@ -176,7 +176,8 @@ impl Lowerer<'_> {
         let whole = |base: Base| LValue { base, offsets: (0..size).collect(), indices: Vec::new() };
         let mut lvalue = match expr.kind {
             ExprKind::Variable(id) => {
-                return self.count_work(size, expr.span).map(|()| whole(Base::Variable(id, size)));
+                self.count_work(size, expr.span)?;
+                return Ok(whole(Base::Variable(id, size)));
             }
             ExprKind::Swizzle(_) | ExprKind::Field(_) | ExprKind::Index => self.lvalue(&expr.operands[0])?,
             _ => return Ok(whole(Base::Value(Rc::new(self.expr(expr)?)))),

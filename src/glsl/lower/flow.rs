@@ -36,7 +36,8 @@ impl Lowerer<'_> {
                 let span = condition.span;
                 let condition = self.expr(condition)?[0];
                 self.branch(condition, span, |this, side| {
-                    this.statement(&branches[side]).map(|()| Vec::new())
+                    this.statement(&branches[side])?;
+                    Ok(Vec::new())
                 })?;
             }
             Stmt::Loop(loop_node) => self.loop_statement(loop_node)?,
@@ -44,7 +45,10 @@ impl Lowerer<'_> {
             Stmt::Break => self.jump(&[JumpTarget::LoopEnd, JumpTarget::SwitchEnd]),
             Stmt::Continue => self.jump(&[JumpTarget::NextIteration]),
             Stmt::Return(value) => {
-                let result = value.as_ref().map_or(Ok(Vec::new()), |value| self.expr(value))?;
+                let result = match value {
+                    Some(value) => self.expr(value)?,
+                    None => Vec::new(),
+                };
                 self.store(self.result(), result);
                 self.leave_function();
             }
@@ -80,7 +84,7 @@ impl Lowerer<'_> {
     ) -> CompileResult<T> {
         let mask = self.path.mask;
         let outer = self.ir.open();
-        let jumps_before: Vec<usize> = self.jump_targets.iter().map(|target| target.1.len()).collect();
+        let jumps_before: Vec<usize> = self.jump_targets.iter().map(|(_, paths)| paths.len()).collect();
         self.depth += 1;
         self.count_work(self.path.variables.len() / 4, span)?;
         let result = lower(self)?;
@@ -92,7 +96,7 @@ impl Lowerer<'_> {
             .jump_targets
             .iter_mut()
             .zip(jumps_before)
-            .flat_map(|(target, before)| &mut target.1[before..]);
+            .flat_map(|((_, paths), before)| &mut paths[before..]);
         for path in jumped.chain([&mut self.path]).filter(|path| path.mask != mask) {
             path.mask = self.ir.binary(Op::And, path.mask, mask);
         }
@@ -136,19 +140,20 @@ impl Lowerer<'_> {
             self.path = other;
         } else if !self.is_dead(&other) {
             let zero = self.ir.const_bits(0);
-            for (ours, theirs) in
-                self.path.variables.iter_mut().zip(other.variables).filter(|(ours, theirs)| **ours != *theirs)
-            {
+            for (ours, theirs) in self.path.variables.iter_mut().zip(other.variables) {
+                if *ours == theirs {
+                    continue;
+                }
                 let size = ours.as_ref().or(theirs.as_ref()).map_or(0, |scalars| scalars.len());
                 let at = |side: &Option<Rc<Scalars>>, index: usize| {
                     side.as_ref().and_then(|scalars| scalars.get(index).copied()).unwrap_or(zero)
                 };
                 self.work += size;
-                *ours = Some(Rc::new(
-                    (0..size)
-                        .map(|index| self.ir.select(is_other, at(&theirs, index), at(ours, index)))
-                        .collect(),
-                ));
+                let mut merged = Vec::with_capacity(size);
+                for index in 0..size {
+                    merged.push(self.ir.select(is_other, at(&theirs, index), at(ours, index)));
+                }
+                *ours = Some(Rc::new(merged));
             }
             self.path.mask = self.ir.binary(Op::Or, self.path.mask, other.mask);
         }
@@ -177,7 +182,7 @@ impl Lowerer<'_> {
     ) -> CompileResult<Vec<Path>> {
         self.jump_targets.push((target, Vec::new()));
         lower(self)?;
-        Ok(self.jump_targets.pop().map(|target| target.1).unwrap_or_default())
+        Ok(self.jump_targets.pop().map(|(_, paths)| paths).unwrap_or_default())
     }
 
     /// Merges the paths that jumped to this point into the current path.
@@ -215,10 +220,12 @@ impl Lowerer<'_> {
         let selector = self.expr(selector)?[0];
         let start = self.path.clone();
         let matching = |this: &mut Self, labels: &mut dyn Iterator<Item = u32>| {
-            labels.fold(this.ir.const_bits(0), |any, label| {
+            let mut any = this.ir.const_bits(0);
+            for label in labels {
                 let is_equal = this.ir.binary_bits(Op::IntEqual, selector, label);
-                this.ir.binary(Op::Or, any, is_equal)
-            })
+                any = this.ir.binary(Op::Or, any, is_equal);
+            }
+            any
         };
         // `default` takes the lanes that match no label. Without a `default`, they skip to the end.
         let any_label =

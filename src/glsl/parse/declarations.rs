@@ -16,12 +16,14 @@ impl Parser<'_> {
 
     pub(super) fn declaration(&mut self) -> CompileResult<Stmt> {
         if self.eat("precision") {
-            return self.default_precision().map(|()| Stmt::EMPTY);
+            self.default_precision()?;
+            return Ok(Stmt::EMPTY);
         }
         if self.peek(0).is("invariant")
             && matches!(self.lookup(&self.peek(1).text), Some(Symbol::Variable(_)))
         {
-            return self.invariant_statement().map(|()| Stmt::EMPTY);
+            self.invariant_statement()?;
+            return Ok(Stmt::EMPTY);
         }
         let span = self.span();
         let parsed = self.qualifiers()?;
@@ -49,7 +51,8 @@ impl Parser<'_> {
                 span,
                 "a struct cannot be defined in a return type; define it before the function"
             );
-            return self.function(base, parsed.qualifiers.precision).map(|()| Stmt::EMPTY);
+            self.function(base, parsed.qualifiers.precision)?;
+            return Ok(Stmt::EMPTY);
         }
         let mut declarations = Vec::new();
         require!(
@@ -298,7 +301,8 @@ impl Parser<'_> {
             full_layout += order.unwrap_or(layout[1]);
         }
         self.unit.blocks.push((block_type, full_layout));
-        self.expect(";").map(|()| Stmt::EMPTY)
+        self.expect(";")?;
+        Ok(Stmt::EMPTY)
     }
 
     /// Evaluates a constant expression, and returns the bits of each of its scalars.

@@ -116,6 +116,11 @@ impl Parser<'_> {
         let token = self.peek(0).clone();
         if self.type_at(0).is_some() {
             let ty = self.specifier()?;
+            require!(
+                !self.peek(0).is(")"),
+                token.span,
+                "GLSL has no casts; to convert a value, write `{ty}(value)`"
+            );
             let arguments = self.arguments()?;
             return self.construct(token.span, ty, arguments);
         }
@@ -124,7 +129,8 @@ impl Parser<'_> {
         match (token.kind, &*token.text) {
             (_, "(") => {
                 let inner = self.nested(false, Self::expression)?;
-                self.expect(")").map(|()| inner)
+                self.expect(")")?;
+                Ok(inner)
             }
             (_, word @ ("true" | "false")) => {
                 Ok(Expr::literal(token.span, Type::BOOL, if word == "true" { u32::MAX } else { 0 }))
@@ -138,6 +144,12 @@ impl Parser<'_> {
                     self.variable(token.span, word)
                 }
             }
+            (_, "{") => fail!(
+                token.span,
+                "expected a value, but found `{{`; to list values, use a \
+                                           constructor such as `vec3(1.0, 2.0, 3.0)`"
+            ),
+            (_, "double") => fail!(token.span, "GLSL ES has no type `double`; use `float`"),
             (_, text) => fail!(token.span, "expected a value, but found `{text}`"),
         }
     }
@@ -154,7 +166,8 @@ impl Parser<'_> {
                 break;
             }
         }
-        self.expect(")").map(|()| arguments)
+        self.expect(")")?;
+        Ok(arguments)
     }
 
     fn number(&self, token: &Token) -> CompileResult<Expr> {

@@ -108,7 +108,8 @@ impl Parser<'_> {
                 break;
             }
         }
-        self.expect(")").map(|()| parameters)
+        self.expect(")")?;
+        Ok(parameters)
     }
 
     /// Adds a function to the symbol table, or finds the earlier declaration that has the same

@@ -180,7 +180,8 @@ impl Parser<'_> {
                 ty
             }
             None if Type::named(&self.peek(0).text).is_some() => {
-                return self.require_es300(span, &self.describe_next()).map(|()| Type::Void);
+                self.require_es300(span, &self.describe_next())?;
+                return Ok(Type::Void);
             }
             None => {
                 fail!(span, "expected a type such as `float` or `vec3`, but found {}", self.describe_next())

@@ -53,7 +53,8 @@ impl Parser<'_> {
             None if self.peek(0).is("{") => return self.nested(true, Self::block),
             None => return self.simple_statement(),
         };
-        self.expect(";").map(|()| statement)
+        self.expect(";")?;
+        Ok(statement)
     }
 
     /// Parses a declaration, an expression statement or an empty statement.
@@ -62,18 +63,21 @@ impl Parser<'_> {
             return self.declaration();
         }
         let statement = if self.peek(0).is(";") { Stmt::EMPTY } else { Stmt::Expr(self.expression()?) };
-        self.expect(";").map(|()| statement)
+        self.expect(";")?;
+        Ok(statement)
     }
 
     fn parenthesized<T>(&mut self, parse: impl FnOnce(&mut Self) -> CompileResult<T>) -> CompileResult<T> {
         self.expect("(")?;
         let inside = parse(self)?;
-        self.expect(")").map(|()| inside)
+        self.expect(")")?;
+        Ok(inside)
     }
 
     fn condition(&mut self) -> CompileResult<Expr> {
         let condition = self.expression()?;
-        self.expect_type(&condition, &Type::BOOL, "a condition").map(|()| condition)
+        self.expect_type(&condition, &Type::BOOL, "a condition")?;
+        Ok(condition)
     }
 
     /// Parses a loop's condition, which may declare a variable, as in `while (bool more = next())`.
@@ -88,7 +92,8 @@ impl Parser<'_> {
             fail!(span, "a variable that is declared in a condition must be given a value")
         };
         let condition = self.use_variable(id, span)?;
-        self.expect_type(&condition, &Type::BOOL, "a condition").map(|()| (declaration, condition))
+        self.expect_type(&condition, &Type::BOOL, "a condition")?;
+        Ok((declaration, condition))
     }
 
     fn loop_statement(&mut self, keyword: &'static str, span: Span) -> CompileResult<Stmt> {

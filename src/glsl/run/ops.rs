@@ -11,30 +11,35 @@ use crate::simd::{self, Floats, Ints, LANES, *};
 macro_rules! with_ops {
     ($callback:ident) => {
         $callback! {
-            Add, Sub, Mul, Div, Min, Max, Less, LessEqual, Equal, Sqrt, Floor, Trunc, Round, Sin, Cos, Exp2, Log2,
-            IntAdd, IntSub, IntMul, IntLess, UintLess, IntEqual, And, Or, Xor, Select, Copy, FloatToInt, IntToFloat,
-            DerivativeX, DerivativeY, MulAdd, MulSub, MulMul, SubMul, Clamp, XorAnd, AddMul, SubFrom;
-            IntDiv, UintDiv, ShiftLeft, IntShiftRight, UintShiftRight, FloatToUint, UintToFloat, ToHalf, FromHalf
+            Add, Sub, Mul, Div, Min, Max, Less, LessEqual, Equal,
+            Sqrt, Floor, Trunc, Round, Sin, Cos, Exp2, Log2,
+            IntAdd, IntSub, IntMul, IntLess, UintLess, IntEqual,
+            And, Or, Xor, Select, Copy, FloatToInt, IntToFloat, DerivativeX, DerivativeY,
+            MulAdd, MulSub, MulMul, SubMul, Clamp, XorAnd, AddMul, SubFrom;
+            IntDiv, UintDiv, ShiftLeft, IntShiftRight, UintShiftRight,
+            FloatToUint, UintToFloat, ToHalf, FromHalf
         }
     };
 }
 pub(super) use with_ops;
 
 macro_rules! declare {
-    ($($apply_simd:ident),*; $($apply_scalar:ident),*) => {
+    ($($simd_op:ident),*; $($scalar_op:ident),*) => {
         /// An operation on 32-bit scalars. Registers have no types, so the operation decides whether
         /// the bits are a float or an integer.
         ///
         /// The [combined operations](super::peephole), such as `MulAdd`, round after each step. They
         /// are not the CPU's fused multiply-add, so every CPU gives the same result.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum Op { $($apply_simd,)* $($apply_scalar,)* }
+        pub(crate) enum Op { $($simd_op,)* $($scalar_op,)* }
 
         /// Constant folding: computes an operation on constants.
         pub(crate) fn fold(op: Op, [a, b, c]: [u32; 3]) -> u32 {
             match op {
-                $(Op::$apply_scalar)|* => apply_scalar(op, a, b),
-                _ => dispatch!(Level::baseline(), simd => apply_simd(op, u32x16::splat(simd, a), u32x16::splat(simd, b), u32x16::splat(simd, c))[0]),
+                $(Op::$scalar_op)|* => apply_scalar(op, a, b),
+                _ => dispatch!(Level::baseline(), simd => {
+                    apply_simd(op, u32x16::splat(simd, a), u32x16::splat(simd, b), u32x16::splat(simd, c))[0]
+                }),
             }
         }
     };
@@ -46,8 +51,11 @@ with_ops!(declare);
 #[inline(always)]
 pub(super) fn apply_simd<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>) -> u32x16<S> {
     // The same bits, seen as floats and as signed integers. These casts cost nothing at run time.
-    let (x, y, z): (Floats<S>, Floats<S>, Floats<S>) = (a.bitcast(), b.bitcast(), c.bitcast());
-    let (i, j): (Ints<S>, Ints<S>) = (a.bitcast(), b.bitcast());
+    let x: Floats<S> = a.bitcast();
+    let y: Floats<S> = b.bitcast();
+    let z: Floats<S> = c.bitcast();
+    let i: Ints<S> = a.bitcast();
+    let j: Ints<S> = b.bitcast();
     match op {
         Op::Add => (x + y).bitcast(),
         Op::Sub => (x - y).bitcast(),

@@ -85,11 +85,8 @@ pub(super) fn chain(code: &mut [Instruction]) {
         }
     }
     for at in (1..code.len()).filter(|&at| !is_target[at]) {
-        let (Instruction::Op(_, [last, ..]), Instruction::Op(op, [result, a, b, c])) =
-            (code[at - 1].clone(), code[at].clone())
-        else {
-            continue;
-        };
+        let Instruction::Op(_, [last, ..]) = code[at - 1] else { continue };
+        let Instruction::Op(op, [result, a, b, c]) = code[at] else { continue };
         // If the previous result is another operand, try to reorder the operands so that it comes
         // first.
         let (op, [b, c]) = match op {

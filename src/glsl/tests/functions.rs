@@ -18,7 +18,8 @@ fn check(expression: &str, [from, to]: [f64; 2], exact: fn(f64) -> f64, toleranc
     let body =
         format!("float a = mix({from:?}, {to:?}, float(x) / 1999.0); color = vec4(a, {expression}, 0, 0);");
     for color in row("", &body, 2000) {
-        let (argument, result) = (f64::from(color.x), f64::from(color.y));
+        let argument = f64::from(color.x);
+        let result = f64::from(color.y);
         let exact = exact(argument);
         assert!(
             (result - exact).abs() <= tolerance(argument, exact),
@@ -53,7 +54,8 @@ fn exponentials() {
 /// Vulkan's.
 #[test]
 fn angles() {
-    let (absolute, relative): (Tolerance, Tolerance) = (|_, _| 2e-6, |_, exact| 1e-6 + 2e-5 * exact.abs());
+    let absolute: Tolerance = |_, _| 2e-6;
+    let relative: Tolerance = |_, exact| 1e-6 + 2e-5 * exact.abs();
     check("sin(a)", [-100.0, 100.0], sin, absolute);
     check("cos(a)", [-100.0, 100.0], cos, absolute);
     check("tan(a)", [-1.5, 1.5], tan, relative);
@@ -73,7 +75,8 @@ fn angles() {
 
 #[test]
 fn common_and_geometric() {
-    let (exact, close): (Tolerance, Tolerance) = (|_, _| 0.0, |_, exact| 2e-6 * (1.0 + exact.abs()));
+    let exact: Tolerance = |_, _| 0.0;
+    let close: Tolerance = |_, exact| 2e-6 * (1.0 + exact.abs());
     let range = [-7.3, 7.3];
     check("floor(a)", range, f64::floor, exact);
     check("ceil(a)", range, f64::ceil, exact);

@@ -6,7 +6,7 @@ use super::*;
 use crate::testing::cases;
 
 #[test]
-fn lanes_leave_a_loop_at_their_own_time() {
+fn lanes_leave_a_loop_at_different_iterations() {
     let collatz = "int steps(int n) { for (int i = 0; ; i++) { if (n == 1) return i; if (n % 2 == 0) { n /= 2; continue; } n = 3 * n + 1; } return -1; }";
     let expected = |n: u32| {
         std::iter::successors(Some(n), |&n| (n > 1).then(|| if n % 2 == 0 { n / 2 } else { 3 * n + 1 }))
@@ -20,7 +20,7 @@ fn lanes_leave_a_loop_at_their_own_time() {
 }
 
 #[test]
-fn variables_of_a_loop_may_trade_places() {
+fn loop_variables_can_be_swapped() {
     let body = "float a = 0.0, b = 1.0, c = 5.0;
         for (int i = 0; i < x; i++) { float sum = a + b; c = clamp(a - c * 2.0, -9.0, 9.0); a = b; b = sum; }
         color = vec4(a, b, c, 1.0);";
@@ -31,7 +31,7 @@ fn variables_of_a_loop_may_trade_places() {
 }
 
 #[test]
-fn switch_falls_through_and_parameters_come_back() {
+fn switch_falls_through_and_out_parameters_are_copied_back() {
     let globals = "struct S { float a[2]; }; void add(inout S s, int i, out float old) { old = s.a[i]; s.a[i] += 10.0; }";
     let body = "S s = S(float[](1.0, 2.0)); float old;
         switch (x) { case 0: add(s, 0, old); case 1: add(s, 1, old); break; default: old = 0.5; }
@@ -87,12 +87,20 @@ fn mistakes_are_explained() {
         "uniform float u; void main() { u = 1.0; }",
         "in float vHeight; void main() { color.r = vHeight; }",
         "void main() { \x1b[2J }",
+        "void main() { color.r = (float) 1; }",
+        "void main() { color = { 1.0, 0.0, 0.0, 1.0 }; }",
+        "void main() { color.r = 2.0 ^ 3.0; }",
+        "void main() { if (color.r = 1.0) discard; }",
+        "void main() { Vec3 v; }",
+        "void main() { double d; }",
+        "void main() { color.r = u_time; }",
+        "void main() { color = vec4(1.0, 0.0, 0.0); }",
     ];
     insta::assert_snapshot!(mistakes.map(|code| compile(code).unwrap_err().to_string()).join("\n"));
 }
 
 #[test]
-fn limits_end_what_would_not_end() {
+fn limits_stop_runaway_shaders() {
     let doubling = |line: fn(usize) -> String| (1..40).map(line).collect::<String>();
     for (code, word) in [
         (format!("void main() {{ color.r = {}1.0{}; }}", "(".repeat(9999), ")".repeat(9999)), "deep"),

@@ -169,7 +169,9 @@ fn a_profile_rounds_mediump_and_restricts_textures() {
         void main() { gl_FragColor = vec4(m + 1.0 - m, h + 1.0 - h, texResolution.x, texture2D(tex, vec2(0.5)).x); }";
     let on = |profile: Option<Profile>| {
         let mut shader = Shader::new(&Glsl { profile, ..Glsl::fragment("", code) }).unwrap();
-        ["m", "h"].into_iter().for_each(|name| shader.set(name, &[2048.0]).unwrap());
+        for name in ["m", "h"] {
+            shader.set(name, &[2048.0]).unwrap();
+        }
         shader
             .bind("tex", &Target::from_fn(256, 1, Texels::Floats, |x, _| Vec4::splat((x / 128) as f32)))
             .unwrap();
