@@ -1,4 +1,23 @@
-//! From the bytes of a file to a scene, with warnings for what had to be left out.
+//! Loads model files: turns their bytes into a scene, with warnings about anything left out.
+//!
+//! A load reads the file, detects its format, parses it into a [`Geometry`](crate::Geometry) and
+//! materials, and builds the meshes. `stl.rs` is the simplest reader to start with.
+//! `docs/formats.md` describes what users can expect.
+//!
+//! | File | Contents |
+//! |---|---|
+//! | `format.rs` | Detecting the format and choosing a reader |
+//! | `loader.rs` | The state that all readers share during a load |
+//! | `obj.rs`, `obj/`, `mtl.rs` | Wavefront OBJ and its material libraries |
+//! | `stl.rs` | STL |
+//! | `ply.rs`, `ply/` | PLY |
+//! | `gltf.rs`, `gltf/` | glTF and GLB |
+//! | `text.rs`, `number.rs` | Encodings, lines, tokens and numbers in text formats |
+//! | `polygon.rs` | Triangulating polygons |
+//! | `recenter.rs` | Keeping the precision of models that are far from the origin |
+//! | `assets.rs`, `images.rs`, `colors.rs` | Finding other files, and decoding textures and vertex colours |
+//! | `error.rs`, `limits.rs`, `progress.rs` | Errors, size limits, and progress reports |
+//! | `builtin.rs`, `info.rs` | The built-in models, and the measurements that `rastty info` prints |
 
 mod assets;
 mod builtin;
@@ -40,13 +59,14 @@ pub(crate) use progress::Progress;
 
 use crate::scene::{Scene, Texture};
 
-/// A scene as it was read from an OBJ, STL, PLY or glTF file.
+/// A scene that was loaded from an OBJ, STL, PLY or glTF file, with details of the load.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Model {
-    /// What there is to draw.
+    /// The meshes, materials and animations in the file.
     pub scene: Scene,
-    /// What was wrong with the file but did not prevent a picture. Safe to print.
+    /// Messages about problems that did not stop the file from loading. Control characters are
+    /// escaped, so they are safe to print.
     pub warnings: Vec<String>,
     /// How many distinct images were loaded.
     pub textures: usize,
@@ -55,25 +75,28 @@ pub struct Model {
 }
 
 impl Model {
-    /// Reads a model file, and the materials and textures that it names. The format is told by the
-    /// content, and the file may be compressed with gzip.
+    /// Loads a model file, along with the materials and textures that it refers to. The format is
+    /// detected from the file's contents, and the file may be compressed with gzip.
     ///
     /// # Errors
-    /// If the file cannot be read, or holds nothing that can be drawn.
+    /// Fails if the file cannot be read, is malformed, exceeds a size limit, or contains nothing to
+    /// draw.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         Self::open_watched(path.as_ref(), &Progress::default())
     }
 
+    /// Like [`Self::open`], but another thread can follow or cancel the load through `progress`.
     pub(crate) fn open_watched(path: &Path, progress: &Progress) -> Result<Self, LoadError> {
         let loader = Loader::new(&path.to_string_lossy(), Assets::beside(path), progress);
         let bytes = loader.read(path)?;
         format::read(loader, bytes)
     }
 
-    /// Reads a model from memory. `name` appears in messages. No other file is read.
+    /// Loads a model from memory. `name` is the file name to use in messages. No other files are
+    /// read, so external materials and textures are reported as missing.
     ///
     /// # Errors
-    /// If the bytes hold nothing that can be drawn.
+    /// Fails if the data is malformed, exceeds a size limit, or contains nothing to draw.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Result<Self, LoadError> {
         format::read(Loader::new(name, Assets::Embedded(&[]), &Progress::default()), bytes.into())
     }
@@ -90,9 +113,10 @@ impl Texture {
     /// Reads a PNG, JPEG, TGA, BMP or Radiance HDR image.
     ///
     /// # Errors
-    /// If the file cannot be read or decoded, or is too large.
+    /// Fails if the file cannot be read or decoded, or if the image is too large.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
-        let (path, progress) = (path.as_ref(), Progress::default());
+        let path = path.as_ref();
+        let progress = Progress::default();
         let loader = Loader::new(&path.to_string_lossy(), Assets::Embedded(&[]), &progress);
         let decoded = images::decode(&loader.read(path)?, path);
         decoded.map_err(|cause| loader.error(LoadErrorKind::Malformed, cause))

@@ -1,4 +1,22 @@
-//! What is drawn: meshes placed in the world, their materials, and the camera that looks at them.
+//! The scene: meshes placed in the world, their materials and lights, and the camera.
+//!
+//! A file or a program describes a shape as a [`Geometry`]. [`Mesh::new`] prepares it for drawing,
+//! and an [`Instance`] places the mesh in a [`Scene`]. The files are listed here in a good order
+//! for reading.
+//!
+//! | File | Contents |
+//! |---|---|
+//! | `geometry.rs` | Vertices and indices, as a file lists them |
+//! | `mesh.rs` | The steps that turn a geometry into a mesh |
+//! | `cluster.rs` | Clusters (meshlets): the small groups of triangles that a mesh is made of |
+//! | `bvh.rs`, `bounds.rs` | The bounding volume hierarchy, normal cones and bounding boxes |
+//! | `weld.rs` | Finding the vertices that share a position |
+//! | `normals.rs` | Vertex normals for models that have none |
+//! | `solid.rs` | The test for a closed surface, and the volume inside it |
+//! | `material.rs`, `texture.rs`, `light.rs` | Materials, textures with mipmaps, and lights |
+//! | `camera.rs` | The camera, and how it is placed to frame a scene |
+//! | `animation.rs`, `animation/` | Keyframes, the node hierarchy, morph targets and skinning |
+//! | `shapes.rs`, `guides.rs` | Simple shapes and helper lines that are made in code |
 
 pub(crate) mod animation;
 mod bounds;
@@ -36,12 +54,13 @@ pub use texture::{Texels, Texture, Wrap};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Instance {
-    /// The shape.
+    /// The mesh to draw.
     pub mesh: Arc<Mesh>,
-    /// From the mesh's coordinates to the world's. It has double precision so that a survey a
-    /// million units from the origin keeps its detail.
+    /// The model matrix, which transforms the mesh's coordinates into world coordinates. It has
+    /// double precision so that a model a million units from the origin keeps its detail.
     pub transform: DAffine3,
-    /// The index in [`Scene::materials`] of the mesh's material 0.
+    /// The index in [`Scene::materials`] at which the mesh's materials start. A primitive with
+    /// material number `n` is drawn with `materials[first_material + n]`.
     pub first_material: usize,
 }
 
@@ -49,15 +68,17 @@ pub struct Instance {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Scene {
-    /// The meshes and where they stand.
+    /// The meshes, each with its place in the world.
     pub instances: Vec<Instance>,
-    /// The materials that the instances refer to. One that is missing is drawn as the default.
+    /// The materials that the instances refer to. If an index is out of range, the default material
+    /// is used.
     pub materials: Vec<Material>,
     /// The axis that points up.
     pub up: Up,
-    /// With any of these, the camera's own lights are dimmed to a glimmer.
+    /// The scene's own lights. If there are any, the lights that follow the camera are dimmed.
     pub lights: Vec<Light>,
-    /// A box that holds the scene however it moves, so that the ground and the lights stay put.
+    /// A box that contains the scene throughout its animation. It keeps the ground and the lights
+    /// from moving when the model does.
     pub(crate) extent: Option<Bounds>,
     pub(crate) animation: Option<Arc<animation::Animation>>,
 }
@@ -74,21 +95,22 @@ impl Scene {
         self.animation.as_ref().map_or(&[], |animation| &animation.clips)
     }
 
-    /// Poses the scene as clip number `clip` has it after `seconds`, or at rest if there is no such clip.
+    /// Poses the scene as it is `seconds` into the clip with the index `clip`. If there is no such
+    /// clip, the scene returns to its rest pose.
     pub fn animate(&mut self, clip: usize, seconds: f64) {
         if let Some(animation) = &self.animation {
             animation.apply(&mut self.instances, animation.clips.get(clip).map(|clip| (clip, seconds)));
         }
     }
 
-    /// How many triangles, lines or points the instances have together.
+    /// Counts the triangles, lines or points in all the instances.
     pub fn count(&self, topology: Topology) -> u64 {
         let meshes = self.instances.iter().map(|instance| &instance.mesh);
         let matching = meshes.filter(|mesh| mesh.topology() == topology);
         matching.map(|mesh| mesh.len() as u64).sum()
     }
 
-    /// The box around every vertex in use.
+    /// The smallest axis-aligned box that contains every vertex used by a primitive.
     pub fn bounds(&self) -> Bounds {
         let points = self.instances.iter().flat_map(|instance| {
             let positions = instance.mesh.clusters.iter().flat_map(|c| c.positions());
@@ -97,26 +119,27 @@ impl Scene {
         Bounds::around(points)
     }
 
-    /// A box that holds the scene, quickly found.
+    /// A box that contains the scene. It may be larger than [`Self::bounds`], but is much quicker
+    /// to compute because it looks only at each mesh's bounding box.
     pub(crate) fn extent(&self) -> Bounds {
-        let corners =
-            self.instances.iter().filter(|instance| !instance.mesh.is_empty()).flat_map(|instance| {
-                instance
-                    .mesh
-                    .bvh
-                    .bounds()
-                    .corners()
-                    .map(|corner| instance.transform.transform_point3(corner.as_dvec3()))
-            });
-        self.extent.unwrap_or_else(|| Bounds::around(corners))
+        if let Some(extent) = self.extent {
+            return extent;
+        }
+        let drawn = self.instances.iter().filter(|instance| !instance.mesh.is_empty());
+        let corners = drawn.flat_map(|instance| {
+            let corners = instance.mesh.bvh.bounds().corners();
+            corners.map(|corner| instance.transform.transform_point3(corner.as_dvec3()))
+        });
+        Bounds::around(corners)
     }
 
-    /// A few thousand points whose hull holds the scene closely, for framing it.
+    /// A few thousand points whose convex hull fits closely around the scene. The camera uses them
+    /// to frame it.
     pub(crate) fn outline(&self) -> Vec<DVec3> {
         const POINTS: usize = 8192;
-        let each = (POINTS / self.instances.len().max(1)).max(8);
+        let points_per_instance = (POINTS / self.instances.len().max(1)).max(8);
         let points = self.instances.iter().flat_map(|instance| {
-            let outline = instance.mesh.outline(each).into_iter();
+            let outline = instance.mesh.outline(points_per_instance).into_iter();
             outline.map(|p| instance.transform.transform_point3(p.as_dvec3()))
         });
         points.collect()

@@ -1,7 +1,7 @@
-//! Finds the files that a model names.
+//! Finds the files that a model refers to: material libraries, textures and buffers.
 //!
-//! A name was written on another machine, so it may have backslashes, that machine's absolute
-//! path, the wrong case, or a legacy code page.
+//! The names were written on the author's machine. They may contain backslashes or an absolute path
+//! that exists only there, differ in case from the real file, or use a legacy code page.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -13,10 +13,13 @@ use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WIND
 use super::error::io_cause;
 use super::limits;
 
-/// Where a model's other files are.
+/// The cause that is reported when [`Assets::find`] finds nothing.
+pub(super) const NOT_FOUND: &str = "not found in or near the model's folder";
+
+/// Where to look for the files that a model refers to.
 pub(super) enum Assets {
     Folder(PathBuf),
-    /// Names and contents.
+    /// Files that are compiled into the program, as pairs of name and contents.
     Embedded(&'static [(&'static str, &'static [u8])]),
 }
 
@@ -25,8 +28,8 @@ impl Assets {
         Self::Folder(model.parent().unwrap_or(Path::new("")).to_owned())
     }
 
-    /// The regular file that `name` most likely means. `named_in` is the file that gave the name,
-    /// if that is not the model itself.
+    /// Finds the regular file that `name` most likely refers to. `named_in` is the file that
+    /// contains the name, if that is not the model itself. Its folder is searched first.
     pub fn find(&self, name: &str, named_in: Option<&Path>) -> Option<PathBuf> {
         let name = name.trim().trim_matches(['"', '\'']);
         let model_folder = match self {
@@ -34,21 +37,27 @@ impl Assets {
             Self::Embedded(files) => return files.iter().any(|file| file.0 == name).then(|| name.into()),
         };
         let folders = [named_in.and_then(Path::parent), Some(model_folder)];
-        let found = spellings(name)
-            .find_map(|name| folders.iter().flatten().find_map(|folder| search(folder, &name)));
-        // Two ways to one file must count as one file.
-        found.map(|path| path.canonicalize().unwrap_or(path))
+        for spelling in spellings(name) {
+            for folder in folders.iter().flatten() {
+                if let Some(path) = search(folder, &spelling) {
+                    // Use the canonical path, so that a file with two names is loaded only once.
+                    return Some(path.canonicalize().unwrap_or(path));
+                }
+            }
+        }
+        None
     }
 
     /// The contents of a file that [`Self::find`] returned.
     pub fn read(&self, path: &Path) -> Result<Cow<'static, [u8]>, String> {
         if let Self::Embedded(files) = self {
             let file = files.iter().find(|file| Path::new(file.0) == path);
-            return file.map(|file| file.1.into()).ok_or_else(|| "no such file".to_owned());
+            return file.map(|file| file.1.into()).ok_or_else(|| NOT_FOUND.to_owned());
         }
         let read = || {
             let file = File::open(path)?;
-            // Files in /proc look regular but may never end. They claim to be empty.
+            // Read no more than the stated size. Some files in /proc look like regular files and
+            // never end, but they all state a size of zero.
             let size = file.metadata()?.len();
             if size > limits::FILE_BYTES {
                 return Err(std::io::ErrorKind::FileTooLarge.into());
@@ -61,39 +70,42 @@ impl Assets {
     }
 }
 
-/// `name`, also without escapes before its spaces, and what its bytes would mean in other code pages than the one it was read with.
+/// The spellings to try for a name: the name itself, then the name with `\ ` replaced by a space,
+/// then what its bytes would mean in other common code pages.
 fn spellings(name: &str) -> impl Iterator<Item = String> {
     let (bytes, _, is_unicode) = WINDOWS_1252.encode(name);
-    let pages = [GBK, SHIFT_JIS, WINDOWS_1251, EUC_KR, BIG5, WINDOWS_1250];
-    let pages = pages.into_iter().filter(move |_| !is_unicode && !name.is_ascii());
-    let others = pages.filter_map(move |page| {
+    let code_pages = [GBK, SHIFT_JIS, WINDOWS_1251, EUC_KR, BIG5, WINDOWS_1250];
+    let code_pages = code_pages.into_iter().filter(move |_| !is_unicode && !name.is_ascii());
+    let others = code_pages.filter_map(move |page| {
         page.decode_without_bom_handling_and_without_replacement(&bytes).map(Cow::into_owned)
     });
     let unescaped = name.contains("\\ ").then(|| name.replace("\\ ", " "));
     std::iter::once(name.to_owned()).chain(unescaped).chain(others)
 }
 
-/// Tries the whole path, then ever shorter ends of it, then the usual folders for textures.
+/// Looks for `name` in `folder`. For `C:\art\wood.png`, it tries the whole path, then
+/// `art/wood.png`, then `wood.png`, and then the usual texture folders such as `textures/wood.png`.
 fn search(folder: &Path, name: &str) -> Option<PathBuf> {
-    const DEEPEST: usize = 16;
-    // A path to a network share is never followed: opening it would contact that host.
-    let is_share = name.bytes().take(2).filter(|byte| b"/\\".contains(byte)).count() == 2;
-    if !is_share && folder.join(name).is_file() {
+    const MAX_DEPTH: usize = 16;
+    // Never open a path to a network share, because that would contact the host.
+    let is_network_path = name.bytes().take(2).filter(|byte| b"/\\".contains(byte)).count() == 2;
+    if !is_network_path && folder.join(name).is_file() {
         return Some(folder.join(name));
     }
     let parts: Vec<&str> =
         name.split(['/', '\\']).filter(|part| !part.is_empty() && !part.contains(':')).collect();
     let file = *parts.last()?;
-    let ends = (parts.len().saturating_sub(DEEPEST)..parts.len()).map(|start| parts[start..].to_vec());
-    let usual = ["textures", "texture", "tex", "maps", "images"].map(|subfolder| vec![subfolder, file]);
-    let mut candidates = ends.chain(usual).chain([vec!["..", "textures", file]]);
+    let suffixes = (parts.len().saturating_sub(MAX_DEPTH)..parts.len()).map(|start| parts[start..].to_vec());
+    let texture_folders =
+        ["textures", "texture", "tex", "maps", "images"].map(|subfolder| vec![subfolder, file]);
+    let mut candidates = suffixes.chain(texture_folders).chain([vec!["..", "textures", file]]);
     candidates.find_map(|parts| {
         let path = parts.iter().try_fold(folder.to_owned(), |folder, part| entry(&folder, part))?;
         path.is_file().then_some(path)
     })
 }
 
-/// The entry of `folder` called `name`, in any case.
+/// The entry of `folder` that is called `name`, ignoring case if there is no exact match.
 fn entry(folder: &Path, name: &str) -> Option<PathBuf> {
     let exact = folder.join(name);
     if exact.exists() {

@@ -27,7 +27,8 @@ impl Model {
         FILES.iter().filter_map(|(file, _)| file.strip_suffix(".obj"))
     }
 
-    /// The built-in model of this name.
+    /// Loads the built-in model with this name, or returns `None` if there is none.
+    /// [`Self::builtin_names`] lists the names.
     pub fn builtin(name: &str) -> Option<Self> {
         let (_, bytes) = FILES.iter().find(|(file, _)| file.strip_suffix(".obj") == Some(name))?;
         let progress = Progress::default();

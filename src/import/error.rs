@@ -1,4 +1,4 @@
-//! Why a file could not be read.
+//! The errors that loading a file can produce.
 
 use crate::printable::printable;
 
@@ -6,33 +6,34 @@ use crate::printable::printable;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LoadErrorKind {
-    /// The system would not hand over the file.
+    /// The operating system could not open or read the file.
     Io(std::io::ErrorKind),
     /// The file breaks the rules of its format.
     Malformed,
-    /// The file holds nothing to draw.
+    /// The file contains no triangles, lines or points.
     Empty,
-    /// The file is beyond a limit.
+    /// The file exceeds one of the size limits.
     TooLarge,
-    /// The file is of another format, or needs a feature that is lacking.
+    /// The file is in a format that rastty cannot read, or requires a feature that it does not
+    /// support.
     Unsupported,
-    /// The load was called off.
+    /// The load was cancelled.
     Cancelled,
 }
 
-/// A file could not be read. Its message names the file, the line and the cause, and is safe to
-/// print.
+/// The reason why a file could not be loaded. It is displayed as `file:line: cause`, with control
+/// characters escaped so that it is safe to print.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{}: {}", place(file, *line), printable(cause))]
+#[error("{}: {}", location(file, *line), printable(cause))]
 #[non_exhaustive]
 pub struct LoadError {
-    /// What kind of fault it was.
+    /// The kind of error.
     pub kind: LoadErrorKind,
     /// The name of the file.
     pub file: String,
-    /// The line, counted from 1, if the fault has one.
+    /// The number of the line with the error, counted from 1, if it is known.
     pub line: Option<usize>,
-    /// What was wrong.
+    /// A description of what was wrong.
     pub cause: String,
 }
 
@@ -42,26 +43,27 @@ impl LoadError {
     }
 }
 
-/// A fault that ends the reading of a file, from code that does not know the file's name.
+/// An error that stops a file from being read. It comes from code that does not know the file's
+/// name, and the loader turns it into a [`LoadError`].
 #[derive(Debug)]
-pub(super) struct Malformed {
+pub(super) struct ParseError {
     pub line: Option<usize>,
     pub cause: String,
 }
 
-impl Malformed {
+impl ParseError {
     pub fn at(line: usize, cause: impl Into<String>) -> Self {
         Self { line: Some(line), cause: cause.into() }
     }
 }
 
-/// `file:line`, as editors understand it.
-pub(super) fn place(file: &str, line: Option<usize>) -> String {
+/// Formats a location as `file:line`, which editors can jump to.
+pub(super) fn location(file: &str, line: Option<usize>) -> String {
     let file = printable(file);
     line.map_or_else(|| file.clone(), |line| format!("{file}:{line}"))
 }
 
-/// The system's words for an error, without its number.
+/// The operating system's description of an error, without the error number.
 pub(crate) fn io_cause(error: &std::io::Error) -> String {
     let text = error.to_string();
     text.split(" (os error").next().unwrap_or(&text).to_owned()

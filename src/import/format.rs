@@ -1,4 +1,7 @@
-//! Tells a file's format and hands it to its reader. Content counts before the name.
+//! Detects a file's format and passes the file to the right reader.
+//!
+//! The contents decide, because files are often misnamed. The extension is used only when the
+//! contents are ambiguous.
 
 use std::path::Path;
 
@@ -8,20 +11,21 @@ use memchr::memmem;
 
 use super::loader::Loader;
 use super::progress::Phase;
-use super::text::{self, Lines, Words};
+use super::text::{self, Lines, Tokens};
 use super::{LoadError, LoadErrorKind, Model, obj};
 #[cfg(feature = "formats")]
 use super::{gltf, limits, ply, stl};
 
-const KNOWN: &str = if cfg!(feature = "formats") {
+const SUPPORTED: &str = if cfg!(feature = "formats") {
     "rastty reads OBJ, STL, PLY, glTF and GLB"
 } else {
-    "Without its `formats` feature, rastty reads only OBJ"
+    "rastty was built without its `formats` feature, so it reads only OBJ"
 };
 
-/// How other files begin that get mistaken for a model, or are one that cannot be read.
-const OTHERS: [(&[u8], &str); 11] = [
-    (b"version https://git-lfs", "a Git LFS pointer; `git lfs pull` fetches the model"),
+/// The first bytes of files that rastty cannot read but is likely to be given, each with a
+/// description for the error message.
+const OTHER_SIGNATURES: [(&[u8], &str); 11] = [
+    (b"version https://git-lfs", "a Git LFS pointer (run `git lfs pull` to fetch the model)"),
     (b"Kaydara FBX", "an FBX file"),
     (b"; FBX", "an FBX file"),
     (b"BLENDER", "a Blender file"),
@@ -29,22 +33,24 @@ const OTHERS: [(&[u8], &str); 11] = [
     (b"ISO-10303", "a STEP file"),
     (b"\x89PNG", "a PNG image"),
     (b"\xff\xd8\xff", "a JPEG image"),
-    (b"<?xml", "XML, such as COLLADA"),
-    (b"<", "a web page or XML"),
+    (b"<?xml", "an XML file, such as COLLADA"),
+    (b"<", "a web page or an XML file"),
     (b"OFF", "an OFF file"),
 ];
 
-/// The extension in lower case, not counting `.gz`.
+/// The file's extension in lower case, ignoring a final `.gz`.
 fn extension(name: &Path) -> String {
     let name = name.to_string_lossy().to_lowercase();
     name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
 }
 
-/// Whether a file in a folder is taken for a model.
+/// Whether a file has the extension of a model. This selects the files to show from a folder.
 pub(crate) fn has_model_extension(path: &Path) -> bool {
     ["obj", "stl", "ply", "gltf", "glb"].contains(&extension(path).as_str())
 }
 
+/// Reads a model in any format. Binary formats are recognised here, and text formats in
+/// [`read_text`].
 pub(super) fn read(mut loader: Loader, bytes: Vec<u8>) -> Result<Model, LoadError> {
     #[cfg(feature = "formats")]
     let bytes = if bytes.starts_with(b"\x1f\x8b\x08") { gunzip(&loader, &bytes)? } else { bytes };
@@ -54,7 +60,7 @@ pub(super) fn read(mut loader: Loader, bytes: Vec<u8>) -> Result<Model, LoadErro
         #[cfg(feature = "formats")]
         _ if bytes.starts_with(b"glTF") => gltf::read_binary(&mut loader, &bytes),
         #[cfg(feature = "formats")]
-        _ if first_word(&bytes).eq_ignore_ascii_case(b"ply") => ply::read(&mut loader, bytes),
+        _ if first_token(&bytes).eq_ignore_ascii_case(b"ply") => ply::read(&mut loader, bytes),
         #[cfg(feature = "formats")]
         extension if stl::is_binary(&bytes, extension == "stl") => stl::read_binary(&mut loader, bytes),
         extension => read_text(&mut loader, text::decode(bytes), extension),
@@ -64,12 +70,15 @@ pub(super) fn read(mut loader: Loader, bytes: Vec<u8>) -> Result<Model, LoadErro
 
 fn read_text(loader: &mut Loader, text: Vec<u8>, extension: &str) -> Result<crate::Scene, LoadError> {
     let start = &text[..text.len().min(4096)];
-    if let Some((_, what)) = OTHERS.iter().find(|(mark, _)| start.trim_ascii_start().starts_with(mark)) {
-        return Err(loader.error(LoadErrorKind::Unsupported, format!("this is {what}. {KNOWN}")).at(Some(1)));
+    if let Some((_, what)) =
+        OTHER_SIGNATURES.iter().find(|(signature, _)| start.trim_ascii_start().starts_with(signature))
+    {
+        let cause = format!("this is {what}, but {SUPPORTED}");
+        return Err(loader.error(LoadErrorKind::Unsupported, cause).at(Some(1)));
     }
     let lower = start.to_ascii_lowercase();
     let has_facets = memmem::find(&lower, b"outer loop").is_some();
-    match (&first_word(start).to_ascii_lowercase()[..], extension) {
+    match (&first_token(start).to_ascii_lowercase()[..], extension) {
         #[cfg(feature = "formats")]
         (b"ply", _) => ply::read(loader, text),
         #[cfg(feature = "formats")]
@@ -79,45 +88,53 @@ fn read_text(loader: &mut Loader, text: Vec<u8>, extension: &str) -> Result<crat
         #[cfg(feature = "formats")]
         _ if has_facets => stl::read_text(loader, text),
         #[cfg(not(feature = "formats"))]
-        (word, _) if has_facets || matches!(word, b"ply" | b"solid" | [b'{', ..]) => {
-            Err(loader.error(LoadErrorKind::Unsupported, KNOWN))
+        (token, _) if has_facets || matches!(token, b"ply" | b"solid" | [b'{', ..]) => {
+            Err(loader.error(LoadErrorKind::Unsupported, SUPPORTED))
         }
         _ if text::is_binary(start) => {
-            Err(loader.error(LoadErrorKind::Unsupported, format!("not a model, or one cut short. {KNOWN}")))
+            let cause = format!("the format is not recognised, or the file is truncated; {SUPPORTED}");
+            Err(loader.error(LoadErrorKind::Unsupported, cause))
         }
+        // OBJ has no signature, so it is the fallback. But a file that is named as another format
+        // and has no OBJ vertices is more likely a damaged file of that format.
         ([_, ..], "ply" | "gltf" | "glb" | "stl")
             if !Lines::new(start).any(|line| line.starts_with(b"v ")) =>
         {
-            let cause = format!("it does not begin as a .{extension} file does");
+            let cause =
+                format!("the file is named .{extension}, but does not begin like a file of that format");
             Err(loader.error(LoadErrorKind::Malformed, cause).at(Some(1)))
         }
         _ => obj::read(loader, text),
     }
 }
 
-fn first_word(bytes: &[u8]) -> &[u8] {
-    Words::new(&bytes[..bytes.len().min(4096)]).next().unwrap_or_default()
+fn first_token(bytes: &[u8]) -> &[u8] {
+    Tokens::new(&bytes[..bytes.len().min(4096)]).next().unwrap_or_default()
 }
 
+/// Decompresses a gzip file, unless it expands to an implausible size.
 #[cfg(feature = "formats")]
-fn gunzip(loader: &Loader, packed: &[u8]) -> Result<Vec<u8>, LoadError> {
-    let most = (packed.len() as u64 * limits::GZIP_RATIO).clamp(limits::GZIP_ALWAYS, limits::FILE_BYTES);
-    // The last four bytes give the unpacked size, so most oversized files need no unpacking.
-    let claimed = packed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size));
+fn gunzip(loader: &Loader, compressed: &[u8]) -> Result<Vec<u8>, LoadError> {
+    let limit =
+        (compressed.len() as u64 * limits::GZIP_RATIO).clamp(limits::GZIP_MIN_BYTES, limits::FILE_BYTES);
+    // The last four bytes state the decompressed size, so most oversized files can be refused at
+    // once.
+    let claimed = compressed.last_chunk().map_or(0, |&size| u32::from_le_bytes(size));
     let too_large = || {
-        let cause =
-            format!("it is cut short, or unpacks to more than the limit of {} MiB for its size", most >> 20);
+        let cause = format!(
+            "the gzip data is truncated, or expands to more than {} MiB (the limit for its size)",
+            limit >> 20
+        );
         loader.error(LoadErrorKind::TooLarge, cause)
     };
-    if u64::from(claimed) > most {
+    if u64::from(claimed) > limit {
         return Err(too_large());
     }
-    match loader.read_all(std::io::Read::take(MultiGzDecoder::new(packed), most + 1), 0) {
-        Ok(bytes) if bytes.len() as u64 > most => Err(too_large()),
+    match loader.read_all(std::io::Read::take(MultiGzDecoder::new(compressed), limit + 1), 0) {
+        Ok(bytes) if bytes.len() as u64 > limit => Err(too_large()),
         Ok(bytes) => Ok(bytes),
         Err(error) if error.kind == LoadErrorKind::Cancelled => Err(error),
-        Err(error) => {
-            Err(loader.error(LoadErrorKind::Malformed, format!("cannot unpack it: {}", error.cause)))
-        }
+        Err(error) => Err(loader
+            .error(LoadErrorKind::Malformed, format!("cannot decompress the gzip data: {}", error.cause))),
     }
 }

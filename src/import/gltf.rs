@@ -1,7 +1,13 @@
-//! glTF 2.0, as JSON or packed into a GLB file.
+//! Reads glTF 2.0, either as a JSON file or in the binary GLB container.
 //!
-//! The JSON is read into [`schema`] and every index is checked where it is used. The `gltf` crate
-//! would panic on some wrong indices, and cannot read quantised attributes.
+//! The JSON is parsed into the structs of [`schema`], and every index is checked where it is used.
+//! The `gltf` crate is not used because it panics on some invalid indices and cannot read quantised
+//! attributes.
+//!
+//! The modules follow the layers of the specification. `nodes` walks the scene and places the
+//! meshes. Each mesh consists of `primitive`s with a `material`, and `animation` reads the clips
+//! and skins. All of them get their numbers through an `accessor`, which interprets the bytes in
+//! `buffers`.
 
 mod accessor;
 mod animation;
@@ -11,14 +17,15 @@ mod nodes;
 mod primitive;
 mod schema;
 
-use super::error::Malformed;
+use super::error::ParseError;
 use super::loader::Loader;
 use super::{LoadError, LoadErrorKind, text};
 use crate::scene::Scene;
 use buffers::Buffers;
 use schema::Document;
 
-/// A file may require these. Extensions that it only uses are skipped if they are unknown.
+/// The extensions that a file is allowed to require. An unknown extension that is optional is
+/// ignored.
 const EXTENSIONS: [&str; 6] = [
     "KHR_mesh_quantization",
     "KHR_texture_transform",
@@ -28,55 +35,70 @@ const EXTENSIONS: [&str; 6] = [
     "EXT_mesh_gpu_instancing",
 ];
 
-/// A GLB file is a header and chunks, each with its length and its type.
+/// Reads a GLB file. It has a 12-byte header (signature, version and length) followed by chunks,
+/// each of which starts with its length and its type.
 pub(super) fn read_binary(loader: &mut Loader, bytes: &[u8]) -> Result<Scene, LoadError> {
-    let fault = |cause: &str| loader.error(LoadErrorKind::Malformed, cause);
-    let cut_short = || fault("a header claims more than the file holds; it may be cut short");
-    let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
-    if word(4).is_some_and(|version| version != 2) {
-        return Err(loader.error(LoadErrorKind::Unsupported, "only version 2 of GLB can be read"));
+    let malformed = |cause: &str| loader.error(LoadErrorKind::Malformed, cause);
+    let truncated = || malformed("the GLB data is shorter than its header says; the file may be truncated");
+    let u32_at = |offset: usize| Some(u32::from_le_bytes(*bytes.get(offset..)?.first_chunk()?) as usize);
+    if u32_at(4).is_some_and(|version| version != 2) {
+        return Err(loader.error(
+            LoadErrorKind::Unsupported,
+            "the GLB version is not 2, which is the only one that rastty reads",
+        ));
     }
-    let end = word(8).filter(|&length| length <= bytes.len()).ok_or_else(cut_short)?;
-    let (mut json, mut binary, mut at) = (None, None, 12);
-    while at + 8 <= end {
-        let data = word(at).and_then(|length| bytes[at + 8..].get(..length)).ok_or_else(cut_short)?;
-        match &bytes[at + 4..at + 8] {
+    let end = u32_at(8).filter(|&length| length <= bytes.len()).ok_or_else(truncated)?;
+    let mut json = None;
+    let mut binary = None;
+    let mut offset = 12;
+    while offset + 8 <= end {
+        let data =
+            u32_at(offset).and_then(|length| bytes[offset + 8..].get(..length)).ok_or_else(truncated)?;
+        match &bytes[offset + 4..offset + 8] {
             b"JSON" => json = json.or(Some(data)),
             b"BIN\0" => binary = binary.or(Some(data)),
             _ => {}
         }
-        at += 8 + data.len();
+        offset += 8 + data.len();
     }
-    let json = text::decode(json.ok_or_else(|| fault("there is no JSON chunk"))?.to_vec());
+    let json = text::decode(json.ok_or_else(|| malformed("the GLB file has no JSON chunk"))?.to_vec());
     read_json(loader, &json, binary)
 }
 
+/// Reads the JSON of a glTF file. `binary` is the data chunk, if the JSON came from a GLB file.
 pub(super) fn read_json(loader: &mut Loader, json: &[u8], binary: Option<&[u8]>) -> Result<Scene, LoadError> {
     let json = text::name(json);
     let json = json.trim_end_matches(['\0', '\x1a']);
     let parse_error = |error: serde_json::Error| {
-        let cause = error.to_string();
-        let cause =
-            format!("{}, at column {}", cause.split(" at line ").next().unwrap_or_default(), error.column());
-        loader.malformed(Malformed::at(error.line(), cause))
+        // serde_json appends the position to its message, but the line number belongs at the front.
+        let message = error.to_string();
+        let message = message.split(" at line ").next().unwrap_or_default();
+        let cause = format!("the JSON is not valid glTF at column {}: {message}", error.column());
+        loader.malformed(ParseError::at(error.line(), cause))
     };
-    // What a file needs is looked at first, because it may explain why the rest makes no sense.
-    let needs: schema::Needs = serde_json::from_str(json).map_err(parse_error)?;
-    let mut lacking = needs.extensions_required;
-    lacking.retain(|name| !EXTENSIONS.contains(&name.as_str()));
-    if !lacking.is_empty() {
-        let cause = format!("it requires the extension {}, which rastty lacks", lacking.join(" and "));
+    // Check the version and the required extensions first. If they are unsupported, that is a
+    // better explanation than whatever error the rest of the file would give.
+    let requirements: schema::Requirements = serde_json::from_str(json).map_err(parse_error)?;
+    let mut unsupported = requirements.extensions_required;
+    unsupported.retain(|name| !EXTENSIONS.contains(&name.as_str()));
+    if !unsupported.is_empty() {
+        let cause = format!(
+            "the file requires {}, which rastty does not support; export it without that extension",
+            unsupported.join(" and ")
+        );
         return Err(loader.error(LoadErrorKind::Unsupported, cause));
     }
-    if needs.asset.version.as_str().is_some_and(|version| version.starts_with('1')) {
-        return Err(loader.error(LoadErrorKind::Unsupported, "this is glTF 1, and only glTF 2 can be read"));
+    if requirements.asset.version.as_str().is_some_and(|version| version.starts_with('1')) {
+        return Err(
+            loader.error(LoadErrorKind::Unsupported, "this is a glTF 1 file, but rastty reads only glTF 2")
+        );
     }
     let document: Document = serde_json::from_str(json).map_err(parse_error)?;
     let buffers = Buffers::load(loader, &document, binary);
     nodes::scene(loader, &buffers)
 }
 
-/// `items[index]`, or a message that says what is missing.
+/// Returns `items[index]`, or an error that names the missing item.
 fn item<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T, String> {
     items.get(index).ok_or_else(|| format!("there is no {what} {index}"))
 }

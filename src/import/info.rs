@@ -6,13 +6,14 @@ use crate::import::Model;
 use crate::printable::grouped;
 use crate::scene::{Bounds, Topology};
 
+/// The counts, size, area and volume of a model.
 #[derive(Clone, Debug)]
 pub(crate) struct ModelInfo {
-    /// Triangles, lines, points and textures.
+    /// The numbers of triangles, lines, points and textures, in that order.
     counts: [u64; 4],
     pub bounds: Bounds,
     pub area: f64,
-    /// Only a closed surface has one.
+    /// The enclosed volume, or `None` if any surface is not closed.
     pub volume: Option<f64>,
     /// Each clip's name and duration.
     pub clips: Vec<(String, f64)>,
@@ -38,10 +39,10 @@ impl ModelInfo {
         }
     }
 
-    /// Labels and values, for people.
+    /// The measurements as pairs of label and formatted value.
     pub fn rows(&self) -> Vec<(&'static str, String)> {
         let size = self.bounds.size();
-        // As many decimals as the size needs, however far from the origin the model lies.
+        // The model's size decides the number of decimals, however far from the origin it lies.
         let triple = |v: DVec3, between: &str| {
             v.to_array().map(|value| rounded(value, size.max_element())).join(between)
         };
@@ -63,7 +64,8 @@ impl ModelInfo {
     }
 }
 
-/// `value` to the precision of five digits of `scale`.
+/// Formats `value` with as many decimals as it takes to give `scale` five significant digits. For
+/// example, 1234.5678 with a scale of 200 gives `1234.57`.
 pub(crate) fn rounded(value: f64, scale: f64) -> String {
     if value == 0.0 {
         return "0".to_owned();

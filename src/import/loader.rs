@@ -1,4 +1,5 @@
-//! What the readers of all formats share while one file is loaded.
+//! The state that the readers of all formats share while one file is being loaded: its name, its
+//! warnings, and the textures that have been decoded so far.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -9,65 +10,70 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::assets::Assets;
-use super::error::{Malformed, io_cause, place};
+use super::assets::{Assets, NOT_FOUND};
+use super::error::{ParseError, io_cause, location};
 use super::progress::{Phase, Progress};
 use super::{LoadError, LoadErrorKind, Model, images, limits};
 use crate::memory::ask_for_huge_pages;
 use crate::printable::{grouped, printable};
 use crate::scene::{Geometry, Instance, Mesh, Scene, Texture, Topology};
 
-/// Faults of one kind: the first in full, and how many there were.
+/// The problems of one kind: a description of the first, and a count of all of them.
 #[derive(Clone, Debug)]
-struct Fault {
+struct Diagnostic {
     kind: &'static str,
     line: Option<usize>,
     cause: String,
     count: u64,
 }
 
-/// What was skipped in a file. A million bad faces make one warning.
+/// The problems found in a file, grouped by kind so that a million bad faces give only one warning.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Faults(Vec<Fault>);
+pub(super) struct Diagnostics(Vec<Diagnostic>);
 
-impl Faults {
-    /// Notes a fault. `kind` says, in the plural, what is skipped.
+impl Diagnostics {
+    /// Records a problem. `kind` is a plural noun such as "faces". `cause` is called only for the
+    /// first problem of each kind.
     pub fn add(&mut self, kind: &'static str, line: Option<usize>, cause: impl FnOnce() -> String) {
-        match self.0.iter_mut().find(|fault| fault.kind == kind) {
-            Some(fault) => fault.count += 1,
-            None => self.0.push(Fault { kind, line, cause: cause(), count: 1 }),
+        match self.0.iter_mut().find(|problem| problem.kind == kind) {
+            Some(problem) => problem.count += 1,
+            None => self.0.push(Diagnostic { kind, line, cause: cause(), count: 1 }),
         }
     }
 
+    /// Adds the problems from a later part of the same file.
     pub fn merge(&mut self, later: Self) {
-        for fault in later.0 {
-            match self.0.iter_mut().find(|known| known.kind == fault.kind) {
-                Some(known) => known.count += fault.count,
-                None => self.0.push(fault),
+        for problem in later.0 {
+            match self.0.iter_mut().find(|known| known.kind == problem.kind) {
+                Some(known) => known.count += problem.count,
+                None => self.0.push(problem),
             }
         }
     }
 
+    /// One message for each kind of problem.
     pub fn warnings(&self, file: &str) -> impl Iterator<Item = String> {
-        self.0.iter().map(move |fault| {
-            let others = match fault.count {
+        self.0.iter().map(move |problem| {
+            let others = match problem.count {
                 1 => String::new(),
-                count => format!(" ({} such {})", grouped(count), fault.kind),
+                count => format!("; this is the first of {} {} with problems", grouped(count), problem.kind),
             };
-            format!("{}: {}{others}", place(file, fault.line), printable(&fault.cause))
+            format!("{}: {}{others}", location(file, problem.line), printable(&problem.cause))
         })
     }
 }
 
+/// The state of one load.
 pub(super) struct Loader<'a> {
     pub progress: &'a Progress,
     pub name: String,
     pub assets: Assets,
-    /// Faults in the geometry. The first is the error if nothing is left to draw.
-    pub faults: Faults,
+    /// Problems in the geometry. If nothing is left to draw, the first of them becomes the error.
+    pub diagnostics: Diagnostics,
     pub warnings: Vec<String>,
     files: Vec<PathBuf>,
-    /// By the file that they came from; `None` for one that could not be decoded.
+    /// The textures, by the file that they came from. `None` marks a file that could not be
+    /// decoded.
     textures: HashMap<PathBuf, Option<Arc<Texture>>>,
 }
 
@@ -78,7 +84,7 @@ impl<'a> Loader<'a> {
             files: Vec::new(),
             name: name.to_owned(),
             assets,
-            faults: Faults::default(),
+            diagnostics: Diagnostics::default(),
             warnings: Vec::new(),
             textures: HashMap::new(),
         }
@@ -88,38 +94,39 @@ impl<'a> Loader<'a> {
         LoadError { kind, file: self.name.clone(), line: None, cause: cause.into() }
     }
 
-    pub fn malformed(&self, fault: Malformed) -> LoadError {
-        self.error(LoadErrorKind::Malformed, fault.cause).at(fault.line)
+    pub fn malformed(&self, error: ParseError) -> LoadError {
+        self.error(LoadErrorKind::Malformed, error.cause).at(error.line)
     }
 
-    /// Fails if the load has been called off.
-    pub fn go_on(&self) -> Result<(), LoadError> {
+    /// Fails if the load has been cancelled.
+    pub fn check_cancelled(&self) -> Result<(), LoadError> {
         if self.progress.is_cancelled() {
-            Err(self.error(LoadErrorKind::Cancelled, "cancelled"))
+            Err(self.error(LoadErrorKind::Cancelled, "loading was cancelled"))
         } else {
             Ok(())
         }
     }
 
-    /// In a loop over items of about `bytes` each: reports progress at every `interval`th.
+    /// Call this for each item in a loop. Once in every `interval` items, it reports progress and
+    /// checks for cancellation. `bytes` is the approximate size of one item.
     #[inline]
     pub fn report_every(&self, number: usize, interval: usize, bytes: usize) -> Result<(), LoadError> {
         if !number.is_multiple_of(interval) {
             return Ok(());
         }
         self.progress.add(interval * bytes);
-        self.go_on()
+        self.check_cancelled()
     }
 
     pub fn warn(&mut self, line: Option<usize>, cause: &str) {
         self.warn_in(&self.name.clone(), line, cause);
     }
 
-    /// Warns of a fault in a file that the model names.
+    /// Adds a warning about `file`, unless it is a duplicate or there are already too many.
     fn warn_in(&mut self, file: &str, line: Option<usize>, cause: &str) {
-        const MOST_WARNINGS: usize = 100;
-        let warning = format!("{}: {}", place(file, line), printable(cause));
-        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+        const MAX_WARNINGS: usize = 100;
+        let warning = format!("{}: {}", location(file, line), printable(cause));
+        if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
@@ -128,16 +135,18 @@ impl<'a> Loader<'a> {
         self.error(LoadErrorKind::Io(error.kind()), io_cause(error))
     }
 
-    /// Reads a file that the user named. It may be a pipe.
+    /// Reads a file that the user named, which may also be a pipe.
     pub fn read(&self, path: &Path) -> Result<Vec<u8>, LoadError> {
         let file = File::open(path).map_err(|error| self.io_error(&error))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         self.read_all(file, size)
     }
 
+    /// Reads everything from `reader`, in steps so that progress can be shown. `expected_size` is 0
+    /// if it is unknown.
     pub fn read_all(&self, mut reader: impl Read, expected_size: u64) -> Result<Vec<u8>, LoadError> {
         let too_large = || {
-            let cause = format!("larger than the limit of {} GiB", limits::FILE_BYTES >> 30);
+            let cause = format!("the file is larger than the limit of {} GiB", limits::FILE_BYTES >> 30);
             self.error(LoadErrorKind::TooLarge, cause)
         };
         let mut bytes = Vec::new();
@@ -148,27 +157,25 @@ impl<'a> Loader<'a> {
         ask_for_huge_pages(&mut bytes);
         self.progress.begin(Phase::Reading, expected_size as usize);
         loop {
-            match reader
-                .by_ref()
-                .take(1 << 24)
-                .read_to_end(&mut bytes)
-                .map_err(|error| self.io_error(&error))?
-            {
+            let read = reader.by_ref().take(1 << 24).read_to_end(&mut bytes);
+            match read.map_err(|error| self.io_error(&error))? {
                 0 => return Ok(bytes),
                 _ if bytes.len() as u64 > limits::FILE_BYTES => return Err(too_large()),
                 count => self.progress.add(count),
             }
-            self.go_on()?;
+            self.check_cancelled()?;
         }
     }
 
-    /// Refuses more primitives than the limit.
-    pub fn allow_primitives(&self, count: u64) -> Result<(), LoadError> {
+    /// Fails if `count` exceeds the limit on primitives.
+    pub fn check_primitive_count(&self, count: u64) -> Result<(), LoadError> {
         if count <= limits::PRIMITIVES {
             return Ok(());
         }
-        let (count, limit) = (grouped(count), grouped(limits::PRIMITIVES));
-        let cause = format!("{count} primitives are more than the limit of {limit}");
+        let count = grouped(count);
+        let limit = grouped(limits::PRIMITIVES);
+        let cause =
+            format!("the model has at least {count} primitives or vertices, and the limit is {limit}");
         Err(self.error(LoadErrorKind::TooLarge, cause))
     }
 
@@ -180,19 +187,24 @@ impl<'a> Loader<'a> {
         self.assets.read(path)
     }
 
-    /// The texture in the file at `path` or, if they are given, in `bytes`. Each is decoded once,
-    /// and says once why it cannot be.
+    /// Decodes the texture in `bytes` or, if that is `None`, in the file at `path`. The result is
+    /// cached under `path`. A texture that cannot be decoded gives an error the first time and
+    /// `Ok(None)` after that, so that it is reported only once.
     pub fn texture(&mut self, path: &Path, bytes: Option<&[u8]>) -> Result<Option<Arc<Texture>>, String> {
         if let Some(known) = self.textures.get(path) {
             return Ok(known.clone());
         }
-        let bytes = bytes.map_or_else(|| self.read_asset(path), |bytes| Ok(bytes.into()));
+        let bytes = match bytes {
+            Some(bytes) => Ok(bytes.into()),
+            None => self.read_asset(path),
+        };
         let decoded = bytes.and_then(|bytes| images::decode(&bytes, path)).map(Arc::new);
         self.textures.insert(path.to_owned(), decoded.clone().ok());
         decoded.map(Some)
     }
 
-    /// The texture that a line of the model, or of the file `named_in`, names. Warns if there is none.
+    /// Finds and loads the texture called `name`, or warns if that fails. The name is on `line` of
+    /// the file `named_in`, or of the model itself if that is `None`.
     pub fn named_texture(
         &mut self,
         name: &str,
@@ -201,60 +213,66 @@ impl<'a> Loader<'a> {
     ) -> Option<Arc<Texture>> {
         let find = |name: &str| self.assets.find(name, named_in);
         let path =
-            find(name).or_else(|| find(super::text::bare_name(name))).ok_or_else(|| "not found".to_owned());
+            find(name).or_else(|| find(super::text::bare_name(name))).ok_or_else(|| NOT_FOUND.to_owned());
         path.and_then(|path| self.texture(&path, None)).unwrap_or_else(|cause| {
             let file = named_in.map_or(self.name.clone(), file_name);
-            self.warn_in(&file, line, &format!("texture `{name}`: {cause}"));
+            self.warn_in(&file, line, &format!("cannot load the texture `{name}`: {cause}"));
             None
         })
     }
 
-    /// Builds a mesh from `geometry`, unless nothing of it can be drawn.
-    pub fn mesh(&mut self, mut geometry: Geometry) -> Result<Option<Arc<Mesh>>, LoadError> {
-        self.allow_primitives(geometry.len() as u64)?;
-        let dropped = geometry.drop_unusable();
+    /// Builds a mesh from `geometry`. Returns `None` if it has no valid primitives.
+    pub fn build_mesh(&mut self, mut geometry: Geometry) -> Result<Option<Arc<Mesh>>, LoadError> {
+        self.check_primitive_count(geometry.len() as u64)?;
+        let dropped = geometry.remove_invalid();
         if dropped > 0 {
             let kind = match geometry.topology {
-                Topology::Triangles => "triangles",
-                Topology::Lines => "lines",
-                Topology::Points => "points",
+                Topology::Triangles => "triangle",
+                Topology::Lines => "line",
+                Topology::Points => "point",
             };
             let count = grouped(dropped as u64);
-            self.warn(None, &format!("{kind} left out for a missing or invalid vertex: {count}"));
+            let plural = if dropped == 1 { "" } else { "s" };
+            self.warn(None, &format!("skipped {count} {kind}{plural} with a missing or invalid vertex"));
         }
-        self.go_on()?;
+        self.check_cancelled()?;
         let progress = self.progress;
         progress.begin(Phase::Building, geometry.len());
         Ok((geometry.len() > 0).then(|| Arc::new(Mesh::build(geometry, &|done| progress.add(done)))))
     }
 
-    /// Adds `geometry` to `scene`, with the scene's materials as they are numbered.
-    pub fn place(
+    /// Builds a mesh from `geometry` and adds it to `scene`. Its material numbers are indices into
+    /// the scene's materials.
+    pub fn add_instance(
         &mut self,
         scene: &mut Scene,
         geometry: Geometry,
         transform: DAffine3,
     ) -> Result<(), LoadError> {
-        let mesh = self.mesh(geometry)?;
-        scene.instances.extend(mesh.map(|mesh| Instance { mesh, transform, first_material: 0 }));
+        if let Some(mesh) = self.build_mesh(geometry)? {
+            scene.instances.push(Instance { mesh, transform, first_material: 0 });
+        }
         Ok(())
     }
 
+    /// Completes the load. Fails if the scene has nothing to draw.
     pub fn finish(self, scene: Scene) -> Result<Model, LoadError> {
         if scene.instances.is_empty() {
-            let first = self.faults.0.iter().min_by_key(|fault| fault.line.unwrap_or(usize::MAX));
+            let first = self.diagnostics.0.iter().min_by_key(|problem| problem.line.unwrap_or(usize::MAX));
             return Err(match first {
-                Some(fault) => LoadError {
-                    line: fault.line,
-                    ..self
-                        .error(LoadErrorKind::Malformed, format!("{}; nothing is left to draw", fault.cause))
-                },
-                None => self.error(LoadErrorKind::Empty, "nothing to draw: it has no faces, lines or points"),
+                Some(problem) => {
+                    let cause = format!("{}, so nothing is left to draw", problem.cause);
+                    self.error(LoadErrorKind::Malformed, cause).at(problem.line)
+                }
+                None => self.error(
+                    LoadErrorKind::Empty,
+                    "there is nothing to draw, because the file has no faces, lines or points",
+                ),
             });
         }
         Ok(Model {
             scene,
-            warnings: self.faults.warnings(&self.name).chain(self.warnings.iter().cloned()).collect(),
+            warnings: self.diagnostics.warnings(&self.name).chain(self.warnings.iter().cloned()).collect(),
             textures: self.textures.values().flatten().count(),
             files: self.files,
         })

@@ -1,4 +1,8 @@
-//! PLY: tables whose columns a header describes, as text or binary.
+//! Reads PLY files, in ASCII or binary form.
+//!
+//! A PLY file is a series of tables. The header declares each table as an *element*, such as
+//! `vertex` or `face`, and each of its columns as a *property*. `header` parses those declarations,
+//! `rows` reads the numbers, and this file turns them into geometry.
 
 mod header;
 mod rows;
@@ -18,29 +22,35 @@ use header::{Element, Header};
 use rows::{Row, Rows};
 
 pub(super) fn read(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, LoadError> {
-    let (header, body) = Header::parse(&bytes).map_err(|fault| loader.malformed(fault))?;
+    let (header, body) = Header::parse(&bytes).map_err(|error| loader.malformed(error))?;
     let vertex_count =
         header.elements.iter().find(|element| element.name == "vertex").map_or(0, |element| element.count);
     let mut tables = Tables { vertex_count, ..Tables::default() };
-    let (mut rows, mut row) = (Rows::new(header.encoding, body), Row::default());
+    let mut rows = Rows::new(header.encoding, body);
+    let mut row = Row::default();
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
-        loader.allow_primitives(element.count as u64)?;
-        let (columns, row_bytes) = (Columns::of(element), bytes.len() / header.rows().max(1));
-        let read_at_once = match element.name.as_str() {
+        loader.check_primitive_count(element.count as u64)?;
+        let columns = Columns::of(element);
+        let row_bytes = bytes.len() / header.rows().max(1);
+        // The most common binary layouts have a fast path. The general loop below reads whatever
+        // rows it leaves.
+        let fast_rows = match element.name.as_str() {
             "vertex" => rows.read_positions(element, &mut tables.positions),
             "face" => {
                 let triangles = rows.read_triangles(element, vertex_count, &mut tables.corners);
-                tables.sizes.resize(tables.sizes.len() + triangles, 3);
-                tables.names_faces |= triangles > 0;
+                tables.face_sizes.resize(tables.face_sizes.len() + triangles, 3);
+                tables.has_faces |= triangles > 0;
                 triangles
             }
             _ => 0,
         };
-        loader.progress.add(read_at_once * row_bytes);
-        for number in read_at_once + 1..=element.count {
-            rows.read(element, number, &mut row).map_err(|fault| loader.malformed(fault))?;
+        loader.progress.add(fast_rows * row_bytes);
+        for number in fast_rows + 1..=element.count {
+            rows.read(element, number, &mut row).map_err(|error| loader.malformed(error))?;
             if let Err((kind, cause)) = tables.add(element, &columns, &row) {
-                loader.faults.add(kind, rows.line(), || format!("{} {number}: {cause}", element.name));
+                loader
+                    .diagnostics
+                    .add(kind, rows.line(), || format!("in {} {number}, {cause}", element.name));
             }
             loader.report_every(number, 1 << 16, row_bytes)?;
         }
@@ -49,17 +59,18 @@ pub(super) fn read(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, LoadErr
     tables.into_scene(loader, header.texture)
 }
 
-/// Where an element has the properties that matter. Any others are skipped.
+/// The column numbers of the properties that rastty uses. All other properties are skipped.
 struct Columns {
     position: Option<[usize; 3]>,
     normal: Option<[usize; 3]>,
     uv: Option<[usize; 2]>,
     color: Option<[usize; 3]>,
-    /// What turns a colour's channel into a share from 0 to 1.
+    /// The factor that scales a colour channel to the range 0 to 1.
     color_scale: f32,
-    /// The base colour of a Gaussian splat, as a spherical harmonic.
+    /// The base colour of a Gaussian splat, as the coefficients of the constant spherical harmonic.
     harmonic: Option<[usize; 3]>,
-    ends: Option<[usize; 2]>,
+    /// The two vertices of an edge.
+    endpoints: Option<[usize; 2]>,
     indices: Option<usize>,
     corner_uvs: Option<usize>,
 }
@@ -84,7 +95,7 @@ impl Columns {
             color,
             color_scale: color.map_or(1.0, |[red, ..]| element.properties[red].scalar.full_scale().recip()),
             harmonic: element.columns(&[["f_dc_0", "f_dc_1", "f_dc_2"]]),
-            ends: element.columns(&[["vertex1", "vertex2"]]),
+            endpoints: element.columns(&[["vertex1", "vertex2"]]),
             indices: element
                 .columns(&[["vertex_indices"], ["vertex_index"]])
                 .map(|[list]| list)
@@ -104,7 +115,7 @@ impl Columns {
     }
 }
 
-/// What has been read so far.
+/// The data that has been read so far.
 #[derive(Default)]
 struct Tables {
     vertex_count: usize,
@@ -112,16 +123,19 @@ struct Tables {
     normals: Vec<Vec3>,
     uvs: Vec<Vec2>,
     colors: Vec<Vec4>,
-    /// The vertices of all faces, one after another, and how many each has.
+    /// The vertex indices of all the faces, one face after another.
     corners: Vec<u32>,
-    sizes: Vec<u32>,
+    /// The number of corners of each face.
+    face_sizes: Vec<u32>,
     corner_uvs: Vec<Vec2>,
     face_colors: Vec<Vec4>,
     edges: Vec<u32>,
-    names_faces: bool,
+    /// Whether the file has any faces or edges, even invalid ones. If not, it is a point cloud.
+    has_faces: bool,
 }
 
 impl Tables {
+    /// Adds one row. An error gives the kind of problem and its cause.
     #[inline]
     fn add(&mut self, element: &Element, columns: &Columns, row: &Row) -> Result<(), (&'static str, String)> {
         match (element.name.as_str(), columns) {
@@ -138,23 +152,24 @@ impl Tables {
                 self.add_face(row.list(indices))?;
                 self.face_colors.extend(columns.color(row));
                 if let Some(uvs) = columns.corner_uvs {
-                    self.corner_uvs.extend(
-                        row.list(uvs).as_chunks().0.iter().map(|&[u, v]| Vec2::new(u as f32, v as f32)),
-                    );
+                    let (pairs, _) = row.list(uvs).as_chunks();
+                    self.corner_uvs.extend(pairs.iter().map(|&[u, v]| Vec2::new(u as f32, v as f32)));
                     self.corner_uvs.resize(self.corners.len(), Vec2::ZERO);
                 }
             }
             ("tristrips", &Columns { indices: Some(indices), .. }) => {
+                // A negative index starts a new strip. Every other triangle in a strip is reversed,
+                // so that they all have the same winding.
                 for strip in row.list(indices).split(|&index| index < 0.0) {
                     for (step, &[a, b, c]) in strip.array_windows().enumerate() {
                         self.add_face(&if step % 2 == 0 { [a, b, c] } else { [b, a, c] })?;
                     }
                 }
             }
-            ("edge", &Columns { ends: Some(ends), .. }) => {
-                let ends = ends.map(|column| row.scalar(column));
-                self.check("edges", &ends)?;
-                self.edges.extend(ends.map(|end| end as u32));
+            ("edge", &Columns { endpoints: Some(endpoints), .. }) => {
+                let endpoints = endpoints.map(|column| row.scalar(column));
+                self.check_indices("edges", &endpoints)?;
+                self.edges.extend(endpoints.map(|end| end as u32));
             }
             _ => {}
         }
@@ -163,22 +178,28 @@ impl Tables {
 
     #[inline]
     fn add_face(&mut self, indices: &[f64]) -> Result<(), (&'static str, String)> {
-        self.check("faces", indices)?;
+        self.check_indices("faces", indices)?;
         if indices.len() < 3 {
-            return Err(("faces", format!("a face needs 3 vertices, and this has {}", indices.len())));
+            return Err((
+                "faces",
+                format!("at least 3 vertices are needed, but the list has {}", indices.len()),
+            ));
         }
         self.corners.extend(indices.iter().map(|&index| index as u32));
-        self.sizes.push(indices.len() as u32);
+        self.face_sizes.push(indices.len() as u32);
         Ok(())
     }
 
     #[inline]
-    fn check(&mut self, kind: &'static str, indices: &[f64]) -> Result<(), (&'static str, String)> {
-        self.names_faces = true;
+    fn check_indices(&mut self, kind: &'static str, indices: &[f64]) -> Result<(), (&'static str, String)> {
+        self.has_faces = true;
         match indices.iter().find(|index| !(0.0..self.vertex_count as f64).contains(index)) {
             Some(index) => Err((
                 kind,
-                format!("there is no vertex {index}: the file has {}", grouped(self.vertex_count as u64)),
+                format!(
+                    "there is no vertex {index} (the file has {}, numbered from 0)",
+                    grouped(self.vertex_count as u64)
+                ),
             )),
             None => Ok(()),
         }
@@ -195,10 +216,10 @@ impl Tables {
         let mut vertices = Geometry::new(Topology::Points, positions, Vec::new())
             .with_normals(std::mem::take(&mut self.normals))
             .with_uvs(std::mem::take(&mut self.uvs))
-            .with_colors(colors::linear(std::mem::take(&mut self.colors)));
+            .with_colors(colors::decode_srgb(std::mem::take(&mut self.colors)));
         let texture = texture.and_then(|(name, line)| loader.named_texture(&name, None, Some(line)));
-        let is_painted = !vertices.colors.is_empty() || texture.is_some();
-        let plain = if is_painted {
+        let has_colors = !vertices.colors.is_empty() || texture.is_some();
+        let plain = if has_colors {
             Material { texture, ..Material::colored(Vec3::ONE) }
         } else {
             Material::default()
@@ -211,20 +232,21 @@ impl Tables {
                 indices: std::mem::take(&mut self.edges),
                 ..vertices.clone()
             };
-            loader.place(&mut scene, lines, recentering.transform())?;
+            loader.add_instance(&mut scene, lines, recentering.transform())?;
         }
-        if self.names_faces {
+        if self.has_faces {
             let face_materials =
-                if is_painted { Vec::new() } else { self.face_materials(&mut scene.materials) };
+                if has_colors { Vec::new() } else { self.face_materials(&mut scene.materials) };
             self.triangulate(&mut vertices, &face_materials);
         } else {
             vertices.indices = (0..vertices.positions.len() as u32).collect();
         }
-        loader.place(&mut scene, vertices, recentering.transform())?;
+        loader.add_instance(&mut scene, vertices, recentering.transform())?;
         Ok(scene)
     }
 
-    /// A material for each colour of faces. Past the limit, faces stay plain.
+    /// Adds a material for each distinct face colour, and returns each face's material. Colours
+    /// beyond the limit on materials get the default material.
     fn face_materials(&mut self, materials: &mut Vec<Material>) -> Vec<u16> {
         let mut numbers = HashMap::new();
         let number = |color: Vec4| {
@@ -236,21 +258,23 @@ impl Tables {
                 (materials.len() - 1) as u16
             })
         };
-        colors::linear(std::mem::take(&mut self.face_colors)).into_iter().map(number).collect()
+        colors::decode_srgb(std::mem::take(&mut self.face_colors)).into_iter().map(number).collect()
     }
 
     fn triangulate(self, geometry: &mut Geometry, face_materials: &[u16]) {
         geometry.topology = Topology::Triangles;
-        if self.corners.len() == 3 * self.sizes.len() && self.corner_uvs.is_empty() {
-            // Scans are nothing but triangles.
-            (geometry.indices, geometry.materials) = (self.corners, face_materials.to_vec());
+        if self.corners.len() == 3 * self.face_sizes.len() && self.corner_uvs.is_empty() {
+            // Every face is already a triangle, as is usual in scans.
+            geometry.indices = self.corners;
+            geometry.materials = face_materials.to_vec();
             return;
         }
-        let (mut triangulator, mut first) = (Triangulator::default(), 0);
+        let mut triangulator = Triangulator::default();
+        let mut first = 0;
         let mut uv_indices = Vec::new();
-        for (face, &size) in self.sizes.iter().enumerate() {
+        for (face, &size) in self.face_sizes.iter().enumerate() {
             let polygon = &self.corners[first..first + size as usize];
-            for triangle in triangulator.cut(polygon, &geometry.positions) {
+            for triangle in triangulator.triangulate(polygon, &geometry.positions) {
                 geometry.indices.extend(triangle.corners.map(|corner| polygon[corner]));
                 geometry.diagonals.push(triangle.diagonals);
                 geometry.materials.extend(face_materials.get(face));

@@ -1,4 +1,4 @@
-//! How far a load has come, for another thread to show or to cancel.
+//! Tracks the progress of a load, so that another thread can show it or cancel the load.
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 
@@ -9,7 +9,8 @@ pub(super) enum Phase {
     Building,
 }
 
-/// Each phase's name, and the share of a typical load that lies before and after it.
+/// Each phase's name, and the fractions of a typical load that are complete at its start and at its
+/// end.
 const PHASES: [(&str, f64, f64); 3] =
     [("reading", 0.0, 0.1), ("parsing", 0.1, 0.55), ("building the BVH", 0.55, 1.0)];
 
@@ -22,11 +23,11 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    /// The name of the present phase, and the share of the whole that is done.
+    /// The name of the current phase, and the fraction of the whole load that is complete.
     pub fn state(&self) -> (&'static str, f64) {
         let (name, from, to) = PHASES[usize::from(self.phase.load(Relaxed))];
-        let share = self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64;
-        (name, from + (to - from) * share.min(1.0))
+        let fraction = self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64;
+        (name, from + (to - from) * fraction.min(1.0))
     }
 
     pub fn cancel(&self) {

@@ -1,4 +1,4 @@
-//! Small files of each kind, with values that follow from their geometry.
+//! Tests that load small files of each format. The expected values follow from their geometry.
 
 mod damage;
 mod gltf;
@@ -25,7 +25,7 @@ fn error(name: &str, bytes: impl Into<Vec<u8>>) -> String {
     Model::from_bytes(name, bytes).unwrap_err().to_string()
 }
 
-/// Triangles, lines, points and the area to six decimals.
+/// The numbers of triangles, lines and points, and the area rounded to six decimals.
 fn summary(model: &Model) -> (u64, u64, u64, f64) {
     let count = |topology| model.scene.count(topology);
     (
@@ -43,7 +43,7 @@ fn color_at(model: &Model, x: f64, y: f64) -> Rgb {
     render(&model.scene, &camera, &Settings { filter: Filter::Nearest, ..plain() }, (1, 1)).0.pixel(0, 0)
 }
 
-/// Opens the first of some files in a folder of their own.
+/// Writes `files` into a temporary folder and opens the first of them.
 #[track_caller]
 fn open(files: &[(&str, &[u8])]) -> Model {
     let folder = tempfile::tempdir().unwrap();

@@ -1,18 +1,20 @@
-//! Axis-aligned boxes.
+//! Axis-aligned bounding boxes, in double precision for the world and in single precision for
+//! meshes.
 
 use glam::{BVec3, DVec3, Vec3};
 
-/// An axis-aligned box in the world.
+/// An axis-aligned bounding box in world coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
-    /// The corner with the least coordinates.
+    /// The corner with the smallest x, y and z.
     pub min: DVec3,
-    /// The corner with the greatest coordinates.
+    /// The corner with the largest x, y and z.
     pub max: DVec3,
 }
 
 impl Bounds {
-    /// The smallest box that holds `points`; a point at the origin if there are none.
+    /// The smallest box that contains `points`. If there are none, it is a single point at the
+    /// origin.
     pub fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
         let mut points = points.into_iter();
         let first = points.next().unwrap_or_default();
@@ -20,7 +22,7 @@ impl Bounds {
         Self { min, max }
     }
 
-    /// The middle of the box.
+    /// The centre of the box.
     pub fn center(&self) -> DVec3 {
         self.min.midpoint(self.max)
     }
@@ -39,7 +41,7 @@ pub(crate) struct Aabb {
 }
 
 impl Aabb {
-    /// Holds nothing, so that its union with any box is that box.
+    /// A box that contains nothing. Its union with any other box is that other box.
     pub const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
 
     pub fn around(points: impl IntoIterator<Item = Vec3>) -> Self {
@@ -59,7 +61,8 @@ impl Aabb {
         self.max * 0.5 - self.min * 0.5
     }
 
-    /// Bits 0, 1 and 2 of a corner's index say whether it has the greater x, y and z.
+    /// The eight corners. Bits 0, 1 and 2 of a corner's index are set if it has the larger x, y and
+    /// z.
     pub fn corners(&self) -> [Vec3; 8] {
         std::array::from_fn(|i| {
             let greater = BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0);

@@ -1,4 +1,17 @@
-//! Where the scene is seen from.
+//! The camera: where the scene is seen from, and how the camera is placed to frame a scene.
+//!
+//! View space is right-handed, with x to the right, y up, and the camera looking along −z
+//! (Akenine-Möller, Haines and Hoffman, "Real-Time Rendering", chapter "Transforms").
+//!
+//! Framing follows from the side planes of the view frustum. Take a point p along the axes of view
+//! space, but relative to the target. With the eye at a distance d from the target, the point is at
+//! depth d − p.z, so it is inside the frustum if
+//!
+//! ```text
+//! d ≥ p.z + max(|p.x| / (aspect · tan(fov / 2)), |p.y| / tan(fov / 2))
+//! ```
+//!
+//! The largest such bound over all the points is the distance that just shows all of them.
 
 use glam::{DMat3, DVec2, DVec3};
 
@@ -8,16 +21,16 @@ use crate::choice::choice;
 choice! {
     /// The axis that points up.
     pub enum Up {
-        /// As in OBJ and glTF.
+        /// The y axis points up, as is usual in OBJ and glTF files.
         #[default]
         Y = "y",
-        /// As in CAD and 3D printing.
+        /// The z axis points up, as is usual in CAD and 3D printing.
         Z = "z",
     }
 }
 
 impl Up {
-    /// Takes a frame with y up and z towards the viewer into the world.
+    /// The rotation from coordinates with y up and z towards the viewer into world coordinates.
     pub(crate) fn frame(self) -> DMat3 {
         match self {
             Self::Y => DMat3::IDENTITY,
@@ -25,30 +38,32 @@ impl Up {
         }
     }
 
-    /// The unit vector `yaw` radians round from the front, to the right, and `pitch` radians up.
+    /// The unit vector that is turned `yaw` radians to the right of the front and raised by `pitch`
+    /// radians.
     pub(crate) fn direction(self, yaw: f64, pitch: f64) -> DVec3 {
-        let ((sin_yaw, cos_yaw), (sin_pitch, cos_pitch)) = (libm::sincos(yaw), libm::sincos(pitch));
+        let (sin_yaw, cos_yaw) = libm::sincos(yaw);
+        let (sin_pitch, cos_pitch) = libm::sincos(pitch);
         self.frame() * DVec3::new(sin_yaw * cos_pitch, sin_pitch, cos_yaw * cos_pitch)
     }
 
-    /// The yaw and pitch of a direction.
+    /// The yaw and pitch of a direction. This is the inverse of [`Self::direction`].
     pub(crate) fn angles(self, direction: DVec3) -> (f64, f64) {
         let d = self.frame().transpose() * direction;
         (libm::atan2(d.x, d.z), libm::atan2(d.y, libm::hypot(d.x, d.z)))
     }
 }
 
-/// How the view is flattened into a picture.
+/// How the scene is projected onto the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Projection {
-    /// Far things look smaller.
+    /// A perspective projection, in which distant objects look smaller.
     Perspective {
         /// The vertical field of view, in degrees.
         fov: f64,
     },
-    /// Parallel lines stay parallel.
+    /// A parallel projection, in which an object's size does not depend on its distance.
     Orthographic {
-        /// How much of the world fits between the bottom and the top.
+        /// The height of the view, in world units.
         height: f64,
     },
 }
@@ -73,23 +88,24 @@ impl Default for Projection {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
-    /// Where it stands.
+    /// The position of the camera.
     pub eye: DVec3,
-    /// What it looks at.
+    /// The point that the camera looks at.
     pub target: DVec3,
     /// The axis that points up in the picture.
     pub up: Up,
-    /// Perspective or orthographic.
+    /// Whether the projection is perspective or orthographic.
     pub projection: Projection,
-    /// Nothing nearer is drawn. By default it follows the scene.
+    /// The distance to the near clipping plane. If it is `None`, it is chosen to suit the scene.
     pub near: Option<f64>,
-    /// Nothing farther is drawn. By default it follows the scene.
+    /// The distance to the far clipping plane. If it is `None`, it is chosen to suit the scene.
     pub far: Option<f64>,
 }
 
 impl Camera {
     pub(crate) const FOV: f64 = 45.0;
-    /// From a little to the right and above, three sides of a box show.
+    /// The default view is from a little to the right and above, so that three sides of a box are
+    /// visible.
     pub(crate) const YAW: f64 = 30f64.to_radians();
     pub(crate) const PITCH: f64 = 18f64.to_radians();
 
@@ -98,7 +114,7 @@ impl Camera {
         Self { eye, target, up: Up::Y, projection: Projection::default(), near: None, far: None }
     }
 
-    /// A camera that shows all of `scene` in a picture `aspect` times as wide as high.
+    /// A camera that shows all of `scene`. `aspect` is the picture's width divided by its height.
     pub fn framing(scene: &Scene, aspect: f64) -> Self {
         let outline = scene.outline();
         let target = Bounds::around(outline.iter().copied()).center();
@@ -108,24 +124,28 @@ impl Camera {
         camera
     }
 
-    /// Puts the eye at `yaw` and `pitch` from the target, just far enough that `points` stay in
-    /// the picture through a whole turn about the up axis.
+    /// Puts the eye in the direction `yaw`, `pitch` from the target, just far enough away that
+    /// `points` stay in the picture during a full turn about the up axis. The formula is at the top
+    /// of this file.
     pub(crate) fn back_away(&mut self, points: &[DVec3], aspect: f64, yaw: f64, pitch: f64) {
         const MARGIN: f64 = 1.06;
-        const STOPS: u32 = 12;
-        let lens = match self.projection {
+        /// The full turn is sampled at this many angles.
+        const YAW_STEPS: u32 = 12;
+        let projection = match self.projection {
             Projection::Orthographic { .. } => Projection::default(),
             perspective => perspective,
         };
-        let slope = DVec2::new(aspect, 1.0) * lens.half_height(1.0) / MARGIN;
+        let slope = DVec2::new(aspect, 1.0) * projection.half_height(1.0) / MARGIN;
         let mut distance: f64 = 0.0;
-        for stop in 0..STOPS {
-            let turned = yaw + std::f64::consts::TAU * f64::from(stop) / f64::from(STOPS);
+        for step in 0..YAW_STEPS {
+            let turned = yaw + std::f64::consts::TAU * f64::from(step) / f64::from(YAW_STEPS);
             let to_view = basis(self.up.direction(turned, pitch), self.up).transpose();
             for p in points.iter().map(|&p| to_view * (p - self.target)) {
                 distance = distance.max(p.z + (p.truncate().abs() / slope).max_element());
             }
         }
+        // The scene is empty or a single point, so any distance will do that rounding does not
+        // swallow.
         if distance == 0.0 {
             distance = 1f64.max(self.target.length() * 1e-6);
         }
@@ -137,7 +157,7 @@ impl Camera {
         basis(self.eye - self.target, self.up)
     }
 
-    /// This camera with its eye turned about the target's up axis.
+    /// Returns this camera with its eye rotated about the vertical axis through the target.
     pub fn turned(mut self, radians: f64) -> Self {
         let (sin, cos) = libm::sincos(radians);
         let about_y = DMat3::from_cols(DVec3::new(cos, 0.0, -sin), DVec3::Y, DVec3::new(sin, 0.0, cos));
@@ -147,10 +167,12 @@ impl Camera {
     }
 }
 
+/// The orthonormal basis of a look-at matrix: right, up and backward, as columns.
 fn basis(backward: DVec3, up: Up) -> DMat3 {
     let frame = up.frame();
     let backward = backward.normalize_or(frame.z_axis);
-    // Looking straight down or up, any direction could be right.
+    // The cross product is zero when the camera looks straight up or down. Any horizontal direction
+    // can then serve as right.
     let right = frame.y_axis.cross(backward).normalize_or(frame.x_axis);
     DMat3::from_cols(right, backward.cross(right), backward)
 }

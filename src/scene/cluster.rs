@@ -1,29 +1,35 @@
-//! A cluster: up to 128 neighbouring primitives with their own copy of their vertices.
+//! Clusters, also called meshlets: groups of up to 128 neighbouring primitives, each with its own
+//! copy of the vertices that it uses.
 //!
-//! Clusters are the leaves of the [BVH](super::bvh). One is small enough to be culled as a whole
-//! and to be transformed within the first-level cache, and its indices fit in a byte.
+//! Clusters are the leaves of the [BVH](super::bvh). Each has a bounding box and a normal cone, so
+//! it can be culled as a whole before any of its vertices is transformed (Haar and Aaltonen,
+//! "GPU-driven rendering pipelines", 2015). A cluster is also small enough to be transformed within
+//! the CPU's first-level cache, and each of its vertex indices fits in a byte.
 
 use glam::{Vec2, Vec3, Vec3A, Vec4};
 
 use super::bvh::{Cone, Item, Leaf};
-use super::normals::direction;
+use super::normals::normalize_or_zero;
 use super::{Aabb, Attribute, Geometry, Topology};
 use crate::simd::{Block3, LANES, prefetch};
 
-/// The most primitives, and the most vertices, that a cluster has.
+/// The largest number of primitives in a cluster, and also the largest number of vertices.
 pub(crate) const CLUSTER_SIZE: usize = 128;
 
-/// What belongs to a primitive as a whole.
+/// The data that is stored once per primitive.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Face {
     pub material: u16,
-    /// Bit `k`: the edge from corner `k` to the next is not an edge of the file's polygon.
+    /// Bit `k` is set if the edge from corner `k` to the next was added by triangulation.
+    /// Wireframes leave such edges out.
     pub diagonals: u8,
-    /// Its normals point to the side from which its corners run clockwise.
+    /// Whether the vertex normals disagree with the winding order, by pointing out of the back of
+    /// the face.
     pub is_turned: bool,
 }
 
-/// A unit vector in half the memory of three floats.
+/// A unit vector stored as three 16-bit signed fractions, which takes half the memory of three
+/// floats.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct PackedNormal([i16; 3]);
 
@@ -32,6 +38,7 @@ impl PackedNormal {
 
     #[inline]
     pub fn new(unit: Vec3) -> Self {
+        // Adding a half with the same sign makes the truncating cast round to nearest.
         Self((unit * Self::ONE).to_array().map(|c| (c + 0.5f32.copysign(c)) as i16))
     }
 
@@ -43,28 +50,32 @@ impl PackedNormal {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Cluster {
-    /// Positions, sixteen to a block. The last block is padded with the last position.
+    /// The vertex positions, sixteen to a SIMD block. The last block is padded by repeating the
+    /// last position.
     pub blocks: Box<[Block3]>,
     /// `corners[k][p]` is the vertex at corner `k` of primitive `p`. Lines and points repeat
     /// their last corner, so that every stage can treat a primitive as three corners.
     pub corners: [[u8; CLUSTER_SIZE]; 3],
     pub faces: Box<[Face]>,
-    /// For each vertex, its index in the geometry.
+    /// Each vertex's index in the [`Geometry`] that the mesh was built from.
     pub sources: Box<[u32]>,
-    /// For each vertex, or none.
+    /// One colour per vertex. Empty if the mesh has no vertex colours.
     pub colors: Box<[Vec4]>,
-    /// For each corner of each primitive, or none.
+    /// One normal per corner of each primitive. Empty if the mesh has no normals.
     pub normals: Box<[[PackedNormal; 3]]>,
-    /// For each corner of each primitive, or none.
+    /// Texture coordinates for each corner of each primitive. Empty if the mesh has none.
     pub uvs: Box<[[Vec2; 3]]>,
-    is_surface: bool,
+    has_triangles: bool,
 }
 
 impl Cluster {
-    /// Gathers `primitives`, unless they have too many vertices. Their normals come later.
+    /// Copies `primitives` out of the geometry, or returns `None` if they have too many vertices
+    /// for one cluster. [`Self::gather_normals`] adds their normals later.
     pub fn gather(geometry: &Geometry, primitives: &[u32]) -> Option<Self> {
         let corners_of = |&primitive: &u32| geometry.corners(primitive);
-        primitives.iter().for_each(|&primitive| prefetch(&geometry.primitive(primitive as usize)[0]));
+        for &primitive in primitives {
+            prefetch(&geometry.primitive(primitive as usize)[0]);
+        }
         let mut vertices = LocalVertices::new();
         let mut corners = [[0; CLUSTER_SIZE]; 3];
         for (local, primitive) in primitives.iter().enumerate() {
@@ -95,13 +106,14 @@ impl Cluster {
                 !geometry.uvs.values.is_empty(),
                 primitives.iter().map(|p| corners_of(p).map(uv)),
             ),
-            is_surface: geometry.topology == Topology::Triangles,
+            has_triangles: geometry.topology == Topology::Triangles,
         };
         cluster.set_positions(&geometry.positions);
         Some(cluster)
     }
 
-    /// Takes the normals of the same `primitives`.
+    /// Copies in the normals. `primitives` must be those that the cluster was gathered from, in the
+    /// same order.
     pub fn gather_normals(
         &mut self,
         geometry: &Geometry,
@@ -109,7 +121,8 @@ impl Cluster {
         primitives: &[Item],
     ) {
         if normals.indices.is_empty() {
-            // A vertex has one normal, so fetch each once and not for six corners.
+            // The normals are per vertex. About six corners share a vertex, so fetch each normal
+            // only once.
             let mut local = [PackedNormal::default(); CLUSTER_SIZE];
             for (normal, &source) in local.iter_mut().zip(&self.sources) {
                 *normal = normals.values.get(source as usize).copied().unwrap_or_default();
@@ -126,39 +139,41 @@ impl Cluster {
         self.normals = primitives.iter().map(of_corners).collect();
     }
 
-    /// Notes the faces whose normals disagree with their winding.
-    pub fn find_turned_faces(&mut self) {
+    /// Marks the faces whose vertex normals disagree with their winding order.
+    pub fn mark_flipped_normals(&mut self) {
         for (primitive, normals) in self.normals.iter().enumerate() {
             let sum = Vec3::from(normals[0].get() + normals[1].get() + normals[2].get());
             self.faces[primitive].is_turned = sum.dot(self.face_normal(primitive)) < 0.0;
         }
     }
 
-    /// Takes this cluster's vertices from the positions of the whole geometry.
+    /// Copies this cluster's vertices out of the positions of the whole geometry.
     pub fn set_positions(&mut self, positions: &[Vec3]) {
-        self.sources.iter().for_each(|&source| prefetch(&positions[source as usize]));
+        for &source in &self.sources {
+            prefetch(&positions[source as usize]);
+        }
         for vertex in 0..self.blocks.len() * LANES {
             let source = self.sources[vertex.min(self.sources.len() - 1)];
             self.blocks[vertex / LANES].set(vertex % LANES, positions[source as usize]);
         }
     }
 
-    /// Takes normals in the same way. Where one is zero, the face's own stands in.
+    /// Copies this cluster's normals out of the vertex normals of the whole geometry. A zero normal
+    /// is replaced by the face normal.
     pub fn set_normals(&mut self, normals: &[Vec3]) {
         for primitive in 0..self.normals.len() {
             self.normals[primitive] = self.vertices(primitive).map(|vertex| {
-                let given =
-                    Some(normals[self.sources[vertex] as usize]).filter(|&normal| normal != Vec3::ZERO);
-                PackedNormal::new(given.unwrap_or_else(|| self.face_normal(primitive)))
+                let normal = normals[self.sources[vertex] as usize];
+                PackedNormal::new(if normal == Vec3::ZERO { self.face_normal(primitive) } else { normal })
             });
         }
-        self.find_turned_faces();
+        self.mark_flipped_normals();
     }
 
     #[inline(always)]
     fn face_normal(&self, primitive: usize) -> Vec3 {
         let [a, b, c] = self.triangle(primitive);
-        direction((b - a).cross(c - a))
+        normalize_or_zero((b - a).cross(c - a))
     }
 
     /// The number of primitives.
@@ -178,7 +193,8 @@ impl Cluster {
     /// The three vertices of a primitive.
     #[inline]
     pub fn vertices(&self, primitive: usize) -> [usize; 3] {
-        // The remainders change nothing, and spare the callers' bounds checks.
+        // The values are already in range. Taking the remainder proves that to the compiler, which
+        // can then omit bounds checks here and in the callers.
         let vertex = |k: usize| usize::from(self.corners[k][primitive % CLUSTER_SIZE]) % CLUSTER_SIZE;
         [vertex(0), vertex(1), vertex(2)]
     }
@@ -189,10 +205,10 @@ impl Cluster {
         [self.position(a), self.position(b), self.position(c)]
     }
 
-    /// What the BVH needs to know of this cluster.
+    /// The cluster's bounding box and normal cone, for the BVH.
     pub fn leaf(&self) -> Leaf {
         let mut normals = [Vec3::ZERO; CLUSTER_SIZE];
-        let faces = if self.is_surface { self.len() } else { 0 };
+        let faces = if self.has_triangles { self.len() } else { 0 };
         for (primitive, normal) in normals[..faces].iter_mut().enumerate() {
             *normal = self.face_normal(primitive);
         }
@@ -204,7 +220,8 @@ fn collect_if<T>(wanted: bool, values: impl Iterator<Item = T>) -> Box<[T]> {
     if wanted { values.collect() } else { Box::default() }
 }
 
-/// Gives the vertices of one cluster small numbers, through a hash table on the stack.
+/// Numbers the vertices of one cluster from 0. It is a hash table with linear probing, kept on the
+/// stack.
 struct LocalVertices {
     slots: [u8; Self::SLOTS],
     sources: [u32; CLUSTER_SIZE],
@@ -213,16 +230,18 @@ struct LocalVertices {
 
 impl LocalVertices {
     const SLOTS: usize = 1024;
-    const VACANT: u8 = u8::MAX;
+    const EMPTY: u8 = u8::MAX;
 
     fn new() -> Self {
-        Self { slots: [Self::VACANT; Self::SLOTS], sources: [0; CLUSTER_SIZE], len: 0 }
+        Self { slots: [Self::EMPTY; Self::SLOTS], sources: [0; CLUSTER_SIZE], len: 0 }
     }
 
+    /// The local index of the geometry's vertex `source`, or `None` if the cluster is full.
     #[inline]
     fn index(&mut self, source: u32) -> Option<u8> {
+        // Fibonacci hashing: multiply by 2³² divided by the golden ratio, and keep the top ten bits.
         let mut slot = (source.wrapping_mul(0x9e37_79b1) >> 22) as usize;
-        while self.slots[slot] != Self::VACANT {
+        while self.slots[slot] != Self::EMPTY {
             if self.sources[usize::from(self.slots[slot])] == source {
                 return Some(self.slots[slot]);
             }

@@ -1,25 +1,29 @@
-//! Vertices and indices as a file or a program lists them, before they become a [`Mesh`].
+//! Vertices and indices as a file or a program lists them, before they are built into a [`Mesh`].
+//!
+//! A *vertex* is an entry in the list of positions. A *corner* is one use of a vertex by a
+//! primitive, so a cube of twelve triangles has 8 vertices and 36 corners.
 //!
 //! [`Mesh`]: super::Mesh
 
 use glam::{Vec2, Vec3, Vec4};
 
-/// The index of a corner that lacks an attribute.
+/// The attribute index of a corner that has no value for that attribute.
 pub(crate) const MISSING: u32 = u32::MAX;
-/// The smoothing group of a face that shares its normals with no other.
+/// The smoothing group of a flat-shaded face, which shares its normals with no other face.
 pub(crate) const FLAT: u32 = 0;
-/// The smoothing group of a face that the file says nothing about: the crease angle decides.
+/// The smoothing group of a face for which the file gives none. The crease angle decides which of
+/// its edges are smooth.
 pub(crate) const BY_ANGLE: u32 = u32::MAX;
 
 /// What kind of primitive a mesh is made of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Topology {
-    /// Three corners each, counter-clockwise when seen from the front.
+    /// Triangles, with three indices each, in counter-clockwise order when seen from the front.
     #[default]
     Triangles,
-    /// Two corners each.
+    /// Line segments, with two indices each.
     Lines,
-    /// One corner each.
+    /// Points, with one index each.
     Points,
 }
 
@@ -33,11 +37,12 @@ impl Topology {
     }
 }
 
-/// Values for the corners of primitives.
+/// A vertex attribute, such as normals or texture coordinates. As in an OBJ file, it may have
+/// indices of its own.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Attribute<T> {
     pub values: Vec<T>,
-    /// One for each corner, or none where the values go by the position's index.
+    /// An index into `values` for each corner. If this is empty, the position's index is used.
     pub indices: Vec<u32>,
 }
 
@@ -55,7 +60,7 @@ impl<T: Copy> Attribute<T> {
     }
 }
 
-/// The description of a mesh.
+/// The vertices and indices from which a [`Mesh`](crate::Mesh) is built.
 ///
 /// ```
 /// use rastty::glam::Vec3;
@@ -69,28 +74,29 @@ impl<T: Copy> Attribute<T> {
 pub struct Geometry {
     pub(crate) topology: Topology,
     pub(crate) positions: Vec<Vec3>,
-    /// The position of each corner.
+    /// An index into `positions` for each corner.
     pub(crate) indices: Vec<u32>,
     pub(crate) normals: Attribute<Vec3>,
     pub(crate) uvs: Attribute<Vec2>,
-    /// Linear RGBA for each position, or none.
+    /// A linear RGBA colour for each position. Empty if there are no vertex colours.
     pub(crate) colors: Vec<Vec4>,
-    /// For each primitive, or none where all have material 0.
+    /// The material of each primitive. Empty if all of them have material 0.
     pub(crate) materials: Vec<u16>,
-    /// For each triangle, or none: bit `k` says that the edge from corner `k` to the next lies
-    /// inside the polygon that the triangle was cut from.
+    /// A bit mask for each triangle, in which bit `k` is set if the edge from corner `k` to the
+    /// next is a diagonal of the polygon that the triangle was cut from. May be empty.
     pub(crate) diagonals: Vec<u8>,
-    /// For each triangle, or none where all are [`BY_ANGLE`].
+    /// The smoothing group of each triangle. Empty if all of them are [`BY_ANGLE`].
     pub(crate) smoothing: Vec<u32>,
 }
 
 impl Geometry {
-    /// Primitives whose corners are `indices` into `positions`.
+    /// Creates a geometry from vertex positions and an index list. Each primitive takes three, two
+    /// or one of the `indices`, depending on `topology`.
     pub fn new(topology: Topology, positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self { topology, positions, indices, ..Self::default() }
     }
 
-    /// Gives each position a normal. Without them, normals come from the triangles.
+    /// Gives each position a normal. Without this, normals are computed from the triangles.
     pub fn with_normals(mut self, normals: Vec<Vec3>) -> Self {
         self.normals = Attribute::per_vertex(normals);
         self
@@ -102,7 +108,7 @@ impl Geometry {
         self
     }
 
-    /// Gives each position a linear RGBA colour, which multiplies the material's.
+    /// Gives each position a linear RGBA colour, which is multiplied by the material's colour.
     pub fn with_colors(mut self, colors: Vec<Vec4>) -> Self {
         self.colors = colors;
         self
@@ -119,8 +125,8 @@ impl Geometry {
         &self.indices[index * corners..][..corners]
     }
 
-    /// The number of each corner of a primitive, and its position's index. Lines and points repeat
-    /// their last corner.
+    /// Returns (corner index, vertex index) for each corner of a primitive. Lines and points repeat
+    /// their last corner, so that there are always three.
     #[inline(always)]
     pub(crate) fn corners(&self, primitive: u32) -> [(usize, u32); 3] {
         let count = self.topology.corners();
@@ -131,7 +137,8 @@ impl Geometry {
         [corner(0), corner(1), corner(2)]
     }
 
-    /// The corners of a triangle. Only for indices that [`Self::drop_unusable`] has checked.
+    /// The positions of a triangle's corners. [`Self::remove_invalid`] must have checked the
+    /// indices first.
     #[inline]
     pub(crate) fn triangle(&self, index: usize) -> [Vec3; 3] {
         let corners = &self.indices[3 * index..][..3];
@@ -142,11 +149,15 @@ impl Geometry {
         ]
     }
 
-    /// Removes primitives with a corner that is missing or not finite, and says how many.
-    pub(crate) fn drop_unusable(&mut self) -> usize {
-        let (corners, before) = (self.topology.corners(), self.len());
+    /// Removes the primitives that have an index out of range or a position that is not finite.
+    /// Returns how many were removed.
+    pub(crate) fn remove_invalid(&mut self) -> usize {
+        let corners = self.topology.corners();
+        let before = self.len();
         self.indices.truncate(before * corners);
         let count = u32::try_from(self.positions.len()).unwrap_or(u32::MAX);
+        // Nearly every file is valid, so check that first. Without an early exit inside a chunk,
+        // the compiler can vectorise the comparison.
         let is_in_range = |indices: &[u32]| indices.iter().fold(true, |all, &index| all & (index < count));
         if self.indices.chunks(4096).all(is_in_range) && self.positions.iter().all(|p| p.is_finite()) {
             return 0;
@@ -164,6 +175,7 @@ impl Geometry {
     }
 }
 
+/// Treats `values` as groups of `group_size`, and keeps group `i` if `keep[i]` is true.
 fn retain_groups<T>(values: &mut Vec<T>, group_size: usize, keep: &[bool]) {
     let mut index = 0;
     values.retain(|_| {

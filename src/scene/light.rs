@@ -1,18 +1,18 @@
-//! Lights that belong to a scene.
+//! The lights that a scene can contain: directional lights, point lights and spotlights.
 
 use glam::{DVec3, Vec3};
 
 use crate::choice::choice;
 
 choice! {
-    /// How a light spreads.
+    /// The type of a light source.
     pub enum LightKind {
-        /// From far away, the same everywhere.
+        /// A distant light, like the sun, whose direction and strength are the same everywhere.
         #[default]
         Directional = "directional",
-        /// From a point, every way.
+        /// A light that shines from one point in all directions.
         Point = "point",
-        /// From a point, within a cone.
+        /// A light that shines from one point within a cone.
         Spot = "spot",
     }
 }
@@ -21,17 +21,17 @@ choice! {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Light {
-    /// How it spreads.
+    /// The type of the light.
     pub kind: LightKind,
-    /// Its colour and strength.
+    /// The light's colour multiplied by its intensity.
     pub color: Vec3,
-    /// Where a point or spot light is.
+    /// The position of a point light or spotlight.
     pub position: DVec3,
-    /// The way that a directional or spot light shines.
+    /// The direction in which a directional light or spotlight shines.
     pub direction: DVec3,
-    /// The distance at which a point or spot light has faded to nothing.
+    /// The distance at which a point light or spotlight has faded to nothing.
     pub range: f64,
-    /// The angle from a spot's axis to its edge, in degrees.
+    /// The angle between a spotlight's axis and the edge of its cone, in degrees.
     pub angle: f64,
 }
 
@@ -41,12 +41,13 @@ impl Light {
         Self { kind: LightKind::Directional, ..Self::spot(DVec3::ZERO, direction, 0.0, 0.0, color) }
     }
 
-    /// A light that shines every way, as far as `range`.
+    /// A light that shines in all directions and fades to nothing at the distance `range`.
     pub fn point(position: DVec3, range: f64, color: Vec3) -> Self {
         Self { kind: LightKind::Point, ..Self::spot(position, DVec3::ZERO, range, 0.0, color) }
     }
 
-    /// A light that shines within `angle` degrees of `direction`, as far as `range`.
+    /// A light that shines within `angle` degrees of `direction` and fades to nothing at the
+    /// distance `range`.
     pub fn spot(position: DVec3, direction: DVec3, range: f64, angle: f64, color: Vec3) -> Self {
         Self { kind: LightKind::Spot, color, position, direction, range, angle }
     }

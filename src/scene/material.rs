@@ -1,4 +1,7 @@
-//! How a surface answers light.
+//! Materials, which describe how a surface reflects light.
+//!
+//! The parameters are those of the Blinn-Phong model (Blinn, "Models of light reflection for
+//! computer synthesized pictures", 1977). The pipeline's shading stage evaluates it.
 
 use std::sync::Arc;
 
@@ -9,9 +12,9 @@ use crate::choice::choice;
 use crate::color;
 
 choice! {
-    /// What a surface's alpha does.
+    /// How a surface's alpha value is used.
     pub enum Alpha {
-        /// Nothing.
+        /// Alpha is ignored, and the surface hides whatever is behind it.
         #[default]
         Opaque = "opaque",
         /// The surface has holes where its alpha is below a cutoff.
@@ -29,30 +32,31 @@ choice! {
 pub struct Material {
     /// The base colour, with opacity as its fourth component.
     pub color: Vec4,
-    /// Multiplies the base colour.
+    /// A texture that is multiplied by the base colour.
     pub texture: Option<Arc<Texture>>,
-    /// Applied to texture coordinates before the texture is read.
+    /// A transform that is applied to the texture coordinates before the texture is sampled.
     pub uv_transform: Affine2,
-    /// What happens beyond the texture's edges, along u and along v.
+    /// The wrap modes for u and for v, which apply to texture coordinates outside 0 to 1.
     pub wrap: [Wrap; 2],
     /// The colour of highlights.
     pub specular: Vec3,
-    /// The exponent of highlights: the higher, the smaller.
+    /// The specular exponent. A higher value gives a smaller, sharper highlight.
     pub shininess: f32,
     /// Light that the surface gives off itself.
     pub emissive: Vec3,
-    /// What the alpha of the base colour does.
+    /// How the alpha of the base colour is used.
     pub alpha: Alpha,
-    /// The least alpha that passes [`Alpha::Test`].
+    /// The smallest alpha value that passes [`Alpha::Test`].
     pub alpha_cutoff: f32,
-    /// Both sides are meant to be seen, so [`Cull::Auto`](crate::Cull::Auto) culls neither.
+    /// Whether both sides are meant to be seen. If so, [`Cull::Auto`](crate::Cull::Auto) culls
+    /// neither.
     pub is_double_sided: bool,
-    /// The base colour is shown as it is.
+    /// Whether the base colour is shown as it is, without lighting.
     pub is_unlit: bool,
 }
 
 impl Material {
-    /// A plain material of a linear colour.
+    /// An opaque, untextured material with this linear colour.
     pub fn colored(color: Vec3) -> Self {
         Self {
             color: color.extend(1.0),
@@ -71,7 +75,7 @@ impl Material {
 }
 
 impl Default for Material {
-    /// Pale clay, which stands out on a dark background and leaves room for highlights.
+    /// The colour of pale clay, which stands out on a dark background and leaves room for highlights.
     fn default() -> Self {
         Self::colored(color::hex(0xe8ddcc))
     }

@@ -1,4 +1,8 @@
-//! A mesh as the pipeline wants it: clusters under a BVH.
+//! Builds a mesh in the form that the pipeline draws: clusters of primitives under a BVH.
+//!
+//! [`Mesh::build`] runs two jobs side by side. One welds the vertices (`weld.rs`), and uses the
+//! result to compute normals (`normals.rs`) and to test whether the surface is closed (`solid.rs`).
+//! The other builds the BVH (`bvh.rs`), whose leaves are the clusters (`cluster.rs`).
 
 use glam::{DMat3, Vec3};
 use rayon::prelude::*;
@@ -9,40 +13,44 @@ use super::solid::{Enclosure, enclosure};
 use super::{Attribute, Geometry, Topology, normals, weld};
 use crate::memory::large_vec;
 
-/// Triangles, lines or points, ready to draw.
+/// A set of triangles, lines or points that has been prepared for drawing.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     topology: Topology,
     pub(crate) clusters: Vec<Cluster>,
     pub(crate) bvh: Bvh,
     pub(crate) enclosure: Enclosure,
-    /// How many materials it refers to.
+    /// The number of materials that the primitives refer to.
     pub(crate) materials: usize,
 }
 
 impl Mesh {
-    /// Builds the mesh, with normals where the geometry lacks them. Primitives with an index out
-    /// of range, or a position that is not finite, are left out.
+    /// Builds a mesh, and computes normals for triangles that have none. A primitive is left out if
+    /// it has an index that is out of range or a position that is not finite.
     pub fn new(mut geometry: Geometry) -> Self {
-        geometry.drop_unusable();
+        geometry.remove_invalid();
         Self::build(geometry, &|_| {})
     }
 
-    /// For geometry of which nothing is unusable. Tells `report` of the primitives as they are dealt with.
+    /// Builds a mesh from geometry that has no invalid primitives. To show progress, `report` is
+    /// called with the number of primitives in each finished cluster.
     pub(crate) fn build(geometry: Geometry, report: &(dyn Fn(usize) + Sync)) -> Self {
-        // The two do not depend on each other, and only the second can use more than two threads.
-        let ((normals, enclosure), (bvh, mut clusters, items)) =
-            rayon::join(|| analyse(&geometry), || partition(&geometry, report));
+        // The two jobs are independent. The first can use only two threads, so the second keeps the
+        // others busy.
+        let ((normals, enclosure), Partition { bvh, mut clusters, items }) =
+            rayon::join(|| normals_and_enclosure(&geometry), || build_clusters(&geometry, report));
         if !normals.values.is_empty() {
-            // Normals that were made by the crease angle follow the winding.
-            let may_be_turned = !geometry.normals.values.is_empty() || !geometry.smoothing.is_empty();
+            // Normals that were generated from the crease angle always agree with the winding
+            // order.
+            let may_be_flipped = !geometry.normals.values.is_empty() || !geometry.smoothing.is_empty();
+            // The items are sorted by cluster, so each cluster's items are the next run of them.
             let mut rest = &items[..];
             let members: Vec<&[Item]> =
                 clusters.iter().flat_map(|cluster| rest.split_off(..cluster.len())).collect();
             clusters.par_iter_mut().zip(members).for_each(|(cluster, members)| {
                 cluster.gather_normals(&geometry, &normals, members);
-                if may_be_turned {
-                    cluster.find_turned_faces();
+                if may_be_flipped {
+                    cluster.mark_flipped_normals();
                 }
             });
         }
@@ -50,21 +58,23 @@ impl Mesh {
         Self { topology: geometry.topology, clusters, bvh, enclosure, materials }
     }
 
-    /// Moves the vertices, by their indices in the geometry. A zero normal stands for the face's.
-    /// The tree keeps its shape and only its boxes follow, which is much quicker than building it.
+    /// Moves the vertices. Both lists are indexed like the original geometry, and a zero normal
+    /// means that the face normal is used. The BVH is refitted, which is much quicker than
+    /// rebuilding it.
     pub(crate) fn deform(&mut self, positions: &[Vec3], normals: &[Vec3]) {
         let deform = |cluster: &mut Cluster| {
             cluster.set_positions(positions);
             cluster.set_normals(normals);
             cluster.leaf()
         };
-        self.bvh.refit(&self.clusters.par_iter_mut().with_min_len(16).map(deform).collect::<Vec<_>>());
+        let leaves: Vec<_> = self.clusters.par_iter_mut().with_min_len(16).map(deform).collect();
+        self.bvh.refit(&leaves);
         if self.enclosure.closed {
             let triangles =
                 self.clusters.iter().flat_map(|c| (0..c.len()).map(|t| c.triangle(t).map(|p| p.as_dvec3())));
             self.enclosure.volume = triangles.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
         }
-        // It may now pass through itself.
+        // The deformed surface may pass through itself, which would expose back faces.
         self.enclosure.outward = false;
     }
 
@@ -83,56 +93,70 @@ impl Mesh {
         self.clusters.is_empty()
     }
 
-    /// The area of the triangles after `transform`.
+    /// The total area of the triangles after `transform`. Each has the area |(b − a) × (c − a)| /
+    /// 2.
     pub(crate) fn area(&self, transform: DMat3) -> f64 {
         let triangles = self.clusters.iter().flat_map(|c| (0..c.len()).map(|t| c.triangle(t)));
-        let doubled = triangles.map(|triangle| {
+        let doubled_areas = triangles.map(|triangle| {
             let [a, b, c] = triangle.map(|p| p.as_dvec3());
             (transform * (b - a)).cross(transform * (c - a)).length()
         });
-        doubled.fold(0.0, |sum, area| sum + area) / 2.0
+        doubled_areas.fold(0.0, |sum, area| sum + area) / 2.0
     }
 
-    /// At most `most` points whose hull holds the mesh: its vertices, or the corners of boxes.
-    pub(crate) fn outline(&self, most: usize) -> Vec<Vec3> {
-        if self.clusters.iter().map(|cluster| cluster.sources.len()).sum::<usize>() <= most {
+    /// At most `limit` points whose convex hull contains the mesh. They are its vertices if there
+    /// are few enough, or else the corners of the boxes at one level of the BVH.
+    pub(crate) fn outline(&self, limit: usize) -> Vec<Vec3> {
+        if self.clusters.iter().map(|cluster| cluster.sources.len()).sum::<usize>() <= limit {
             return self.clusters.iter().flat_map(Cluster::positions).collect();
         }
-        let boxes = self.bvh.level((most / 8).max(1).ilog2() as usize);
+        let boxes = self.bvh.level((limit / 8).max(1).ilog2() as usize);
         boxes.iter().flat_map(|node| node.bounds.corners()).collect()
     }
 }
 
-/// Sorts the primitives into clusters. Also returns them in their new order.
-fn partition(geometry: &Geometry, report: &(dyn Fn(usize) + Sync)) -> (Bvh, Vec<Cluster>, Vec<Item>) {
+struct Partition {
+    bvh: Bvh,
+    clusters: Vec<Cluster>,
+    /// All the primitives, sorted by cluster.
+    items: Vec<Item>,
+}
+
+/// Divides the primitives into clusters by building the BVH.
+fn build_clusters(geometry: &Geometry, report: &(dyn Fn(usize) + Sync)) -> Partition {
     let item = |index: usize| {
         let corners = geometry.primitive(index).iter();
-        let share = 1.0 / corners.len() as f32;
-        let center = corners.map(|&vertex| geometry.positions[vertex as usize] * share).sum();
+        let weight = 1.0 / corners.len() as f32;
+        let center = corners.map(|&vertex| geometry.positions[vertex as usize] * weight).sum();
         Item { center, index: index as u32 }
     };
     let mut items = large_vec(geometry.len());
     (0..geometry.len()).into_par_iter().map(item).collect_into_vec(&mut items);
     let (bvh, clusters) = Bvh::build(&mut items, &|items: &mut [Item]| {
         let mut primitives = [0; CLUSTER_SIZE];
+        // A group with too many primitives or vertices is rejected, and so gets split again.
         let primitives = primitives.get_mut(..items.len())?;
-        primitives.iter_mut().zip(&*items).for_each(|(primitive, item)| *primitive = item.index);
+        for (primitive, item) in primitives.iter_mut().zip(&*items) {
+            *primitive = item.index;
+        }
         primitives.sort_unstable();
         let cluster = Cluster::gather(geometry, primitives)?;
-        // Their centres are of no more use.
-        items.iter_mut().zip(primitives).for_each(|(item, primitive)| item.index = *primitive);
+        // Record the sorted order for `gather_normals`. The centroids are not needed again.
+        for (item, primitive) in items.iter_mut().zip(primitives) {
+            item.index = *primitive;
+        }
         report(cluster.len());
         let leaf = cluster.leaf();
         Some((cluster, leaf))
     });
-    (bvh, clusters, items)
+    Partition { bvh, clusters, items }
 }
 
-/// The normals, and what the geometry encloses.
-fn analyse(geometry: &Geometry) -> (Attribute<PackedNormal>, Enclosure) {
+/// Computes the normals, and tests whether the surface is closed.
+fn normals_and_enclosure(geometry: &Geometry) -> (Attribute<PackedNormal>, Enclosure) {
     if geometry.topology != Topology::Triangles {
-        return (normals::complete(geometry, &[]), Enclosure::default());
+        return (normals::fill_in(geometry, &[]), Enclosure::default());
     }
-    let points = weld::points_of(&geometry.positions);
-    rayon::join(|| normals::complete(geometry, &points), || enclosure(geometry, &points))
+    let points = weld::point_indices(&geometry.positions);
+    rayon::join(|| normals::fill_in(geometry, &points), || enclosure(geometry, &points))
 }

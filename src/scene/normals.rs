@@ -1,7 +1,20 @@
-//! Normals for triangles that come without them.
+//! Computes vertex normals for triangles that have none.
 //!
-//! A corner's normal is the weighted mean of the faces around its point that it is smooth with:
-//! those of its smoothing group or, where the file has no groups, those within the crease angle.
+//! Smooth shading needs a normal at each corner, and the usual choice is an average of the normals
+//! of the faces that meet there (Gouraud, "Continuous shading of curved surfaces", 1971):
+//!
+//! ```text
+//! n = normalize(Σ wᵢ nᵢ)
+//! ```
+//!
+//! A hard edge, or crease, must not be smoothed over. So the sum includes only the faces in the
+//! same smoothing group or, if the file has no groups, the faces within the crease angle.
+//!
+//! Away from creases, the weight wᵢ is the face's area. On a crease it is the area times the face's
+//! angle at the corner, so that a quad counts the same whichever way it was triangulated. Weighting
+//! by angle is from Thürmer and Wüthrich, "Computing vertex normals from polygonal facets", 1998.
+//!
+//! A *point* in this file is a welded vertex: all the vertices at one position are one point.
 
 use std::iter::repeat_n;
 
@@ -12,16 +25,18 @@ use super::cluster::PackedNormal;
 use super::{Attribute, BY_ANGLE, FLAT, Geometry, Topology};
 use crate::memory::collect_large;
 
-/// Faces that meet at more than 40° keep a sharp edge, so a 45° chamfer stays one.
+/// The cosine of the crease angle. Faces whose normals differ by more than 40° keep a hard edge
+/// between them, so a 45° chamfer stays sharp.
 const COS_CREASE: f32 = 0.766;
 /// The cosine of half that angle.
 const COS_HALF_CREASE: f32 = 0.94;
-/// Around the tip of a cone with a million faces, comparing each with each would never end.
-const MOST_NEIGHBOURS: usize = 64;
+/// The most faces that are averaged at one corner. Comparing every pair of faces would take far too
+/// long at the tip of a cone with a million of them.
+const MAX_NEIGHBOURS: usize = 64;
 
-/// The geometry's own normals and, for triangles, generated ones where it lacks them. `points`
-/// numbers the positions so that equal ones are one point.
-pub(super) fn complete(geometry: &Geometry, points: &[u32]) -> Attribute<PackedNormal> {
+/// Returns the geometry's own normals, with generated ones for any triangle corners that lack them.
+/// `points` gives the point of each vertex.
+pub(super) fn fill_in(geometry: &Geometry, points: &[u32]) -> Attribute<PackedNormal> {
     let pack = |values: &[Vec3]| -> Vec<PackedNormal> {
         values.par_iter().map(|normal| PackedNormal::new(normal.normalize_or_zero())).collect()
     };
@@ -47,38 +62,53 @@ pub(super) fn complete(geometry: &Geometry, points: &[u32]) -> Attribute<PackedN
     }
 }
 
-/// A normal for every corner.
+/// Generates a normal for every corner.
 fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
     let faces = Faces { geometry };
     let point_of = |corner: usize| points[geometry.indices[corner] as usize] as usize;
 
-    // Most points are smooth all round, and one mean serves all their corners.
+    // 1. Average all the faces around each point. Most points are not on a crease, so this one
+    //    normal serves all their corners.
     let mut means = collect_large(repeat_n(Vec3::ZERO, points.len()));
     let mut groups = vec![BY_ANGLE; if geometry.smoothing.is_empty() { 0 } else { points.len() }];
     for face in 0..geometry.len() {
         let normal = faces.area_normal(face);
         for point in (3 * face..3 * face + 3).map(point_of) {
             means[point] += normal;
-            groups.get_mut(point).into_iter().for_each(|group| *group = faces.group(face));
+            if let Some(group) = groups.get_mut(point) {
+                *group = faces.group(face);
+            }
         }
     }
-    means.iter_mut().for_each(|mean| *mean = direction(*mean));
+    for mean in &mut means {
+        *mean = normalize_or_zero(*mean);
+    }
 
-    let creases_of = |face: usize| {
-        let (normal, group) = (direction(faces.area_normal(face)), faces.group(face));
-        let (means, groups) = (&means, &groups);
-        (3 * face..3 * face + 3).map(point_of).filter(move |&point| match group {
-            _ if groups.get(point).is_some_and(|&other| other != group) => true,
-            BY_ANGLE => normal.dot(means[point]) < COS_HALF_CREASE && normal != Vec3::ZERO,
-            _ => group == FLAT,
-        })
-    };
+    // 2. Find the points that may be on a crease. If every face is within half the crease angle of
+    //    the mean, no two of them can differ by more than the whole angle.
     let mut creased = vec![false; points.len()];
-    (0..geometry.len()).for_each(|face| creases_of(face).for_each(|point| creased[point] = true));
+    for face in 0..geometry.len() {
+        let normal = normalize_or_zero(faces.area_normal(face));
+        let group = faces.group(face);
+        for point in (3 * face..3 * face + 3).map(point_of) {
+            let is_crease = if groups.get(point).is_some_and(|&other| other != group) {
+                true
+            } else if group == BY_ANGLE {
+                normal.dot(means[point]) < COS_HALF_CREASE && normal != Vec3::ZERO
+            } else {
+                group == FLAT
+            };
+            if is_crease {
+                creased[point] = true;
+            }
+        }
+    }
     if !creased.contains(&true) {
         return Attribute::per_vertex(collect_large(points.iter().map(|&point| means[point as usize])));
     }
 
+    // 3. Give each corner on a crease a normal of its own. Sorting the (point, corner) pairs brings
+    //    together the corners around each point.
     let corners = 0..geometry.indices.len();
     let mut indices: Vec<u32> = corners.clone().map(|c| point_of(c) as u32).collect();
     let on_creases = corners.filter(|&corner| creased[point_of(corner)]);
@@ -87,9 +117,9 @@ fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
     let mut around = Vec::new();
     for at_point in on_creases.chunk_by(|a, b| a.0 == b.0) {
         around.clear();
-        around.extend(at_point.iter().map(|&(_, corner)| faces.wedge(corner as usize)));
-        for (wedge, &(_, corner)) in around.iter().zip(at_point) {
-            let normal = wedge.smoothed(&around);
+        around.extend(at_point.iter().map(|&(_, corner)| faces.face_corner(corner as usize)));
+        for (face_corner, &(_, corner)) in around.iter().zip(at_point) {
+            let normal = face_corner.smoothed_normal(&around);
             if means.last() != Some(&normal) {
                 means.push(normal);
             }
@@ -99,9 +129,10 @@ fn generate(geometry: &Geometry, points: &[u32]) -> Attribute<Vec3> {
     Attribute { values: means, indices }
 }
 
-/// The unit vector along `v`, or zero. Squaring in single precision would lose small triangles.
+/// The unit vector along `v`, or zero. It falls back on double precision, because the squared
+/// length of a tiny triangle's normal underflows in single precision.
 #[inline]
-pub(super) fn direction(v: Vec3) -> Vec3 {
+pub(super) fn normalize_or_zero(v: Vec3) -> Vec3 {
     v.try_normalize().unwrap_or_else(|| v.as_dvec3().normalize_or_zero().as_vec3())
 }
 
@@ -110,7 +141,7 @@ struct Faces<'a> {
 }
 
 impl Faces<'_> {
-    /// The face's normal, as long as twice its area.
+    /// The face normal, with a length of twice the face's area.
     #[inline(always)]
     fn area_normal(&self, face: usize) -> Vec3 {
         let [a, b, c] = self.geometry.triangle(face);
@@ -122,28 +153,30 @@ impl Faces<'_> {
         self.geometry.smoothing.get(face).copied().unwrap_or(BY_ANGLE)
     }
 
-    fn wedge(&self, corner: usize) -> Wedge {
-        let (face, k) = (corner / 3, corner % 3);
+    fn face_corner(&self, corner: usize) -> FaceCorner {
+        let face = corner / 3;
+        let k = corner % 3;
         let triangle = self.geometry.triangle(face);
-        let [next, last] = [1, 2].map(|step| direction(triangle[(k + step) % 3] - triangle[k]));
+        let [next, previous] = [1, 2].map(|step| normalize_or_zero(triangle[(k + step) % 3] - triangle[k]));
+        let angle = libm::acosf(next.dot(previous).clamp(-1.0, 1.0));
         let area_normal = self.area_normal(face);
-        Wedge {
-            normal: direction(area_normal),
-            // The angle makes a quad count the same whichever way it was cut.
-            weighted: area_normal * libm::acosf(next.dot(last).clamp(-1.0, 1.0)),
+        FaceCorner {
+            normal: normalize_or_zero(area_normal),
+            weighted_normal: area_normal * angle,
             group: self.group(face),
         }
     }
 }
 
-/// The part of one face that touches a point.
-struct Wedge {
+/// What one corner of a face contributes to the normals at its point.
+struct FaceCorner {
     normal: Vec3,
-    weighted: Vec3,
+    /// The normal, scaled by the face's area and by the angle at this corner.
+    weighted_normal: Vec3,
     group: u32,
 }
 
-impl Wedge {
+impl FaceCorner {
     fn is_smooth_with(&self, other: &Self) -> bool {
         match self.group {
             FLAT => false,
@@ -152,10 +185,12 @@ impl Wedge {
         }
     }
 
-    fn smoothed(&self, around: &[Self]) -> Vec3 {
-        let neighbours = around.iter().step_by(around.len().div_ceil(MOST_NEIGHBOURS));
+    /// The weighted mean over those of the corners `around` the point that are smooth with this
+    /// one.
+    fn smoothed_normal(&self, around: &[Self]) -> Vec3 {
+        let neighbours = around.iter().step_by(around.len().div_ceil(MAX_NEIGHBOURS));
         let smooth = neighbours.filter(|other| self.is_smooth_with(other));
-        match direction(smooth.map(|other| other.weighted).sum()) {
+        match normalize_or_zero(smooth.map(|other| other.weighted_normal).sum()) {
             Vec3::ZERO => self.normal,
             mean => mean,
         }
@@ -167,7 +202,7 @@ mod tests {
     use super::*;
     use crate::scene::Topology;
 
-    /// The normals on either side of a ridge along z whose faces turn by `degrees`.
+    /// The normals on the two sides of a ridge along z, whose face normals differ by `degrees`.
     fn ridge(degrees: f32, smoothing: &[u32]) -> [Vec3; 2] {
         let (drop, run) = libm::sincosf(degrees.to_radians() / 2.0);
         let eaves = [Vec3::new(run, -drop, 0.0), Vec3::new(-run, -drop, 0.0)];
@@ -178,21 +213,21 @@ mod tests {
         [0, 3].map(|corner| normals.at(corner, 0).unwrap())
     }
 
-    fn turn([a, b]: [Vec3; 2]) -> f32 {
+    fn angle_between([a, b]: [Vec3; 2]) -> f32 {
         libm::atan2f(a.cross(b).length(), a.dot(b)).to_degrees().round()
     }
 
     #[test]
     fn the_crease_angle_decides_without_groups() {
         assert!(ridge(30.0, &[])[0].abs_diff_eq(Vec3::Y, 1e-6));
-        assert_eq!(turn(ridge(30.0, &[])), 0.0);
-        assert_eq!(turn(ridge(45.0, &[])), 45.0);
+        assert_eq!(angle_between(ridge(30.0, &[])), 0.0);
+        assert_eq!(angle_between(ridge(45.0, &[])), 45.0);
     }
 
     #[test]
     fn smoothing_groups_overrule_the_angle() {
-        assert_eq!(turn(ridge(90.0, &[1, 1])), 0.0);
-        assert_eq!(turn(ridge(10.0, &[1, 2])), 10.0);
-        assert_eq!(turn(ridge(10.0, &[FLAT, FLAT])), 10.0);
+        assert_eq!(angle_between(ridge(90.0, &[1, 1])), 0.0);
+        assert_eq!(angle_between(ridge(10.0, &[1, 2])), 10.0);
+        assert_eq!(angle_between(ridge(10.0, &[FLAT, FLAT])), 10.0);
     }
 }

@@ -6,33 +6,37 @@ use glam::{Vec2, Vec3};
 
 use super::{Geometry, Topology};
 
-/// `across` × `along` quads over `u` and `v` from 0 to 1. They face along ∂u × ∂v.
+/// Tessellates a parametric surface into `across` × `along` quads. `position` receives (u, v), each
+/// from 0 to 1, and the front faces point along ∂p/∂u × ∂p/∂v.
 pub(crate) fn surface(across: u32, along: u32, position: impl Fn(Vec2) -> Vec3) -> Geometry {
     let uv = |index: u32| {
         Vec2::new((index % (across + 1)) as f32 / across as f32, (index / (across + 1)) as f32 / along as f32)
     };
     let uvs: Vec<Vec2> = (0..(across + 1) * (along + 1)).map(uv).collect();
     let quad = |index: u32| {
-        let (a, up) = (index / across * (across + 1) + index % across, across + 1);
-        [a, a + 1, a + up + 1, a, a + up + 1, a + up]
+        let stride = across + 1;
+        let first = index / across * stride + index % across;
+        [first, first + 1, first + stride + 1, first, first + stride + 1, first + stride]
     };
     let positions = uvs.iter().map(|&uv| position(uv)).collect();
     let mut geometry =
         Geometry::new(Topology::Triangles, positions, (0..across * along).flat_map(quad).collect());
+    // A quad's diagonal is the last edge of its first triangle and the first edge of its second.
     geometry.diagonals = [0b100, 0b001].repeat((across * along) as usize);
     geometry.with_uvs(uvs)
 }
 
-/// The parallelogram from `corner` along two sides.
+/// The parallelogram with one vertex at `corner` and the sides `u` and `v`.
 pub(crate) fn quad(corner: Vec3, u: Vec3, v: Vec3) -> Geometry {
     surface(1, 1, |uv| corner + u * uv.x + v * uv.y)
 }
 
-/// The unit sphere, with its true normals.
+/// The unit sphere, with exact normals.
 pub(crate) fn sphere(segments: u32) -> Geometry {
     let geometry = surface(segments, segments / 2, |uv| {
-        // The seam and the poles must close exactly.
-        let ((sin, cos), (radius, depth)) = (libm::sincosf(TAU * (uv.x % 1.0)), libm::sincosf(PI * uv.y));
+        // Rounding must not open the seam or the poles, so u = 1 and v = 1 are treated specially.
+        let (sin, cos) = libm::sincosf(TAU * (uv.x % 1.0));
+        let (radius, depth) = libm::sincosf(PI * uv.y);
         let radius = if uv.y == 1.0 { 0.0 } else { radius };
         Vec3::new(radius * sin, -depth, radius * cos)
     });

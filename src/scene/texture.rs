@@ -1,4 +1,16 @@
-//! Images for surfaces, with their mipmaps.
+//! Textures and their mipmaps.
+//!
+//! When a texture is seen from far away, one pixel covers many texels, and sampling just one of
+//! them causes aliasing. A mipmap stores filtered copies of the image, each half as wide and high
+//! as the one before (Williams, "Pyramidal parametrics", 1983). They add a third to its memory.
+//! Each level is made with a box filter:
+//!
+//! ```text
+//! next(x, y) = (t(2x, 2y) + t(2x + 1, 2y) + t(2x, 2y + 1) + t(2x + 1, 2y + 1)) / 4
+//! ```
+//!
+//! Where a size is odd, the last box is three texels wide or high. The mean is taken in linear
+//! light, because averaging sRGB values would darken fine patterns.
 
 use std::sync::OnceLock;
 
@@ -9,25 +21,26 @@ use crate::choice::choice;
 use crate::color::Srgb;
 
 choice! {
-    /// What a texture shows beyond its edges.
+    /// The wrap mode, which says what a texture shows at coordinates outside 0 to 1.
     pub enum Wrap {
-        /// It tiles.
+        /// The texture repeats, like tiles.
         #[default]
         Repeat = "repeat",
-        /// Its edge texels go on for ever.
+        /// The texels at the edge are extended outwards.
         Clamp = "clamp",
-        /// It tiles, with every other tile flipped.
+        /// The texture repeats, and every other copy is mirrored.
         Mirror = "mirror",
     }
 }
 
 choice! {
-    /// How a texture holds its colours.
+    /// The format in which a texture stores its texels.
+    #[doc(alias = "format")]
     pub enum Texels {
-        /// sRGB in a byte for each channel. Nothing is brighter than white.
+        /// Each channel is one byte, and colours are in sRGB. Nothing can be brighter than white.
         #[default]
         Bytes = "8bit",
-        /// Linear light in a float for each channel.
+        /// Each channel is a 32-bit float, and colours are in linear light.
         Floats = "float",
     }
 }
@@ -38,7 +51,7 @@ enum Storage {
     Floats(Vec<Vec4>),
 }
 
-/// One size of a texture. Row 0 is the bottom one, because v points up.
+/// One mipmap level of a texture. Row 0 is the bottom row, because v points up.
 #[derive(Clone, Debug)]
 pub(crate) struct Level {
     pub width: usize,
@@ -47,7 +60,7 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    /// `color` gets x and y, and returns linear light.
+    /// Fills a level by calling `color(x, y)`, which returns a colour in linear light.
     fn new(width: usize, height: usize, texels: Texels, color: impl Fn(usize, usize) -> Vec4 + Sync) -> Self {
         let colors = (0..width * height)
             .into_par_iter()
@@ -73,20 +86,34 @@ impl Level {
         }
     }
 
-    /// This level and all smaller ones. Averaging in linear light keeps fine patterns from darkening.
-    fn with_mipmaps(self) -> Vec<Self> {
+    /// The next mipmap level, which is half as wide and half as high.
+    fn downsampled(&self) -> Self {
         let srgb = Srgb::tables();
-        let halved = |level: &Self| {
-            let (width, height) = ((level.width / 2).max(1), (level.height / 2).max(1));
-            Self::new(width, height, level.texels(), |x, y| {
-                let columns = x * level.width / width..(x + 1) * level.width / width;
-                let rows = y * level.height / height..(y + 1) * level.height / height;
-                let count = (columns.len() * rows.len()) as f32;
-                rows.flat_map(|y| columns.clone().map(move |x| level.texel(srgb, x, y))).sum::<Vec4>() / count
-            })
-        };
-        std::iter::successors(Some(self), |level| (level.width * level.height > 1).then(|| halved(level)))
-            .collect()
+        let width = (self.width / 2).max(1);
+        let height = (self.height / 2).max(1);
+        Self::new(width, height, self.texels(), |x, y| {
+            let columns = x * self.width / width..(x + 1) * self.width / width;
+            let rows = y * self.height / height..(y + 1) * self.height / height;
+            let count = (columns.len() * rows.len()) as f32;
+            let mut sum = Vec4::ZERO;
+            for row in rows {
+                for column in columns.clone() {
+                    sum += self.texel(srgb, column, row);
+                }
+            }
+            sum / count
+        })
+    }
+
+    /// This level followed by all the smaller ones, down to a single texel.
+    fn with_mipmaps(self) -> Vec<Self> {
+        let mut levels = vec![self];
+        while let Some(last) = levels.last()
+            && last.width * last.height > 1
+        {
+            levels.push(last.downsampled());
+        }
+        levels
     }
 }
 
@@ -94,18 +121,19 @@ impl Level {
 #[derive(Clone, Debug)]
 pub struct Texture {
     levels: Vec<Level>,
-    /// The same with the other kind of texel, once that has been asked for.
+    /// The same levels in the other texel format. [`Self::prepare`] makes them when they are first
+    /// needed.
     converted: OnceLock<Vec<Level>>,
 }
 
 impl Texture {
-    /// A texture of sRGB bytes with alpha. `texel` gets x and y counted from the top left.
-    /// A width or height of zero is taken as one.
+    /// Creates a texture by calling `texel(x, y)`, which returns sRGB bytes and alpha. x and y are
+    /// counted from the top left. A width or height of zero is treated as one.
     pub fn from_fn(width: usize, height: usize, texel: impl Fn(usize, usize) -> [u8; 4]) -> Self {
         Self::new(width, height, Storage::Bytes, texel)
     }
 
-    /// The same for floats in linear light.
+    /// Like [`Self::from_fn`], but `texel` returns a floating-point colour in linear light.
     pub fn from_linear_fn(width: usize, height: usize, texel: impl Fn(usize, usize) -> Vec4) -> Self {
         Self::new(width, height, Storage::Floats, texel)
     }
@@ -116,7 +144,8 @@ impl Texture {
         store: fn(Vec<T>) -> Storage,
         texel: impl Fn(usize, usize) -> T,
     ) -> Self {
-        let (width, height) = (width.max(1), height.max(1));
+        let width = width.max(1);
+        let height = height.max(1);
         let mut texels = Vec::with_capacity(width * height);
         for y in (0..height).rev() {
             texels.extend((0..width).map(|x| texel(x, y)));
@@ -127,7 +156,8 @@ impl Texture {
         }
     }
 
-    /// Makes the levels for another kind of texel. Call it before threads ask for them.
+    /// Converts the texture to the format `texels`, if necessary. Call this before the rendering
+    /// threads ask for that format.
     pub(crate) fn prepare(&self, texels: Texels) {
         let full = &self.levels[0];
         if texels != full.texels() && self.converted.get().is_none() {
@@ -137,11 +167,14 @@ impl Texture {
         }
     }
 
-    /// The levels from the largest down, with their own kind of texel or one that was prepared.
+    /// The mipmap levels, largest first. They are in the format `texels` if that has been prepared,
+    /// and otherwise in the texture's own format.
     #[inline]
     pub(crate) fn levels(&self, texels: Option<Texels>) -> &[Level] {
-        let converted =
-            texels.filter(|&texels| texels != self.levels[0].texels()).and_then(|_| self.converted.get());
-        converted.unwrap_or(&self.levels)
+        let wants_other_format = texels.is_some_and(|texels| texels != self.levels[0].texels());
+        if wants_other_format && let Some(converted) = self.converted.get() {
+            return converted;
+        }
+        &self.levels
     }
 }

@@ -1,7 +1,11 @@
-//! Finds vertices that lie at the same position.
+//! Vertex welding: finds the vertices that have exactly the same position.
 //!
-//! Files repeat a position at texture seams, and STL at every corner. Smooth normals and the test
-//! for a closed surface need to know that those are one point.
+//! Files repeat a position along texture seams, and STL repeats it for every triangle. Smooth
+//! normals and the test for a closed surface need to know that those copies are one point.
+//!
+//! The positions go into a hash table with linear probing (Knuth, "The Art of Computer
+//! Programming", volume 3, section 6.4). A search tries the slots (hash + i) mod size, for i = 0,
+//! 1, 2 and so on, until it finds the position or an empty slot.
 
 use std::iter::repeat_n;
 
@@ -12,33 +16,35 @@ use crate::simd::prefetch;
 
 /// Numbers distinct positions in the order that they first appear.
 pub(crate) struct Welder {
-    /// An open-addressed hash table of indices into `positions`. It takes a quarter of the memory
-    /// of a `HashMap<[u32; 3], u32>`, which decides the peak for large scans. The bits above the
-    /// index hold more of the hash, so that a search seldom has to fetch a position that differs.
+    /// The hash table, which holds indices into `positions`. It takes a quarter of the memory of a
+    /// `HashMap<[u32; 3], u32>`, which matters because it sets the peak memory use for large scans.
+    /// The unused bits above the index hold a *tag* of further hash bits, so a search can reject
+    /// most other positions without fetching them.
     slots: Vec<u32>,
     positions: Vec<Vec3>,
 }
 
-const VACANT: u32 = u32::MAX;
+const EMPTY: u32 = u32::MAX;
 
 impl Welder {
     pub fn with_capacity(distinct: usize) -> Self {
         Self {
-            slots: collect_large(repeat_n(VACANT, (2 * distinct).next_power_of_two().max(16))),
+            slots: collect_large(repeat_n(EMPTY, (2 * distinct).next_power_of_two().max(16))),
             positions: large_vec(distinct),
         }
     }
 
-    /// The number of `position`, which is new if no equal position came before.
+    /// Returns the index of `position`, and adds it if no equal position has been seen.
     #[inline]
     pub fn index(&mut self, position: Vec3) -> u32 {
         let (slot, tag) = self.find(position);
-        if self.slots[slot] != VACANT {
+        if self.slots[slot] != EMPTY {
             return self.slots[slot] ^ tag;
         }
         let index = self.positions.len() as u32;
         self.slots[slot] = tag | index;
         self.positions.push(position);
+        // Linear probing slows down as the table fills, so keep it at most two thirds full.
         if 3 * self.positions.len() > 2 * self.slots.len() {
             self.grow();
         }
@@ -49,29 +55,34 @@ impl Welder {
         self.positions
     }
 
-    /// Where the search for a position starts, and the bits that its slot has above the index.
+    /// The slot at which the search for a position starts, and the position's tag.
     #[inline(always)]
-    fn home(&self, position: Vec3) -> (usize, u32) {
+    fn first_slot(&self, position: Vec3) -> (usize, u32) {
         let [x, y, z] = bits(position).map(u64::from);
-        let (hash, mask) = (scramble(scramble(x << 32 | y) ^ z) as usize, self.slots.len() - 1);
+        let hash = scramble(scramble(x << 32 | y) ^ z) as usize;
+        let mask = self.slots.len() - 1;
         (hash & mask, (hash & !mask) as u32)
     }
 
-    /// The slot that holds a position, or the vacant one for it, and its tag.
+    /// Returns the slot that holds a position, or the empty slot where it belongs, and the
+    /// position's tag.
     #[inline(always)]
     fn find(&self, position: Vec3) -> (usize, u32) {
-        let (key, mask, (mut slot, tag)) = (bits(position), self.slots.len() - 1, self.home(position));
-        // Under another tag, the index is out of range.
+        let key = bits(position);
+        let mask = self.slots.len() - 1;
+        let (mut slot, tag) = self.first_slot(position);
+        // If the entry has a different tag, the XOR leaves high bits set and the index is out of
+        // range.
         let is_match =
             |entry: u32| self.positions.get((entry ^ tag) as usize).is_some_and(|&at| bits(at) == key);
-        while self.slots[slot] != VACANT && !is_match(self.slots[slot]) {
+        while self.slots[slot] != EMPTY && !is_match(self.slots[slot]) {
             slot = (slot + 1) & mask;
         }
         (slot, tag)
     }
 
     fn grow(&mut self) {
-        self.slots = vec![VACANT; 2 * self.slots.len()];
+        self.slots = vec![EMPTY; 2 * self.slots.len()];
         for index in 0..self.positions.len() {
             let (slot, tag) = self.find(self.positions[index]);
             self.slots[slot] = tag | index as u32;
@@ -79,27 +90,32 @@ impl Welder {
     }
 }
 
-/// Adding zero turns -0 into +0, which is the same point.
+/// A position's bit pattern. Adding zero turns −0 into +0, so that the two compare equal.
 #[inline]
 fn bits(position: Vec3) -> [u32; 3] {
     (position + 0.0).to_array().map(f32::to_bits)
 }
 
-/// Spreads the bits of `value`: the two halves of its product with a large odd number.
+/// A fast hash function. It multiplies by a large odd number and XORs the two halves of the 128-bit
+/// product.
 #[inline]
 pub(crate) fn scramble(value: u64) -> u64 {
     let product = u128::from(value ^ 0x5851_f42d_4c95_7f2d) * 0x9e37_79b9_7f4a_7c15;
     product as u64 ^ (product >> 64) as u64
 }
 
-/// For each position, a number that it shares with exactly the equal positions.
-pub(super) fn points_of(positions: &[Vec3]) -> Vec<u32> {
+/// Gives each position a number. Two positions get the same number exactly when they are equal.
+pub(super) fn point_indices(positions: &[Vec3]) -> Vec<u32> {
     let mut welder = Welder::with_capacity(positions.len());
-    let point = |(index, &position): (usize, &Vec3)| {
-        positions.get(index + 16).inspect(|&&later| prefetch(&welder.slots[welder.home(later).0]));
-        welder.index(position)
-    };
-    positions.iter().enumerate().map(point).collect()
+    let mut points = Vec::with_capacity(positions.len());
+    for (index, &position) in positions.iter().enumerate() {
+        // The table is too large for the cache, so start fetching a slot well before it is needed.
+        if let Some(&upcoming) = positions.get(index + 16) {
+            prefetch(&welder.slots[welder.first_slot(upcoming).0]);
+        }
+        points.push(welder.index(position));
+    }
+    points
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! glTF's animations and skins.
+//! Reads glTF's animations and skins.
 
 use glam::{DAffine3, DMat4};
 
@@ -8,14 +8,16 @@ use crate::import::loader::Loader;
 use crate::printable::printable;
 use crate::scene::animation::{Channel, Clip, Interpolation, Joint, Property};
 
-/// A channel with a fault is left out, with a warning.
+/// Reads the animations. An invalid channel is skipped with a warning.
 pub(super) fn clips(loader: &mut Loader, buffers: &Buffers) -> Vec<Clip> {
     let clip = |(index, animation): (usize, &schema::Animation)| {
         let mut channels = Vec::new();
-        for described in &animation.channels {
-            match channel(buffers, animation, described) {
+        for json in &animation.channels {
+            match channel(buffers, animation, json) {
                 Ok(channel) => channels.extend(channel),
-                Err(cause) => loader.warn(None, &format!("animation {index}: {cause}")),
+                Err(cause) => {
+                    loader.warn(None, &format!("a channel of animation {index} is skipped: {cause}"))
+                }
             }
         }
         let name = animation.name.as_deref().filter(|name| !name.is_empty());
@@ -24,6 +26,7 @@ pub(super) fn clips(loader: &mut Loader, buffers: &Buffers) -> Vec<Clip> {
     buffers.document.animations.iter().enumerate().map(clip).collect()
 }
 
+/// Reads one channel. Returns `None` if it animates something that rastty does not support.
 fn channel(
     buffers: &Buffers,
     animation: &schema::Animation,
@@ -46,18 +49,20 @@ fn channel(
         "CUBICSPLINE" => Interpolation::Cubic,
         _ => Interpolation::Linear,
     };
-    Channel::new(node, property, interpolation, buffers.all(sampler.input, |[time]| time)?, values).map(Some)
+    let times = buffers.all(sampler.input, |[time]| time)?;
+    Channel::new(node, property, interpolation, times, values).map(Some)
 }
 
+/// Reads a skin's joints. A missing inverse bind matrix is the identity.
 pub(super) fn joints(buffers: &Buffers, skin: usize) -> Result<Vec<Joint>, String> {
     let skin = item(&buffers.document.skins, skin, "skin")?;
     let matrix = |numbers: [f64; 16]| DAffine3::from_mat4(DMat4::from_cols_array(&numbers));
     let matrices =
         skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |accessor| buffers.all(accessor, matrix))?;
-    buffers.spend(12 * skin.joints.len())?;
+    buffers.charge(12 * skin.joints.len())?;
     let joint = |(index, &node): (usize, &usize)| {
         item(&buffers.document.nodes, node, "node")?;
-        Ok(Joint { node, from_mesh: matrices.get(index).copied().unwrap_or_default() })
+        Ok(Joint { node, inverse_bind_matrix: matrices.get(index).copied().unwrap_or_default() })
     };
     skin.joints.iter().enumerate().map(joint).collect()
 }

@@ -1,4 +1,5 @@
-//! The binary data of a glTF file: in the GLB, in a URI, or in other files.
+//! Loads the binary data of a glTF file, which may be in the GLB container, in a data URI, or in
+//! separate files.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -11,16 +12,19 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 
 use super::item;
 use super::schema::Document;
+use crate::import::assets::NOT_FOUND;
 use crate::import::limits;
 use crate::import::loader::Loader;
 use crate::printable::excerpt;
 
 pub(super) struct Buffers<'a> {
     pub document: &'a Document,
-    /// A buffer that cannot be read is a fault only where it is used.
+    /// Each buffer's data, or the reason why it could not be read. That is reported only if the
+    /// buffer is used.
     contents: Vec<Result<Rc<Cow<'a, [u8]>>, String>>,
-    /// How many more numbers may be decoded. A small file can name the same data without end.
-    pub allowance: Cell<usize>,
+    /// How many more numbers may be decoded. Without this limit, a small file could use up all
+    /// memory by referring to the same data again and again.
+    pub budget: Cell<usize>,
 }
 
 impl<'a> Buffers<'a> {
@@ -29,7 +33,8 @@ impl<'a> Buffers<'a> {
         let mut size = binary.map_or(0, <[u8]>::len);
         let mut content = |uri: Option<&str>| {
             let Some(uri) = uri else {
-                return binary.map(|bytes| Rc::new(bytes.into())).ok_or("a buffer has no data".to_owned());
+                let missing = || "a buffer has no `uri`, and there is no GLB data chunk".to_owned();
+                return binary.map(|bytes| Rc::new(bytes.into())).ok_or_else(missing);
             };
             let mut keep = |bytes: Cow<'a, [u8]>| {
                 size += bytes.len();
@@ -41,10 +46,10 @@ impl<'a> Buffers<'a> {
                     files.entry(path).or_insert_with_key(|path| loader.read_asset(path).map(keep)).clone()
                 }
             });
-            read.map_err(|cause| format!("buffer `{}`: {cause}", excerpt(uri.as_bytes())))
+            read.map_err(|cause| format!("cannot load the buffer `{}`: {cause}", excerpt(uri.as_bytes())))
         };
         let contents = document.buffers.iter().map(|buffer| content(buffer.uri.as_deref())).collect();
-        Self { document, contents, allowance: Cell::new(limits::gltf_numbers(size)) }
+        Self { document, contents, budget: Cell::new(limits::gltf_numbers(size)) }
     }
 
     /// The bytes of a buffer view, and its stride.
@@ -52,16 +57,14 @@ impl<'a> Buffers<'a> {
         let view = item(&self.document.buffer_views, index, "buffer view")?;
         let buffer = item(&self.contents, view.buffer, "buffer")?.as_ref()?;
         let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
-        Ok((
-            bytes.ok_or_else(|| format!("buffer view {index} claims more than its buffer holds"))?,
-            view.byte_stride,
-        ))
+        let bytes = bytes.ok_or_else(|| format!("buffer view {index} runs past the end of its buffer"))?;
+        Ok((bytes, view.byte_stride))
     }
 
-    /// Takes `numbers` from the allowance.
-    pub fn spend(&self, numbers: usize) -> Result<(), String> {
-        let left = self.allowance.get().checked_sub(numbers);
-        self.allowance.set(left.ok_or("the file describes far more data than it holds")?);
+    /// Subtracts `numbers` from the budget, or fails if too little of it is left.
+    pub fn charge(&self, numbers: usize) -> Result<(), String> {
+        let left = self.budget.get().checked_sub(numbers);
+        self.budget.set(left.ok_or("the file describes far more data than it contains")?);
         Ok(())
     }
 }
@@ -71,7 +74,7 @@ pub(super) enum Resource {
     File(PathBuf),
 }
 
-/// What a URI stands for. Nothing is fetched from a network.
+/// Resolves a URI to inline data or to a local file. Nothing is ever fetched from a network.
 pub(super) fn resolve(loader: &Loader, uri: &str) -> Result<Resource, String> {
     const LENIENT: GeneralPurpose = GeneralPurpose::new(
         &base64::alphabet::STANDARD,
@@ -83,16 +86,17 @@ pub(super) fn resolve(loader: &Loader, uri: &str) -> Result<Resource, String> {
     match uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
         Some((kind, data)) if kind.ends_with("base64") => {
             let digits: Vec<u8> = data.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
-            LENIENT.decode(digits).map(Resource::Inline).map_err(|_| "its base64 is broken".to_owned())
+            LENIENT
+                .decode(digits)
+                .map(Resource::Inline)
+                .map_err(|_| "its data is not valid base64".to_owned())
         }
         Some((_, data)) => Ok(Resource::Inline(unescape(data))),
         None => {
             let unescaped = unescape(uri.trim_start_matches("file://"));
-            let found = loader
-                .assets
-                .find(&crate::import::text::name(&unescaped), None)
-                .or_else(|| loader.assets.find(uri, None));
-            found.map(Resource::File).ok_or_else(|| "not found".to_owned())
+            let name = crate::import::text::name(&unescaped);
+            let found = loader.assets.find(&name, None).or_else(|| loader.assets.find(uri, None));
+            found.map(Resource::File).ok_or_else(|| NOT_FOUND.to_owned())
         }
     }
 }

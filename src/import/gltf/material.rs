@@ -1,4 +1,9 @@
-//! glTF's materials, as near as Blinn-Phong comes to them.
+//! Converts glTF's physically based materials to the nearest Blinn-Phong material.
+//!
+//! A microfacet surface with α = roughness² has a highlight about as wide as that of the Phong
+//! exponent 2 / α² − 2 (Walter, Marschner, Li and Torrance, "Microfacet models for refraction
+//! through rough surfaces", 2007). rastty uses 2 / α² + 8 and limits the roughness, so that
+//! highlights are neither tiny nor spread over the whole surface.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,60 +12,69 @@ use glam::{Affine2, Mat2, Vec2, Vec3, Vec4};
 
 use super::buffers::{Buffers, Resource, resolve};
 use super::item;
-use super::schema::{self, TextureUse};
+use super::schema::{self, TextureInfo};
 use crate::import::loader::Loader;
 use crate::printable::excerpt;
 use crate::scene::{Alpha, Material, Texture, Wrap};
 
-/// The base colour's factor and texture, and the roughness, in either of glTF's two models.
-fn base(material: &schema::Material) -> (Option<[f32; 4]>, Option<&TextureUse>, f32) {
+/// The parameters that glTF's metallic-roughness and specular-glossiness models have in common.
+struct BaseParameters<'a> {
+    color: Option<[f32; 4]>,
+    texture: Option<&'a TextureInfo>,
+    roughness: f32,
+}
+
+fn base_parameters(material: &schema::Material) -> BaseParameters<'_> {
     let metallic = &material.pbr_metallic_roughness;
     match &material.extensions.specular_glossiness {
-        Some(old) => {
-            (old.diffuse_factor, old.diffuse_texture.as_ref(), 1.0 - old.glossiness_factor.unwrap_or(1.0))
-        }
-        None => (
-            metallic.base_color_factor,
-            metallic.base_color_texture.as_ref(),
-            metallic.roughness_factor.unwrap_or(1.0),
-        ),
+        Some(glossy) => BaseParameters {
+            color: glossy.diffuse_factor,
+            texture: glossy.diffuse_texture.as_ref(),
+            roughness: 1.0 - glossy.glossiness_factor.unwrap_or(1.0),
+        },
+        None => BaseParameters {
+            color: metallic.base_color_factor,
+            texture: metallic.base_color_texture.as_ref(),
+            roughness: metallic.roughness_factor.unwrap_or(1.0),
+        },
     }
 }
 
-/// Which of a primitive's sets of texture coordinates the base colour uses.
+/// The set of texture coordinates that the base colour texture uses: the `n` in `TEXCOORD_n`.
 pub(super) fn uv_set(material: &schema::Material) -> usize {
-    base(material).1.map_or(0, |used| used.extensions.transform.tex_coord.unwrap_or(used.tex_coord))
+    let Some(info) = base_parameters(material).texture else { return 0 };
+    info.extensions.transform.tex_coord.unwrap_or(info.tex_coord)
 }
 
-pub(super) fn convert(loader: &mut Loader, buffers: &Buffers, described: &schema::Material) -> Material {
-    let (factor, used, roughness) = base(described);
-    let roughness = roughness.clamp(0.25, 0.7);
-    let strength = described.extensions.emissive.emissive_strength.unwrap_or(1.0);
+pub(super) fn convert(loader: &mut Loader, buffers: &Buffers, json: &schema::Material) -> Material {
+    let base = base_parameters(json);
+    let roughness = base.roughness.clamp(0.25, 0.7);
+    let strength = json.extensions.emissive.emissive_strength.unwrap_or(1.0);
     let mut material = Material {
-        color: factor.map_or(Vec4::ONE, Vec4::from),
-        // The exponent whose highlight is as wide as that of this roughness.
+        color: base.color.map_or(Vec4::ONE, Vec4::from),
         shininess: 2.0 / (roughness * roughness * roughness * roughness) + 8.0,
         specular: Vec3::splat(0.5 - 0.6 * roughness),
-        // The factor of an emissive texture is usually white, and alone would bleach everything.
-        emissive: if described.emissive_texture.is_some() {
+        // Emissive textures are not supported. Their factor is usually white, so using it without
+        // the texture would turn the whole surface white.
+        emissive: if json.emissive_texture.is_some() {
             Vec3::ZERO
         } else {
-            Vec3::from(described.emissive_factor) * strength
+            Vec3::from(json.emissive_factor) * strength
         },
-        alpha: match described.alpha_mode.as_str() {
+        alpha: match json.alpha_mode.as_str() {
             "MASK" => Alpha::Test,
             "BLEND" => Alpha::Blend,
             _ => Alpha::Opaque,
         },
-        alpha_cutoff: described.alpha_cutoff.unwrap_or(0.5),
-        is_double_sided: described.double_sided,
-        is_unlit: described.extensions.unlit.is_some(),
+        alpha_cutoff: json.alpha_cutoff.unwrap_or(0.5),
+        is_double_sided: json.double_sided,
+        is_unlit: json.extensions.unlit.is_some(),
         ..Material::default()
     };
-    if let Some(used) = used
-        && let Err(cause) = add_texture(loader, buffers, used, &mut material)
+    if let Some(info) = base.texture
+        && let Err(cause) = add_texture(loader, buffers, info, &mut material)
     {
-        loader.warn(None, &format!("texture {}: {cause}", used.index));
+        loader.warn(None, &format!("cannot load texture {}: {cause}", info.index));
     }
     material
 }
@@ -68,20 +82,24 @@ pub(super) fn convert(loader: &mut Loader, buffers: &Buffers, described: &schema
 fn add_texture(
     loader: &mut Loader,
     buffers: &Buffers,
-    used: &TextureUse,
+    info: &TextureInfo,
     material: &mut Material,
 ) -> Result<(), String> {
-    let texture = item(&buffers.document.textures, used.index, "texture")?;
+    let texture = item(&buffers.document.textures, info.index, "texture")?;
     material.texture = image(loader, buffers, texture.source.ok_or("it has no PNG or JPEG image")?)?;
+    const CLAMP_TO_EDGE: u32 = 33071;
+    const MIRRORED_REPEAT: u32 = 33648;
     if let Some(sampler) = texture.sampler.and_then(|index| buffers.document.samplers.get(index)) {
         material.wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
-            33071 => Wrap::Clamp,
-            33648 => Wrap::Mirror,
+            CLAMP_TO_EDGE => Wrap::Clamp,
+            MIRRORED_REPEAT => Wrap::Mirror,
             _ => Wrap::Repeat,
         });
     }
-    // glTF's v points down. The mesh's was flipped, so flip it back, transform, and flip again.
-    let (transform, flip) = (&used.extensions.transform, Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y));
+    // In glTF, v points down, and it was flipped when the mesh was read. The texture transform
+    // expects glTF's convention, so flip v back, apply the transform, and flip it again.
+    let transform = &info.extensions.transform;
+    let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
     let (sin, cos) = libm::sincosf(transform.rotation);
     let linear = Mat2::from_cols_array(&[cos, -sin, sin, cos])
         * Mat2::from_diagonal(transform.scale.map_or(Vec2::ONE, Vec2::from));
@@ -91,7 +109,8 @@ fn add_texture(
 
 fn image(loader: &mut Loader, buffers: &Buffers, index: usize) -> Result<Option<Arc<Texture>>, String> {
     let image = item(&buffers.document.images, index, "image")?;
-    // No file can have such a name.
+    // Textures are cached by path. An embedded image gets a key with a zero byte, which no real
+    // path can contain.
     let key = |kind: &str, index: usize| PathBuf::from(format!("\0{kind} {index}"));
     match (&image.uri, image.buffer_view) {
         (Some(uri), _) => {
@@ -102,6 +121,6 @@ fn image(loader: &mut Loader, buffers: &Buffers, index: usize) -> Result<Option<
             texture.map_err(|cause| format!("`{}`: {cause}", excerpt(uri.as_bytes())))
         }
         (None, Some(view)) => loader.texture(&key("view", view), Some(buffers.view(view)?.0)),
-        (None, None) => Err(format!("image {index} has no data")),
+        (None, None) => Err(format!("image {index} has neither a `uri` nor a `bufferView`")),
     }
 }

@@ -1,4 +1,4 @@
-//! glTF's tree of nodes, and the instances that it makes.
+//! Walks glTF's node hierarchy, and makes an instance for each primitive of each node's mesh.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -11,11 +11,11 @@ use super::schema::{self, Document};
 use super::{animation, item, material, primitive};
 use crate::import::loader::Loader;
 use crate::import::{LoadError, LoadErrorKind, limits};
-use crate::scene::animation::{Animation, Attachment, Deformer, Node, Pose};
+use crate::scene::animation::{Animation, Attachment, Deformer, Joint, Node, Pose};
 use crate::scene::{Instance, Material, Mesh, Scene};
 
-/// A primitive that is ready to be placed.
-struct Shape {
+/// A glTF primitive that has been built into a mesh, and can be shared by many instances.
+struct BuiltPrimitive {
     mesh: Arc<Mesh>,
     placement: DAffine3,
     material: usize,
@@ -27,24 +27,25 @@ struct Builder<'a, 'b> {
     buffers: &'a Buffers<'a>,
     scene: Scene,
     attachments: Vec<Attachment>,
-    primitives: u64,
-    /// By their indices in the file. Each is made when it is first used.
-    meshes: HashMap<usize, Rc<[Shape]>>,
+    primitive_count: u64,
+    /// The meshes and materials, by their index in the file. Each is converted when it is first
+    /// used.
+    meshes: HashMap<usize, Rc<[BuiltPrimitive]>>,
     materials: HashMap<(Option<usize>, bool), usize>,
 }
 
+/// Builds the file's default scene, in its rest pose.
 pub(super) fn scene(loader: &mut Loader, buffers: &Buffers) -> Result<Scene, LoadError> {
     let document = buffers.document;
-    let (nodes, order, shown) = tree(loader, document)?;
-    let (meshes, materials) = Default::default();
+    let Hierarchy { nodes, order, shown } = hierarchy(loader, document)?;
     let mut builder = Builder {
         loader,
         buffers,
         scene: Scene::default(),
         attachments: Vec::new(),
-        primitives: 0,
-        meshes,
-        materials,
+        primitive_count: 0,
+        meshes: HashMap::new(),
+        materials: HashMap::new(),
     };
     for &index in &order[..shown] {
         builder.add_node(index)?;
@@ -53,58 +54,76 @@ pub(super) fn scene(loader: &mut Loader, buffers: &Buffers) -> Result<Scene, Loa
     let animation = Animation { nodes, order, attachments, clips: animation::clips(loader, buffers) };
     animation.apply(&mut scene.instances, None);
     if scene.instances.iter().any(|instance| !instance.transform.is_finite()) {
-        return Err(loader.error(LoadErrorKind::Malformed, "the transform of a node is not finite"));
+        return Err(
+            loader.error(LoadErrorKind::Malformed, "a node's transform contains a number that is not finite")
+        );
     }
     scene.animation = (!animation.clips.is_empty()).then(|| Arc::new(animation));
     Ok(scene)
 }
 
-/// The nodes, an order with parents first, and how many at its start belong to the default scene.
-fn tree(loader: &mut Loader, document: &Document) -> Result<(Vec<Node>, Vec<usize>, usize), LoadError> {
+struct Hierarchy {
+    nodes: Vec<Node>,
+    /// The indices of the nodes, ordered so that each parent comes before its children.
+    order: Vec<usize>,
+    /// The first `shown` entries of `order` are the nodes in the default scene.
+    shown: usize,
+}
+
+/// A node that the depth-first search has yet to visit.
+struct PendingNode {
+    index: usize,
+    parent: Option<usize>,
+    depth: usize,
+}
+
+/// Finds each node's parent by a depth-first search. The search uses its own stack, because a deep
+/// hierarchy would overflow the call stack.
+fn hierarchy(loader: &mut Loader, document: &Document) -> Result<Hierarchy, LoadError> {
     let mut nodes: Vec<Node> = document.nodes.iter().map(|node| rest_node(document, node)).collect();
     let mut is_child = vec![false; nodes.len()];
-    for &child in document.nodes.iter().flat_map(|node| &node.children).filter(|&&child| child < nodes.len())
-    {
-        is_child[child] = true;
+    for &child in document.nodes.iter().flat_map(|node| &node.children) {
+        if child < nodes.len() {
+            is_child[child] = true;
+        }
     }
     let roots: Vec<usize> = (0..nodes.len()).filter(|&index| !is_child[index]).collect();
-    let listed =
-        document.scenes.get(document.scene).or(document.scenes.first()).map_or(&roots, |scene| &scene.nodes);
+    let default_scene = document.scenes.get(document.scene).or(document.scenes.first());
+    let scene_roots = default_scene.map_or(&roots, |scene| &scene.nodes);
 
-    let (mut order, mut is_placed) = (Vec::new(), vec![false; nodes.len()]);
+    let mut order = Vec::new();
+    let mut is_visited = vec![false; nodes.len()];
     let mut walk = |starts: &[usize], is_shown: bool| {
-        let mut waiting: Vec<(usize, Option<usize>, usize)> =
-            starts.iter().rev().map(|&index| (index, None, 1)).collect();
-        while let Some((index, parent, depth)) = waiting.pop() {
+        let mut stack: Vec<PendingNode> =
+            starts.iter().rev().map(|&index| PendingNode { index, parent: None, depth: 1 }).collect();
+        while let Some(PendingNode { index, parent, depth }) = stack.pop() {
             if depth > limits::NODE_DEPTH {
-                let cause = format!("its nodes nest deeper than the limit of {}", limits::NODE_DEPTH);
+                let cause =
+                    format!("the node hierarchy is deeper than the limit of {} levels", limits::NODE_DEPTH);
                 return Err(loader.error(LoadErrorKind::TooLarge, cause));
             }
-            match is_placed.get(index) {
+            match is_visited.get(index) {
                 Some(false) => {
-                    (is_placed[index], nodes[index].parent) = (true, parent);
+                    is_visited[index] = true;
+                    nodes[index].parent = parent;
                     order.push(index);
-                    waiting.extend(
-                        document.nodes[index]
-                            .children
-                            .iter()
-                            .rev()
-                            .map(|&child| (child, Some(index), depth + 1)),
-                    );
+                    for &child in document.nodes[index].children.iter().rev() {
+                        stack.push(PendingNode { index: child, parent: Some(index), depth: depth + 1 });
+                    }
                 }
                 _ if !is_shown => {}
                 Some(true) => loader
-                    .faults
+                    .diagnostics
                     .add("nodes", None, || format!("node {index} has two parents, or is its own ancestor")),
-                None => loader.faults.add("nodes", None, || format!("there is no node {index}")),
+                None => loader.diagnostics.add("nodes", None, || format!("there is no node {index}")),
             }
         }
         Ok(order.len())
     };
-    let shown = walk(listed, true)?;
-    // A skin's joints may lie outside the scene.
+    let shown = walk(scene_roots, true)?;
+    // Visit the remaining nodes too, because a skin's joints may lie outside the scene.
     walk(&roots, false)?;
-    Ok((nodes, order, shown))
+    Ok(Hierarchy { nodes, order, shown })
 }
 
 fn rest_node(document: &Document, node: &schema::Node) -> Node {
@@ -127,49 +146,73 @@ impl Builder<'_, '_> {
     fn add_node(&mut self, index: usize) -> Result<(), LoadError> {
         let node = &self.buffers.document.nodes[index];
         let Some(mesh) = node.mesh else { return Ok(()) };
-        let shapes = self.shapes(mesh)?;
-        let joints = node.skin.map_or(Ok(Vec::new()), |skin| animation::joints(self.buffers, skin));
-        let (joints, copies): (Arc<[_]>, _) =
-            match joints.and_then(|joints| Ok((joints.into(), self.copies(node)?))) {
-                Ok(both) => both,
-                Err(cause) => {
-                    self.loader.faults.add("nodes", None, || format!("node {index}: {cause}"));
-                    return Ok(());
-                }
-            };
-        for (copy, shape) in copies.iter().flat_map(|copy| shapes.iter().map(move |shape| (copy, shape))) {
-            self.primitives += shape.mesh.len() as u64;
-            self.loader.allow_primitives(self.primitives)?;
-            // Each deformed instance needs a mesh of its own.
-            let own_numbers = if shape.deformer.is_some() { 12 * shape.mesh.len() + 200 } else { 0 };
-            if self.attachments.len() == limits::INSTANCES || self.buffers.spend(own_numbers).is_err() {
-                return Err(self
-                    .loader
-                    .error(LoadErrorKind::TooLarge, "it has more instances than the limit"));
+        let built = self.built_primitives(mesh)?;
+        let joints_and_copies = self.joints(node).and_then(|joints| Ok((joints, self.copies(node)?)));
+        let (joints, copies) = match joints_and_copies {
+            Ok(both) => both,
+            Err(cause) => {
+                self.loader.diagnostics.add("nodes", None, || format!("in node {index}, {cause}"));
+                return Ok(());
             }
-            self.scene.instances.push(Instance {
-                mesh: Arc::clone(&shape.mesh),
-                transform: DAffine3::IDENTITY,
-                first_material: shape.material,
-            });
-            let (placement, deformer) = (*copy * shape.placement, shape.deformer.clone());
-            self.attachments.push(Attachment {
-                node: index,
-                placement,
-                deformer,
-                joints: Arc::clone(&joints),
-            });
+        };
+        for &copy in &copies {
+            for primitive in built.iter() {
+                self.add_instance(index, copy, primitive, &joints)?;
+            }
         }
         Ok(())
     }
 
-    /// Where a node's mesh stands within it: once, unless `EXT_mesh_gpu_instancing` says more.
+    /// Adds one copy of a primitive to the scene, and attaches it to a node.
+    fn add_instance(
+        &mut self,
+        node: usize,
+        copy: DAffine3,
+        primitive: &BuiltPrimitive,
+        joints: &Arc<[Joint]>,
+    ) -> Result<(), LoadError> {
+        self.primitive_count += primitive.mesh.len() as u64;
+        self.loader.check_primitive_count(self.primitive_count)?;
+        // A deformed instance needs its own copy of the mesh, so its size counts against the budget.
+        let cost = if primitive.deformer.is_some() { 12 * primitive.mesh.len() + 200 } else { 0 };
+        if self.attachments.len() == limits::INSTANCES || self.buffers.charge(cost).is_err() {
+            let cause = format!(
+                "the scene has too many instances (the limit is {}, or fewer if they are skinned or morphed)",
+                limits::INSTANCES
+            );
+            return Err(self.loader.error(LoadErrorKind::TooLarge, cause));
+        }
+        self.scene.instances.push(Instance {
+            mesh: Arc::clone(&primitive.mesh),
+            transform: DAffine3::IDENTITY,
+            first_material: primitive.material,
+        });
+        self.attachments.push(Attachment {
+            node,
+            placement: copy * primitive.placement,
+            deformer: primitive.deformer.clone(),
+            joints: Arc::clone(joints),
+        });
+        Ok(())
+    }
+
+    /// The joints of a node's skin, if it has one.
+    fn joints(&self, node: &schema::Node) -> Result<Arc<[Joint]>, String> {
+        match node.skin {
+            Some(skin) => Ok(animation::joints(self.buffers, skin)?.into()),
+            None => Ok(Arc::default()),
+        }
+    }
+
+    /// The transform of each copy of a node's mesh, relative to the node. There is a single
+    /// identity transform unless the node uses `EXT_mesh_gpu_instancing`.
     fn copies(&self, node: &schema::Node) -> Result<Vec<DAffine3>, String> {
         let attributes = &node.extensions.instancing.attributes;
         let vectors = |name: &str| {
             attributes.get(name).map_or(Ok(Vec::new()), |&accessor| self.buffers.all(accessor, DVec3::from))
         };
-        let (translations, scales) = (vectors("TRANSLATION")?, vectors("SCALE")?);
+        let translations = vectors("TRANSLATION")?;
+        let scales = vectors("SCALE")?;
         let rotations = attributes
             .get("ROTATION")
             .map_or(Ok(Vec::new()), |&accessor| self.buffers.all(accessor, DQuat::from_array))?;
@@ -183,42 +226,54 @@ impl Builder<'_, '_> {
         Ok((0..count).map(|index| copy(index).transform()).collect())
     }
 
-    fn shapes(&mut self, mesh: usize) -> Result<Rc<[Shape]>, LoadError> {
-        if let Some(shapes) = self.meshes.get(&mesh) {
-            return Ok(Rc::clone(shapes));
+    /// Builds the primitives of a mesh, or returns them from the cache.
+    fn built_primitives(&mut self, mesh: usize) -> Result<Rc<[BuiltPrimitive]>, LoadError> {
+        if let Some(built) = self.meshes.get(&mesh) {
+            return Ok(Rc::clone(built));
         }
-        let mut shapes = Vec::new();
-        let described = item(&self.buffers.document.meshes, mesh, "mesh");
-        let described = described.map_err(|cause| self.loader.faults.add("nodes", None, || cause));
-        for described in described.iter().flat_map(|mesh| &mesh.primitives) {
-            match primitive::read(self.buffers, described) {
-                Ok(part) => {
-                    let material = self.material(described.material, !part.geometry.colors.is_empty());
-                    let (placement, deformer) = (part.placement, part.deformer.map(Arc::new));
-                    shapes.extend(self.loader.mesh(part.geometry)?.map(|mesh| Shape {
-                        mesh,
-                        placement,
-                        material,
-                        deformer,
-                    }));
+        let mut built = Vec::new();
+        let primitives = match item(&self.buffers.document.meshes, mesh, "mesh") {
+            Ok(json) => &json.primitives[..],
+            Err(cause) => {
+                self.loader.diagnostics.add("nodes", None, || cause);
+                &[]
+            }
+        };
+        for json in primitives {
+            match primitive::read(self.buffers, json) {
+                Ok(decoded) => {
+                    let material = self.material(json.material, !decoded.geometry.colors.is_empty());
+                    if let Some(mesh) = self.loader.build_mesh(decoded.geometry)? {
+                        let deformer = decoded.deformer.map(Arc::new);
+                        built.push(BuiltPrimitive { mesh, placement: decoded.placement, material, deformer });
+                    }
                 }
-                Err(cause) => self.loader.faults.add("primitives", None, || format!("mesh {mesh}: {cause}")),
+                Err(cause) => {
+                    self.loader.diagnostics.add("primitives", None, || format!("in mesh {mesh}, {cause}"))
+                }
             }
         }
-        Ok(Rc::clone(self.meshes.entry(mesh).or_insert(shapes.into())))
+        Ok(Rc::clone(self.meshes.entry(mesh).or_insert(built.into())))
     }
 
-    /// The index in the scene of a material of the file, or of a plain one.
+    /// Returns the scene's index for the file's material `index`. `None` gives a default material,
+    /// which is white if it will be multiplied by vertex colours.
     fn material(&mut self, index: Option<usize>, has_vertex_colors: bool) -> usize {
         *self.materials.entry((index, index.is_none() && has_vertex_colors)).or_insert_with(|| {
-            let described = index.map(|index| item(&self.buffers.document.materials, index, "material"));
-            self.scene.materials.push(
-                match described.and_then(|found| found.map_err(|cause| self.loader.warn(None, &cause)).ok()) {
-                    Some(described) => material::convert(self.loader, self.buffers, described),
-                    None if has_vertex_colors => Material::colored(Vec3::ONE),
-                    None => Material::default(),
-                },
-            );
+            let json = match index.map(|index| item(&self.buffers.document.materials, index, "material")) {
+                Some(Ok(json)) => Some(json),
+                Some(Err(cause)) => {
+                    self.loader.warn(None, &format!("{cause}, so the default material is used"));
+                    None
+                }
+                None => None,
+            };
+            let material = match json {
+                Some(json) => material::convert(self.loader, self.buffers, json),
+                None if has_vertex_colors => Material::colored(Vec3::ONE),
+                None => Material::default(),
+            };
+            self.scene.materials.push(material);
             self.scene.materials.len() - 1
         })
     }

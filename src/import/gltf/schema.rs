@@ -1,4 +1,4 @@
-//! The parts of glTF's JSON that are used, with the specification's names.
+//! The parts of glTF's JSON that rastty uses. The names are those of the specification.
 
 use std::collections::HashMap;
 
@@ -15,11 +15,11 @@ macro_rules! objects {
     )*};
 }
 
-/// Accessors by the name of their attribute.
+/// Maps an attribute's name, such as `POSITION`, to the index of its accessor.
 pub(super) type Attributes = HashMap<String, usize>;
 
 objects! {
-    Needs {
+    Requirements {
         asset: Asset,
         extensions_required: Vec<String>,
     }
@@ -98,7 +98,7 @@ objects! {
     Material {
         pbr_metallic_roughness: MetallicRoughness,
         emissive_factor: [f32; 3],
-        emissive_texture: Option<TextureUse>,
+        emissive_texture: Option<TextureInfo>,
         alpha_mode: String,
         alpha_cutoff: Option<f32>,
         double_sided: bool,
@@ -106,7 +106,7 @@ objects! {
     }
     MetallicRoughness {
         base_color_factor: Option<[f32; 4]>,
-        base_color_texture: Option<TextureUse>,
+        base_color_texture: Option<TextureInfo>,
         roughness_factor: Option<f32>,
     }
     MaterialExtensions {
@@ -119,13 +119,13 @@ objects! {
     }
     SpecularGlossiness {
         diffuse_factor: Option<[f32; 4]>,
-        diffuse_texture: Option<TextureUse>,
+        diffuse_texture: Option<TextureInfo>,
         glossiness_factor: Option<f32>,
     }
     EmissiveStrength {
         emissive_strength: Option<f32>,
     }
-    TextureUse {
+    TextureInfo {
         index: usize,
         tex_coord: usize,
         extensions: TextureExtensions,
@@ -163,10 +163,10 @@ objects! {
     }
     Sparse {
         count: usize,
-        indices: SparsePart,
-        values: SparsePart,
+        indices: DataLocation,
+        values: DataLocation,
     }
-    SparsePart {
+    DataLocation {
         buffer_view: usize,
         byte_offset: usize,
         component_type: u32,

@@ -1,47 +1,50 @@
-//! The vertex data of one chunk, which tobj reads.
+//! Reads the vertex data of one chunk, using the `tobj` crate.
 //!
-//! tobj gives up at the first line that it dislikes, and does not say which. So each statement is
-//! checked here, and rewritten if it is not in the plainest form.
+//! tobj stops at the first line that it cannot parse, and does not say which line that was. So each
+//! statement is checked here first, and is rewritten unless it is already in the simplest form.
 
 use std::io::Write;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::import::mtl::narrow;
-use crate::import::number::{self, float, is_plain};
+use crate::import::mtl::to_f32;
+use crate::import::number::{self, float, is_plain_decimal};
 use crate::import::recenter::Recentering;
-use crate::import::text::Words;
+use crate::import::text::Tokens;
 
-/// Vertex data, by the order of its statements.
+/// Vertex data, in the order of its statements in the file.
 #[derive(Clone, Default)]
 pub(super) struct VertexData {
-    /// NaN for a vertex that could not be read.
+    /// The position of a vertex that could not be read is NaN.
     pub positions: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
     pub normals: Vec<Vec3>,
-    /// As the file has them, NaN where it has none. May be shorter than `positions`.
+    /// The colours as the file gives them, with NaN for vertices that have none. This list may be
+    /// shorter than `positions`.
     pub colors: Vec<Vec4>,
 }
 
-/// `v`, `vt` and `vn` statements in the form that tobj takes.
+/// `v`, `vt` and `vn` statements, rewritten into the form that tobj accepts.
 #[derive(Default)]
-pub(super) struct NormalForm {
+pub(super) struct NormalisedVertices {
     text: Vec<u8>,
     pub counts: [usize; 3],
     colors: Vec<Vec4>,
 }
 
-impl NormalForm {
-    /// Adds a `v` statement. A faulty one still takes its number.
-    pub fn add_position(&mut self, mut words: Words, recentering: &Recentering) -> Result<(), String> {
+impl NormalisedVertices {
+    /// Adds a `v` statement. An invalid one is added as NaN, so that later vertices keep their
+    /// indices.
+    pub fn add_position(&mut self, mut tokens: Tokens, recentering: &Recentering) -> Result<(), String> {
         self.counts[0] += 1;
-        if *recentering != Recentering::NONE || !self.copy_plain(b"v", 3, &mut words) {
-            let position = number::position(&mut words).map(|position| recentering.apply(position));
+        if *recentering != Recentering::NONE || !self.copy_plain(b"v", 3, &mut tokens) {
+            let position = number::position(&mut tokens).map(|position| recentering.apply(position));
             self.write("v", &position.as_ref().unwrap_or(&Vec3::NAN).to_array());
             position?;
         }
-        // One more number is a weight for curves. Three or four are a colour.
-        let mut extras = words.map_while(float).map(|value| value as f32);
+        // A single extra number is a weight for rational curves, and is ignored. Three or four are
+        // a colour.
+        let mut extras = tokens.map_while(float).map(|value| value as f32);
         if let (Some(r), Some(g), Some(b)) = (extras.next(), extras.next(), extras.next()) {
             self.colors.resize(self.counts[0] - 1, Vec4::NAN);
             self.colors.push(Vec4::new(r, g, b, extras.next().unwrap_or(f32::NAN)));
@@ -49,36 +52,38 @@ impl NormalForm {
         Ok(())
     }
 
-    /// Adds a `vt` (kind 1) or `vn` (kind 2) statement. A value that is missing is zero.
-    pub fn add_attribute(&mut self, kind: usize, mut words: Words) -> Result<(), String> {
+    /// Adds a `vt` (kind 1) or `vn` (kind 2) statement. Missing values are taken as zero.
+    pub fn add_attribute(&mut self, kind: usize, mut tokens: Tokens) -> Result<(), String> {
         self.counts[kind] += 1;
         let (keyword, count) = if kind == 1 { ("vt", 2) } else { ("vn", 3) };
-        if self.copy_plain(keyword.as_bytes(), count, &mut words) {
+        if self.copy_plain(keyword.as_bytes(), count, &mut tokens) {
             return Ok(());
         }
-        let values = [(); 3].map(|()| words.next().map_or(Some(0.0), float));
+        let values = [(); 3].map(|()| tokens.next().map_or(Some(0.0), float));
         self.write(keyword, &values.map(|value| value.unwrap_or(f64::NAN) as f32)[..count]);
-        match values[..count].contains(&None) {
-            true => Err(format!("`{keyword}` needs numbers")),
-            false => Ok(()),
+        if values[..count].contains(&None) {
+            return Err(format!("this `{keyword}` statement has a value that is not a number"));
         }
+        Ok(())
     }
 
-    /// Copies `count` numbers as they are, if all of them are plain.
+    /// The fast path. If the next `count` tokens are all simple decimals, copies them unchanged and
+    /// returns true.
     #[inline]
-    fn copy_plain(&mut self, keyword: &[u8], count: usize, words: &mut Words) -> bool {
-        let (start, mut ahead) = (self.text.len(), words.clone());
+    fn copy_plain(&mut self, keyword: &[u8], count: usize, tokens: &mut Tokens) -> bool {
+        let start = self.text.len();
+        let mut ahead = tokens.clone();
         self.text.extend_from_slice(keyword);
         for _ in 0..count {
-            let Some(word) = ahead.next().filter(|word| is_plain(word)) else {
+            let Some(token) = ahead.next().filter(|token| is_plain_decimal(token)) else {
                 self.text.truncate(start);
                 return false;
             };
             self.text.push(b' ');
-            self.text.extend_from_slice(word);
+            self.text.extend_from_slice(token);
         }
         self.text.push(b'\n');
-        *words = ahead;
+        *tokens = ahead;
         true
     }
 
@@ -96,7 +101,9 @@ impl NormalForm {
         if longest == 0 {
             return Ok(VertexData::default());
         }
-        // tobj returns only what faces use, in the order of use. So one face uses everything.
+        // tobj returns only the vertices that faces use, in order of first use. So add one face
+        // that uses all of them in order. The extra vertex keeps that face valid in a chunk without
+        // positions.
         self.text.extend_from_slice(b"v 0 0 0\nf");
         for index in 1..=longest {
             let [v, vt, vn] = self.counts.map(|count| index.min(count));
@@ -109,11 +116,11 @@ impl NormalForm {
         let (models, _) = tobj::load_obj_buf(&mut &self.text[..], &options, |_| Ok(Default::default()))?;
         let mesh = models.into_iter().next().map(|model| model.mesh).unwrap_or_default();
         let vectors = |values: &[_]| -> Vec<Vec3> {
-            values.as_chunks::<3>().0.iter().map(|v| v.map(narrow).into()).collect()
+            values.as_chunks::<3>().0.iter().map(|v| v.map(to_f32).into()).collect()
         };
         Ok(VertexData {
             positions: vectors(&mesh.positions[..3 * self.counts[0]]),
-            uvs: mesh.texcoords.as_chunks::<2>().0.iter().map(|uv| uv.map(narrow).into()).collect(),
+            uvs: mesh.texcoords.as_chunks::<2>().0.iter().map(|uv| uv.map(to_f32).into()).collect(),
             normals: vectors(&mesh.normals),
             colors: self.colors,
         })

@@ -1,8 +1,8 @@
-//! The header of a PLY file.
+//! Parses the header of a PLY file, which declares its encoding, its elements and their properties.
 
-use crate::import::error::Malformed;
+use crate::import::error::ParseError;
 use crate::import::number::integer;
-use crate::import::text::{self, Lines, Words};
+use crate::import::text::{self, Lines, Tokens};
 use crate::printable::{excerpt, grouped};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,9 +21,9 @@ pub(super) enum Scalar {
 }
 
 impl Scalar {
-    fn named(word: Option<&[u8]>) -> Result<Self, String> {
-        let word = word.unwrap_or_default();
-        Ok(match text::keyword(word, &mut [0; 16]) {
+    fn named(token: Option<&[u8]>) -> Result<Self, String> {
+        let token = token.unwrap_or_default();
+        Ok(match text::keyword(token, &mut [0; 16]) {
             b"char" | b"int8" => Self::Signed(1),
             b"short" | b"int16" => Self::Signed(2),
             b"int" | b"int32" => Self::Signed(4),
@@ -34,7 +34,12 @@ impl Scalar {
             b"uint64" => Self::Unsigned(8),
             b"float" | b"float32" => Self::Float(4),
             b"double" | b"float64" => Self::Float(8),
-            _ => return Err(format!("`{}` is not a type of number", excerpt(word))),
+            _ => {
+                return Err(format!(
+                    "`{}` is not a PLY data type, such as `float`, `int` or `uchar`",
+                    excerpt(token)
+                ));
+            }
         })
     }
 
@@ -43,7 +48,7 @@ impl Scalar {
         size
     }
 
-    /// The value of a full colour channel.
+    /// The value that means full intensity in a colour channel of this type.
     pub fn full_scale(self) -> f32 {
         match self {
             Self::Float(_) => 1.0,
@@ -53,13 +58,15 @@ impl Scalar {
     }
 }
 
+/// One column of an element. It holds either a single number or a list.
 pub(super) struct Property {
     name: String,
     pub scalar: Scalar,
-    /// For a list, the type of its length.
+    /// If the property is a list, the type of the count that precedes its items.
     pub length: Option<Scalar>,
 }
 
+/// One table in the file, such as `vertex` or `face`.
 pub(super) struct Element {
     pub name: String,
     pub count: usize,
@@ -68,7 +75,8 @@ pub(super) struct Element {
 }
 
 impl Element {
-    /// The columns of the first group of names that the element has all of.
+    /// Finds properties that go by several names. Returns the column numbers for the first group
+    /// whose names are all present.
     pub fn columns<const N: usize>(&self, groups: &[[&str; N]]) -> Option<[usize; N]> {
         let column = |name: &&str| self.properties.iter().position(|property| property.name == *name);
         groups
@@ -80,24 +88,24 @@ impl Element {
 pub(super) struct Header {
     pub encoding: Encoding,
     pub elements: Vec<Element>,
-    /// The image that a comment names, and its line.
+    /// The image named by a `comment TextureFile` line, and that line's number.
     pub texture: Option<(String, usize)>,
 }
 
 impl Header {
-    /// Also returns what follows the header.
-    pub fn parse(bytes: &[u8]) -> Result<(Self, Lines<'_>), Malformed> {
+    /// Parses the header, and also returns the data that follows it.
+    pub fn parse(bytes: &[u8]) -> Result<(Self, Lines<'_>), ParseError> {
         let mut header = Self { encoding: Encoding::Text, elements: Vec::new(), texture: None };
         let mut lines = Lines::new(bytes);
         loop {
             let rest = lines.rest;
-            let line =
-                lines.next().ok_or_else(|| Malformed::at(lines.number, "the header has no `end_header`"))?;
-            if header
-                .add(Words::new(line), lines.number)
-                .map_err(|cause| Malformed::at(lines.number, cause))?
-            {
-                // Binary data may begin with a byte that looks like more of the line's end.
+            let line = lines.next().ok_or_else(|| {
+                ParseError::at(lines.number, "the file ends before the header's `end_header` line")
+            })?;
+            let is_last = header.add_line(Tokens::new(line), lines.number);
+            if is_last.map_err(|cause| ParseError::at(lines.number, cause))? {
+                // Binary data may start with a byte that equals LF. So after a CR, an LF counts as
+                // part of the line ending only if the earlier lines have one too.
                 let has_line_feeds = bytes[..bytes.len() - rest.len()].contains(&b'\n');
                 lines.rest = match &rest[line.len()..] {
                     [b'\r', b'\n', data @ ..] if has_line_feeds => data,
@@ -109,39 +117,43 @@ impl Header {
         }
     }
 
-    /// Takes one line, and says whether it was the last.
-    fn add(&mut self, mut words: Words, line: usize) -> Result<bool, String> {
-        let lower = |word: Option<&[u8]>| text::name(word.unwrap_or_default()).to_lowercase();
-        match lower(words.next()).as_str() {
+    /// Parses one line of the header. Returns true if it was the last.
+    fn add_line(&mut self, mut tokens: Tokens, line: usize) -> Result<bool, String> {
+        let lower = |token: Option<&[u8]>| text::name(token.unwrap_or_default()).to_lowercase();
+        match lower(tokens.next()).as_str() {
             "end_header" => return Ok(true),
             "format" => {
-                self.encoding = match lower(words.next()).as_str() {
+                self.encoding = match lower(tokens.next()).as_str() {
                     "ascii" => Encoding::Text,
                     "binary_little_endian" => Encoding::LittleEndian,
                     "binary_big_endian" => Encoding::BigEndian,
-                    other => return Err(format!("`{}` is not a PLY format", excerpt(other.as_bytes()))),
+                    other => {
+                        let known = "`ascii`, `binary_little_endian` or `binary_big_endian`";
+                        return Err(format!(
+                            "the format is `{}`, but it must be {known}",
+                            excerpt(other.as_bytes())
+                        ));
+                    }
                 };
             }
             "element" => {
-                let (name, count) = (lower(words.next()), words.next().and_then(integer));
-                let count = count
-                    .and_then(|count| count.try_into().ok())
-                    .ok_or("an element needs a name and a count")?;
+                let name = lower(tokens.next());
+                let count = tokens.next().and_then(integer).and_then(|count| count.try_into().ok());
+                let count =
+                    count.ok_or("an `element` line needs a name and a count, as in `element vertex 8`")?;
                 self.elements.push(Element { name, count, properties: Vec::new(), line });
             }
             "property" => {
-                let is_list = lower(words.clone().next()) == "list";
-                let length = is_list.then(|| Scalar::named(words.nth(1))).transpose()?;
+                let is_list = lower(tokens.clone().next()) == "list";
+                let length = if is_list { Some(Scalar::named(tokens.nth(1))?) } else { None };
                 let property =
-                    Property { scalar: Scalar::named(words.next())?, name: lower(words.next()), length };
-                self.elements
-                    .last_mut()
-                    .ok_or("a property comes before any element")?
-                    .properties
-                    .push(property);
+                    Property { scalar: Scalar::named(tokens.next())?, name: lower(tokens.next()), length };
+                let element =
+                    self.elements.last_mut().ok_or("this `property` line comes before any `element` line")?;
+                element.properties.push(property);
             }
-            "comment" if lower(words.next()) == "texturefile" => {
-                self.texture.get_or_insert_with(|| (text::name(words.rest).into_owned(), line));
+            "comment" if lower(tokens.next()) == "texturefile" => {
+                self.texture.get_or_insert_with(|| (text::name(tokens.rest).into_owned(), line));
             }
             _ => {}
         }
@@ -152,27 +164,40 @@ impl Header {
         self.elements.iter().fold(0, |sum, element| sum.saturating_add(element.count))
     }
 
-    /// Refuses counts that `size` bytes cannot hold, before anything is allocated for them.
-    fn check(&self, size: usize) -> Result<(), Malformed> {
-        // A number in text takes a digit and a blank, but the file may end without its last blank.
-        let mut left = size + usize::from(self.encoding == Encoding::Text);
+    /// Checks that `size` bytes of data can hold the declared rows, before any memory is allocated
+    /// for them, and that the essential properties are present.
+    fn check(&self, size: usize) -> Result<(), ParseError> {
+        // In ASCII, a number takes at least one digit and one separator. The last separator may be
+        // missing.
+        let mut remaining = size + usize::from(self.encoding == Encoding::Text);
         for element in &self.elements {
-            let least = |property: &Property| match self.encoding {
+            let min_bytes = |property: &Property| match self.encoding {
                 Encoding::Text => 2,
                 _ => property.length.unwrap_or(property.scalar).size(),
             };
-            let needed = element.properties.iter().map(least).sum::<usize>().saturating_mul(element.count);
-            let (count, name) = (grouped(element.count as u64), &element.name);
-            let too_many = || format!("the header counts {count} `{name}` rows, more than the file holds");
-            left = left.checked_sub(needed).ok_or_else(|| Malformed::at(element.line, too_many()))?;
+            let needed =
+                element.properties.iter().map(min_bytes).sum::<usize>().saturating_mul(element.count);
+            let count = grouped(element.count as u64);
+            let name = &element.name;
+            let too_many = || {
+                format!("the header declares {count} `{name}` rows, but the file is too short to hold them")
+            };
+            remaining =
+                remaining.checked_sub(needed).ok_or_else(|| ParseError::at(element.line, too_many()))?;
             if name == "face"
                 && element.count > 0
                 && element.properties.iter().all(|property| property.length.is_none())
             {
-                return Err(Malformed::at(element.line, "the faces have no list of vertices"));
+                return Err(ParseError::at(
+                    element.line,
+                    "the `face` element has no list property for its vertex indices",
+                ));
             }
             if name == "vertex" && element.columns(&[["x", "y", "z"]]).is_none() {
-                return Err(Malformed::at(element.line, "the vertices have no x, y and z"));
+                return Err(ParseError::at(
+                    element.line,
+                    "the `vertex` element needs the properties `x`, `y` and `z`",
+                ));
             }
         }
         Ok(())

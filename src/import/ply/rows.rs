@@ -1,15 +1,15 @@
-//! The rows of a PLY file, in any of its encodings.
+//! Reads the data rows of a PLY file, in ASCII or in binary of either byte order.
 
 use glam::DVec3;
 
 use super::header::{Element, Encoding, Scalar};
-use crate::import::error::Malformed;
+use crate::import::error::ParseError;
 use crate::import::number::float;
-use crate::import::text::{Lines, Words};
+use crate::import::text::{Lines, Tokens};
 use crate::memory::ask_for_huge_pages;
 use crate::printable::{excerpt, grouped};
 
-/// The numbers of one row, and where each property's numbers end.
+/// The numbers in one row, and the index at which each property's numbers end.
 #[derive(Default)]
 pub(super) struct Row {
     values: Vec<f64>,
@@ -19,7 +19,8 @@ pub(super) struct Row {
 impl Row {
     #[inline]
     pub fn list(&self, column: usize) -> &[f64] {
-        &self.values[column.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[column]]
+        let start = if column == 0 { 0 } else { self.ends[column - 1] };
+        &self.values[start..self.ends[column]]
     }
 
     #[inline]
@@ -35,51 +36,52 @@ impl Row {
 
 pub(super) struct Rows<'a> {
     encoding: Encoding,
-    /// For binary data, only its `rest` is used.
+    /// The unread data. A binary file uses only the `rest` field of this.
     lines: Lines<'a>,
-    words: Words<'a>,
+    tokens: Tokens<'a>,
 }
 
-/// Why there is no next number.
-enum Stop<'a> {
+/// The reason why a number could not be read.
+enum ReadError<'a> {
     End,
     NotANumber(&'a [u8]),
 }
 
 impl<'a> Rows<'a> {
     pub fn new(encoding: Encoding, lines: Lines<'a>) -> Self {
-        Self { encoding, lines, words: Words::new(b"") }
+        Self { encoding, lines, tokens: Tokens::new(b"") }
     }
 
-    /// The line of the last row, in a text file.
+    /// The line number of the most recent row, or `None` in a binary file.
     pub fn line(&self) -> Option<usize> {
         (self.encoding == Encoding::Text).then_some(self.lines.number)
     }
 
     /// Reads row `number` of `element` into `row`.
     #[inline]
-    pub fn read(&mut self, element: &Element, number: usize, row: &mut Row) -> Result<(), Malformed> {
-        self.fill(element, row).map_err(|stop| {
-            let place =
+    pub fn read(&mut self, element: &Element, number: usize, row: &mut Row) -> Result<(), ParseError> {
+        self.fill(element, row).map_err(|error| {
+            let location =
                 format!("{} {} of {}", element.name, grouped(number as u64), grouped(element.count as u64));
-            let cause = match stop {
-                Stop::End => format!("the file ends in {place}"),
-                Stop::NotANumber(word) => format!("`{}` in {place} is not a number", excerpt(word)),
+            let cause = match error {
+                ReadError::End => format!("the file ends in the middle of {location}; it may be truncated"),
+                ReadError::NotANumber(token) => format!("`{}` in {location} is not a number", excerpt(token)),
             };
-            Malformed { line: self.line(), cause }
+            ParseError { line: self.line(), cause }
         })
     }
 
-    /// The vertices of many scans are three floats and nothing else. This adds as many such rows as
-    /// come next and are finite, and returns how many that is.
+    /// A fast path for the vertex layout of many scans: three little-endian floats and nothing
+    /// else. Reads rows up to the first that is not finite, and returns how many it read.
     pub fn read_positions(&mut self, element: &Element, positions: &mut Vec<DVec3>) -> usize {
-        let fits = element.columns(&[["x", "y", "z"]]) == Some([0, 1, 2])
+        let has_layout = element.columns(&[["x", "y", "z"]]) == Some([0, 1, 2])
             && element.properties.len() == 3
             && element.properties.iter().all(|axis| axis.length.is_none() && axis.scalar == Scalar::Float(4));
-        if !fits || self.encoding != Encoding::LittleEndian {
+        if !has_layout || self.encoding != Encoding::LittleEndian {
             return 0;
         }
-        let (rows, before) = (self.lines.rest.as_chunks::<12>().0, positions.len());
+        let rows = self.lines.rest.as_chunks::<12>().0;
+        let before = positions.len();
         positions.reserve(rows.len().min(element.count));
         ask_for_huge_pages(positions);
         let position = |row: &[u8; 12]| {
@@ -92,15 +94,18 @@ impl<'a> Rows<'a> {
         count
     }
 
-    /// The faces of a scan are a byte that says 3 and three 32-bit indices, by the million. This adds
-    /// the corners of as many such rows as come next, and returns how many rows that is.
+    /// A fast path for the face layout of many scans: a count byte of 3, then three little-endian
+    /// 32-bit indices. Reads rows up to the first that is not a valid triangle, and returns how
+    /// many it read.
     pub fn read_triangles(&mut self, element: &Element, vertices: usize, corners: &mut Vec<u32>) -> usize {
         let is_four_bytes = |scalar: Scalar| matches!(scalar, Scalar::Signed(4) | Scalar::Unsigned(4));
-        let fits = matches!(&element.properties[..], [list] if list.length == Some(Scalar::Unsigned(1)) && is_four_bytes(list.scalar));
-        if !fits || self.encoding != Encoding::LittleEndian {
+        let [list] = &element.properties[..] else { return 0 };
+        let has_layout = list.length == Some(Scalar::Unsigned(1)) && is_four_bytes(list.scalar);
+        if !has_layout || self.encoding != Encoding::LittleEndian {
             return 0;
         }
-        let (rows, before) = (self.lines.rest.as_chunks::<13>().0, corners.len());
+        let rows = self.lines.rest.as_chunks::<13>().0;
+        let before = corners.len();
         corners.reserve(3 * rows.len().min(element.count));
         ask_for_huge_pages(corners);
         for [count, indices @ ..] in rows.iter().take(element.count) {
@@ -118,11 +123,12 @@ impl<'a> Rows<'a> {
     }
 
     #[inline]
-    fn fill(&mut self, element: &Element, row: &mut Row) -> Result<(), Stop<'a>> {
+    fn fill(&mut self, element: &Element, row: &mut Row) -> Result<(), ReadError<'a>> {
         row.values.clear();
         row.ends.clear();
-        // A row starts a line. What the last left over belongs to properties that nobody declared.
-        self.words = Words::new(b"");
+        // Each row starts on a new line. Any values left on the previous line were not declared in
+        // the header, and are skipped.
+        self.tokens = Tokens::new(b"");
         for property in &element.properties {
             let count = match property.length {
                 Some(length) => self.number(length)? as u32,
@@ -137,9 +143,9 @@ impl<'a> Rows<'a> {
     }
 
     #[inline(always)]
-    fn number(&mut self, scalar: Scalar) -> Result<f64, Stop<'a>> {
+    fn number(&mut self, scalar: Scalar) -> Result<f64, ReadError<'a>> {
         if self.encoding == Encoding::Text {
-            return self.word();
+            return self.ascii_number();
         }
         let bits = match scalar.size() {
             1 => self.bits::<1>(),
@@ -147,16 +153,19 @@ impl<'a> Rows<'a> {
             4 => self.bits::<4>(),
             _ => self.bits::<8>(),
         };
-        let (bits, unused) = (bits.ok_or(Stop::End)?, 64 - 8 * scalar.size());
+        let bits = bits.ok_or(ReadError::End)?;
+        let unused = 64 - 8 * scalar.size();
         Ok(match scalar {
             Scalar::Unsigned(..=4) => f64::from(bits as u32),
             Scalar::Unsigned(_) => bits as f64,
+            // Shifting up and back down extends the sign.
             Scalar::Signed(_) => ((bits << unused) as i64 >> unused) as f64,
             Scalar::Float(4) => f32::from_bits(bits as u32).into(),
             Scalar::Float(_) => f64::from_bits(bits),
         })
     }
 
+    /// Reads an unsigned integer of `N` bytes in the file's byte order.
     #[inline(always)]
     fn bits<const N: usize>(&mut self) -> Option<u64> {
         let (bytes, rest) = self.lines.rest.split_first_chunk::<N>()?;
@@ -169,12 +178,15 @@ impl<'a> Rows<'a> {
         })
     }
 
-    fn word(&mut self) -> Result<f64, Stop<'a>> {
+    /// Reads the next number in an ASCII file, skipping comments and line breaks.
+    fn ascii_number(&mut self) -> Result<f64, ReadError<'a>> {
         loop {
-            match self.words.next() {
+            match self.tokens.next() {
                 Some(b"\\") => {}
-                Some(b"comment") | None => self.words = Words::new(self.lines.next().ok_or(Stop::End)?),
-                Some(word) => return float(word).ok_or(Stop::NotANumber(word)),
+                Some(b"comment") | None => {
+                    self.tokens = Tokens::new(self.lines.next().ok_or(ReadError::End)?)
+                }
+                Some(token) => return float(token).ok_or(ReadError::NotANumber(token)),
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Damaged files give a picture or a printable error, and never a panic.
+//! Tests that a damaged file gives either a picture or a printable error, and never a panic.
 
 use std::sync::LazyLock;
 
@@ -42,7 +42,9 @@ fn survive(name: &str, bytes: &[u8]) {
 #[test]
 fn cut_short_anywhere() {
     for (name, bytes) in SAMPLES.iter() {
-        (0..bytes.len()).for_each(|length| survive(name, &bytes[..length]));
+        for length in 0..bytes.len() {
+            survive(name, &bytes[..length]);
+        }
     }
 }
 

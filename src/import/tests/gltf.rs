@@ -1,4 +1,4 @@
-//! glTF and GLB.
+//! Tests of the glTF and GLB reader.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::*;
 
-/// A file that is being put together.
+/// A glTF file that a test builds up piece by piece.
 pub(super) struct File {
     document: Value,
     data: Vec<u8>,
@@ -57,7 +57,7 @@ impl File {
         self.accessor(kind, 5126, values.len() / width, &floats(values))
     }
 
-    /// A clip in which a node's `path` goes through `values` in two seconds.
+    /// Adds a clip in which the property `path` of a node goes through `values` in two seconds.
     fn animate(&mut self, node: usize, path: &str, interpolation: &str, kind: &str, values: &[f32]) {
         let sampler = json!({ "input": self.floats("SCALAR", &[0.0, 2.0]), "output": self.floats(kind, values), "interpolation": interpolation });
         self.document["animations"] = json!([{ "name": "Go\u{1b}", "samplers": [sampler], "channels": [{ "sampler": 0, "target": { "node": node, "path": path } }] }]);
@@ -84,7 +84,8 @@ impl File {
         load("a.glb", self.glb())
     }
 
-    /// A triangle whose tip follows a joint that turns a quarter about z, and morphs outwards.
+    /// A triangle whose tip has a morph target that moves it outwards, and follows a joint that
+    /// makes a quarter turn about z.
     pub fn rigged() -> Self {
         let mut file = Self::with_triangle(1.0);
         file.primitive()["attributes"]["JOINTS_0"] =
@@ -156,8 +157,8 @@ fn quantised_strided_and_sparse_accessors() {
     let mut file = File::with_triangle(1.0);
     let positions = file.accessor("VEC3", 5120, 3, &[0, 0, 0, 9, 127, 0, 0, 9, 0, 128, 0, 9]);
     file.primitive()["attributes"]["POSITION"] = positions.into();
-    (file.document["bufferViews"][1]["byteStride"], file.document["extensionsRequired"]) =
-        (4.into(), json!(["KHR_mesh_quantization"]));
+    file.document["bufferViews"][1]["byteStride"] = 4.into();
+    file.document["extensionsRequired"] = json!(["KHR_mesh_quantization"]);
     assert_eq!(bounds(&file.load()), [[0.0, -128.0, 0.0], [127.0, 0.0, 0.0]]);
     file.document["accessors"][positions]["normalized"] = true.into();
     assert_eq!(bounds(&file.load()), [[0.0, -1.0, 0.0], [1.0, 0.0, 0.0]]);
@@ -174,12 +175,12 @@ fn colours_textures_and_alpha() {
         file.primitive()["attributes"]["COLOR_0"] = file.floats("VEC3", &[1.0, 1.0, 0.5].repeat(3)).into();
         file.primitive()["material"] = 0.into();
         file.document["images"] = json!([{ "bufferView": file.view(&four_colors()) }]);
-        (file.document["textures"], file.document["materials"]) =
-            (json!([{ "source": 0 }]), json!([material]));
+        file.document["textures"] = json!([{ "source": 0 }]);
+        file.document["materials"] = json!([material]);
         color_at(&file.load(), 0.2, 0.2)
     };
     let textured = |transform: Value| json!({ "pbrMetallicRoughness": { "baseColorTexture": { "index": 0, "extensions": { "KHR_texture_transform": transform } } } });
-    // glTF counts from the image's top left, which is blue.
+    // glTF's texture coordinates start at the top left of the image, which is blue.
     assert_eq!(color_with(textured(json!({}))), [0, 0, 188]);
     assert_eq!(color_with(textured(json!({ "offset": [0, 0.5] }))), [255, 0, 0]);
     assert_eq!(color_with(textured(json!({ "scale": [3, 3] }))), [0, 255, 0]);
@@ -258,7 +259,7 @@ fn faults() {
     insta::assert_snapshot!(files.map(|bytes| error("a.glb", bytes)).join("\n"));
 
     let mut circle = File::with_triangle(1.0);
-    (circle.document["nodes"][0]["children"], circle.document["scenes"]) =
-        (json!([0]), json!([{ "nodes": [0] }]));
+    circle.document["nodes"][0]["children"] = json!([0]);
+    circle.document["scenes"] = json!([{ "nodes": [0] }]);
     assert_eq!(circle.load().warnings, ["a.glb: node 0 has two parents, or is its own ancestor"]);
 }

@@ -1,4 +1,4 @@
-//! OBJ and MTL.
+//! Tests of the OBJ and MTL readers.
 
 use super::*;
 use crate::import::{Progress, assets::Assets, loader::Loader};
@@ -13,7 +13,7 @@ fn elements_of_every_kind() {
         ("l 1 2 3 1\np 1 2\nf 1 2\nf", (0, 4, 2, 0.0)),
         ("", (0, 0, 3, 0.0)),
         ("usemtl\ng\ns off\nf 1 2 3", (1, 0, 0, 0.5)),
-        // An L, which a fan from its first corner would overfill.
+        // An L shape. A fan from its first corner would cover too large an area.
         ("v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 2 0 0\nf 4 5 6 7 1 8", (4, 0, 0, 3.0)),
     ];
     for (statements, expected) in cases {
@@ -36,7 +36,7 @@ fn a_few_bad_faces_give_one_warning_with_a_line() {
     let model = load("a.obj", format!("{TRIANGLE}f 1 2 \\\n3\nf 1 2 9\nf 0 1 2\nf 1 x 3"));
     assert_eq!(
         (summary(&model).0, model.warnings),
-        (1, vec!["a.obj:6: there is no vertex 9: the file has 3 (3 such faces)".to_owned()])
+        (1, vec!["a.obj:6: there is no vertex 9 (the file has 3, numbered from 1); this is the first of 3 faces with problems".to_owned()])
     );
 }
 
@@ -98,9 +98,9 @@ fn libraries_are_found_however_they_are_named() {
         assert_eq!((color_at(&model, 0.2, 0.2), model.warnings), ([255, 0, 0], vec![]), "{names}");
     }
     let model = with_library("mtllib none.mtl", b"", &[]);
-    assert!(
-        matches!(&model.warnings[..], [warning] if warning.ends_with("m.obj:9: material library `none.mtl`: not found"))
-    );
+    let expected =
+        "m.obj:9: cannot load the material library `none.mtl`: not found in or near the model's folder";
+    assert!(matches!(&model.warnings[..], [warning] if warning.ends_with(expected)));
 }
 
 #[test]
@@ -148,13 +148,14 @@ fn textures_are_found_however_they_are_named() {
 fn a_texture_that_is_missing_broken_or_no_regular_file_is_a_warning() {
     for (name, cause) in [
         ("none.png", "not found"),
-        ("other.mtl", "not a PNG"),
+        ("other.mtl", "the file is not a PNG"),
         ("/dev/zero", "not found"),
         (".", "not found"),
     ] {
         let model = with_library("mtllib my lib.mtl", format!("Kd 1 0 0\nmap_Kd {name}").as_bytes(), &[]);
         assert!(
-            model.warnings[0].starts_with(&format!("my lib.mtl:3: texture `{name}`: {cause}")),
+            model.warnings[0]
+                .starts_with(&format!("my lib.mtl:3: cannot load the texture `{name}`: {cause}")),
             "{:?}",
             model.warnings
         );

@@ -1,8 +1,8 @@
-//! PLY.
+//! Tests of the PLY reader.
 
 use super::*;
 
-/// For three vertices with `extra` properties, and one face.
+/// A header that declares three vertices with `extra` properties, and one face.
 pub(super) fn header(format: &str, extra: &str) -> String {
     let vertex = "element vertex 3\nproperty float x\nproperty float y\nproperty float z";
     format!(
@@ -10,7 +10,7 @@ pub(super) fn header(format: &str, extra: &str) -> String {
     )
 }
 
-/// An orange triangle, with properties of every size that mean nothing.
+/// An orange triangle, with extra properties of several sizes that the reader must skip.
 pub(super) fn binary(is_big: bool, line_end: &str) -> Vec<u8> {
     let extra = "property short a\nproperty list uchar double b\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n";
     let ordered = |mut bytes: [u8; 4]| {
@@ -105,7 +105,7 @@ fn a_run_of_binary_triangles_may_end_in_a_quad_or_a_fault() {
     }
     let model = load("a.ply", bytes);
     assert_eq!(summary(&model), (4, 0, 0, 4.0));
-    assert_eq!(model.warnings, ["a.ply: face 2: there is no vertex -1: the file has 4"]);
+    assert_eq!(model.warnings, ["a.ply: in face 2, there is no vertex -1 (the file has 4, numbered from 0)"]);
 }
 
 #[test]
@@ -118,6 +118,7 @@ fn a_run_of_binary_vertices_may_hold_a_fault_or_be_cut_short() {
     let model = cloud(&[1.0, 2.0, 3.0, 0.0, f32::NAN, 0.0, 4.0, 5.0, 6.0]).unwrap();
     let bounds = model.scene.bounds();
     assert_eq!([bounds.min.to_array(), bounds.max.to_array()], [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]]);
-    assert_eq!(model.warnings[0], "a.ply: vertex 2: a coordinate is not a finite number");
-    assert!(cloud(&[0.0; 7]).unwrap_err().to_string().ends_with("3 `vertex` rows, more than the file holds"));
+    assert_eq!(model.warnings[0], "a.ply: in vertex 2, a coordinate is not a finite number");
+    let error = cloud(&[0.0; 7]).unwrap_err().to_string();
+    assert!(error.ends_with("3 `vertex` rows, but the file is too short to hold them"));
 }

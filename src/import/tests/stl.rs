@@ -1,4 +1,4 @@
-//! STL.
+//! Tests of the STL reader.
 
 use super::*;
 
@@ -9,7 +9,7 @@ pub(super) fn text(corners: &[&str]) -> String {
     )
 }
 
-/// `records` triangles of area 0.5.
+/// A binary file with `records` triangles of area 0.5, whose header says that it has `claimed`.
 pub(super) fn binary(claimed: u32, records: u8, trailer: &[u8]) -> Vec<u8> {
     let record = |z: u8| {
         [floats(&[0.0, 0.0, 0.0, 0.0, 0.0, z.into(), 1.0, 0.0, z.into(), 0.0, 1.0, z.into()]), vec![0; 2]]

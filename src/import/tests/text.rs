@@ -1,4 +1,4 @@
-//! What holds for every format.
+//! Tests of the behaviour that all formats share, such as text encodings and precision.
 
 use std::io::Write;
 
@@ -104,7 +104,8 @@ fn what_is_no_model_is_refused_with_the_reason() {
 
 #[test]
 fn a_cancelled_load_stops() {
-    let (progress, folder) = (crate::import::Progress::default(), tempfile::tempdir().unwrap());
+    let progress = crate::import::Progress::default();
+    let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.obj"), TRIANGLE).unwrap();
     progress.cancel();
     assert_eq!(
