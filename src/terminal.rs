@@ -1,17 +1,45 @@
-//! The terminal: finding out what it can do, reading its input, and sending it as little as will
-//! show the picture, no faster than the link carries it.
+//! Everything that talks to the terminal: it finds out what the terminal can do, reads its input, and
+//! shows pictures on it with as few bytes as possible.
+//!
+//! A frame passes through these modules in order:
+//!
+//! | Module | What it does |
+//! |---|---|
+//! | `canvas` | Holds the whole screen as the program wants it to look |
+//! | `screen` | Chooses how accurate the frame can be within its budget of bytes |
+//! | `encoder` | Finds the cells that have changed (`cell` compares them), and moves the cursor to them |
+//! | `sgr` | Writes the colours and the glyph of one cell |
+//! | `graphics` | Sends real pixels instead of cells, if the user asks for that |
+//! | `pacer` | Measures the link, and decides when the next frame may be sent |
+//! | `session` | Owns the terminal, writes to it, and restores it at the end |
+//!
+//! In the other direction, `unix` and `windows` read from the terminal, and `input` parses the bytes.
+//! `probe` holds the queries that are sent at the start, and `capabilities` draws conclusions from
+//! their replies.
+//!
+//! A terminal is controlled by escape sequences, which are mixed into the text. The comments use the
+//! names from the ECMA-48 standard:
+//!
+//! | Name | Bytes | Example |
+//! |---|---|---|
+//! | CSI, control sequence introducer | `ESC [`, numbers, a final character | `CSI 3;7 H` moves to row 3, column 7 |
+//! | SGR, select graphic rendition | a CSI sequence that ends in `m` | `CSI 38;2;255;0;0 m` selects red text |
+//! | DCS, device control string | `ESC P`, data, `ESC \` | a sixel image |
+//! | OSC, operating system command | `ESC ]`, data, `BEL` or `ESC \` | an iTerm2 image |
+//! | APC, application program command | `ESC _`, data, `ESC \` | a kitty image |
 
 mod canvas;
 mod capabilities;
+mod cell;
 mod encoder;
 pub(crate) mod graphics;
 #[cfg(unix)]
 mod input;
 mod pacer;
-mod pen;
 mod probe;
 mod screen;
 mod session;
+mod sgr;
 #[cfg(unix)]
 mod unix;
 #[cfg(not(unix))]

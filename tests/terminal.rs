@@ -1,4 +1,4 @@
-//! The viewer in a real pseudo-terminal.
+//! Runs the viewer in a real pseudo-terminal, presses keys, and checks what an emulator then shows.
 #![cfg(unix)]
 
 #[path = "support/pty.rs"]
@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use pty::{RASTTY, Terminal};
 
+/// Starts the viewer, and waits until it has drawn its status line.
 fn viewer(arguments: &[&str]) -> Terminal {
     let mut terminal = Terminal::run(&[&[RASTTY], arguments].concat());
     terminal.wait_for("? help");
@@ -168,7 +169,7 @@ fn it_survives_a_storm_of_resizes() {
 }
 
 #[test]
-fn a_model_can_come_down_a_pipe_while_keys_come_from_the_terminal() {
+fn a_model_can_come_from_a_pipe_while_keys_come_from_the_terminal() {
     let script = format!("printf 'v 0 0 0\\nv 1 0 0\\nv 0 1 0\\nf 1 2 3' | '{RASTTY}' -");
     let mut terminal = Terminal::run(&["sh", "-c", &script]);
     terminal.wait_for("stdin  1 triangle");

@@ -1,4 +1,7 @@
-//! One whole screen, as the program wants it to look.
+//! The contents of the whole screen, as the program wants them to look.
+//!
+//! The viewer draws pictures and text on a canvas. [`Screen`](super::Screen) then works out which bytes
+//! make the terminal show it.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
@@ -7,17 +10,18 @@ use ratatui::widgets::{Clear, Widget};
 use crate::cells::CellStyle;
 use crate::pipeline::Frame;
 
-/// A picture that goes to the terminal as true pixels.
+/// A picture that is sent as real pixels, by one of the protocols in [`graphics`](super::graphics).
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Image {
     pub area: Rect,
     pub style: CellStyle,
     pub frame: Frame,
-    /// The areas of text that lie over it.
+    /// The areas in which text covers the picture.
     pub holes: Vec<Rect>,
 }
 
-/// Cells, and which of them belong to a picture. A picture may be sent roughly; text never is.
+/// A grid of cells that remembers which of them belong to a picture. On a slow link those cells may be
+/// approximated, whereas text is always sent exactly.
 #[derive(Debug, Default)]
 pub(crate) struct Canvas {
     pub buffer: Buffer,
@@ -26,7 +30,7 @@ pub(crate) struct Canvas {
 }
 
 impl Canvas {
-    /// Makes the canvas blank, at this size.
+    /// Clears the canvas and gives it a new size.
     pub fn reset(&mut self, size: Size) {
         self.buffer.resize(Rect::new(0, 0, size.width, size.height));
         self.buffer.reset();
@@ -39,6 +43,7 @@ impl Canvas {
         self.buffer.area
     }
 
+    /// Draws a rendered frame into `area`.
     pub fn picture(&mut self, area: Rect, frame: &Frame, style: CellStyle) {
         style.paint(frame, area, &mut self.buffer);
         self.mark(area, true);
@@ -65,11 +70,12 @@ impl Canvas {
         }
     }
 
-    /// Replaces what a terminal without UTF-8 cannot show by its nearest ASCII.
+    /// Replaces each character of text by the most similar ASCII one, for a terminal without UTF-8.
     pub fn keep_to_ascii(&mut self) {
-        for (cell, _) in
-            self.buffer.content.iter_mut().zip(&self.is_picture).filter(|(_, is_picture)| !**is_picture)
-        {
+        for (cell, &is_picture) in self.buffer.content.iter_mut().zip(&self.is_picture) {
+            if is_picture {
+                continue;
+            }
             let plain = match cell.symbol().chars().next().unwrap_or(' ') {
                 ascii @ ..='\x7f' => ascii,
                 '─' | '–' | '−' | '·' | '░' => '-',

@@ -1,4 +1,5 @@
-//! What a terminal can do, from its environment and its replies, with the reason for each finding.
+//! Works out what a terminal can do, from environment variables and from its replies to the queries in
+//! `probe`. Each conclusion comes with its reason, which `rastty doctor` prints.
 
 use std::collections::HashMap;
 use std::process::{Command, Stdio};
@@ -21,7 +22,7 @@ impl Environment {
         Self(std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect())
     }
 
-    /// Empty if the variable is not set.
+    /// The value of a variable, or an empty string if it is not set.
     pub fn get(&self, name: &str) -> &str {
         self.0.get(name).map_or("", String::as_str)
     }
@@ -47,7 +48,7 @@ impl Environment {
     }
 }
 
-/// A conclusion, and what it rests on.
+/// A conclusion about the terminal, with the reason for it in words for the user.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Finding<T> {
     pub value: T,
@@ -58,20 +59,24 @@ fn finding<T>(value: T, reason: impl Into<String>) -> Finding<T> {
     Finding { value, reason: reason.into() }
 }
 
+/// The evidence that has been gathered about a terminal. A field is `None` if the terminal has not said.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Capabilities {
     pub environment: Environment,
-    /// The output goes to a file or a pipe, so the terminal that will show it is unknown.
+    /// Whether the output goes to a file or a pipe. The terminal that will show it is then unknown.
     pub is_redirected: bool,
     pub name: Option<String>,
     pub synchronized_updates: Option<bool>,
-    /// From the size of the window in pixels, if the system knows it.
+    /// The size of a cell as computed from the window's size in pixels, if the operating system knows that.
     cell_size_by_window: Option<Size>,
+    /// The size of a cell as the terminal reported it.
     cell_size_by_reply: Option<Size>,
+    /// Whether a 24-bit colour that was set could be read back unchanged.
     keeps_rgb: Option<bool>,
+    /// Whether the terminal reported the terminfo capability `RGB` or `Tc`.
     declares_rgb: bool,
-    /// Whether tmux says that the terminal outside it has truecolor.
-    outer_has_rgb: Option<bool>,
+    /// Whether tmux says that the terminal in which it runs has 24-bit colour.
+    tmux_client_has_rgb: Option<bool>,
     has_sixel: bool,
     has_kitty: bool,
 }
@@ -81,29 +86,28 @@ impl Capabilities {
         Self { environment, ..Self::default() }
     }
 
-    /// tmux accepts truecolor whatever it runs in, and rounds it without dithering. Only tmux
-    /// itself can tell what is outside.
+    /// Asks tmux whether the terminal in which it runs has 24-bit colour.
+    ///
+    /// tmux itself always accepts such colours, so the usual queries cannot tell. If the outer terminal
+    /// lacks them, tmux rounds them without dithering, which looks worse than our own 256 colours.
     pub fn ask_tmux(&mut self) {
         if !self.environment.has("TMUX") {
             return;
         }
         let (sender, receiver) = std::sync::mpsc::channel();
+        // The command runs on another thread, so that a tmux that hangs cannot hold up the start.
         std::thread::spawn(move || {
             let mut command = Command::new("tmux");
-            sender.send(
-                command
-                    .args(["display-message", "-p", "#{client_termfeatures}"])
-                    .stdin(Stdio::null())
-                    .output(),
-            )
+            command.args(["display-message", "-p", "#{client_termfeatures}"]).stdin(Stdio::null());
+            sender.send(command.output())
         });
         if let Ok(Ok(output)) = receiver.recv_timeout(Duration::from_millis(100)) {
             let features = String::from_utf8_lossy(&output.stdout);
-            self.outer_has_rgb = (!features.trim().is_empty()).then(|| features.contains("RGB"));
+            self.tmux_client_has_rgb = (!features.trim().is_empty()).then(|| features.contains("RGB"));
         }
     }
 
-    /// The window's size in cells. Also notes the size of a cell, which changes with the font.
+    /// Returns the window's size in cells. It also records the size of one cell, which changes with the font.
     pub fn measure_window(&mut self) -> Size {
         let window = terminal::window_size().ok().filter(|window| window.columns > 0 && window.rows > 0);
         let cell = window
@@ -111,11 +115,11 @@ impl Capabilities {
             .map(|window| Size::new(window.width / window.columns, window.height / window.rows));
         self.cell_size_by_window = cell;
         let cells = window.map(|window| (window.columns, window.rows)).or_else(|| terminal::size().ok());
-        // A serial line has no size.
+        // A serial line reports no size, so the traditional one is assumed.
         cells.filter(|&(columns, rows)| columns > 0 && rows > 0).unwrap_or((80, 24)).into()
     }
 
-    pub fn learn(&mut self, reply: &Reply) {
+    pub fn record_reply(&mut self, reply: &Reply) {
         match reply {
             Reply::Attributes { has_sixel } => self.has_sixel = *has_sixel,
             Reply::KeepsRgb(keeps) => self.keeps_rgb = Some(*keeps),
@@ -128,13 +132,15 @@ impl Capabilities {
         }
     }
 
-    /// The first of `programs` that the terminal says it is, or the environment does.
+    /// Looks for one of `programs` in the name that the terminal reported. If it reported none, the
+    /// environment variables that name a terminal are searched instead.
     fn is_one_of<'a>(&self, programs: &[&'a str]) -> Option<&'a str> {
         let variables = ["TERM", "TERM_PROGRAM", "LC_TERMINAL"].map(|name| self.environment.get(name));
         let names = self.name.clone().unwrap_or_else(|| variables.join(" ")).to_lowercase();
         programs.iter().copied().find(|program| names.contains(&program.to_lowercase()))
     }
 
+    /// Which colours the terminal has. The first rule that applies decides.
     pub fn colors(&self) -> Finding<Colors> {
         const WITH_TRUECOLOR: &[&str] = &[
             "kitty",
@@ -151,89 +157,100 @@ impl Capabilities {
             "tmux",
         ];
         let environment = &self.environment;
-        let (term, colorterm) = (environment.get("TERM"), environment.get("COLORTERM"));
+        let term = environment.get("TERM");
+        let colorterm = environment.get("COLORTERM");
         if environment.has("NO_COLOR") {
             finding(Colors::None, "NO_COLOR is set")
         } else if environment.is_dumb() {
             finding(Colors::None, "TERM=dumb")
         } else if self.is_redirected {
             finding(Colors::True, "the output is not a terminal")
-        } else if self.outer_has_rgb == Some(false) {
-            finding(Colors::Ansi256, "tmux lacks the RGB feature for the terminal outside it")
+        } else if self.tmux_client_has_rgb == Some(false) {
+            finding(Colors::Ansi256, "tmux has no RGB feature set for the outer terminal")
         } else if environment.in_screen() && environment.has("STY") {
-            finding(Colors::Ansi256, "GNU screen does not pass truecolor on")
+            finding(Colors::Ansi256, "GNU screen does not pass on 24-bit colours")
         } else if matches!(colorterm, "truecolor" | "24bit") {
             finding(Colors::True, format!("COLORTERM={colorterm}"))
         } else if self.keeps_rgb == Some(true) {
-            finding(Colors::True, "the terminal read back a 24-bit colour")
+            finding(Colors::True, "a 24-bit colour was set and read back unchanged")
         } else if self.declares_rgb {
-            finding(Colors::True, "the terminal declares RGB")
+            finding(Colors::True, "the terminal reports that it has 24-bit colour")
         } else if term.ends_with("-direct") {
             finding(Colors::True, format!("TERM={term}"))
         } else if let Some(program) = self.is_one_of(WITH_TRUECOLOR) {
             finding(Colors::True, format!("the terminal is {program}"))
         } else if environment.has("WT_SESSION") || cfg!(windows) && term.is_empty() {
-            finding(Colors::True, "a Windows console")
+            finding(Colors::True, "Windows consoles have 24-bit colour")
         } else if term.contains("256color") {
-            finding(Colors::Ansi256, format!("TERM={term}, and no sign of truecolor"))
+            finding(Colors::Ansi256, format!("TERM={term}, and nothing indicates 24-bit colour"))
         } else if term.starts_with("vt") && !term.starts_with("vte") || term.ends_with("-mono") {
             finding(Colors::None, format!("TERM={term}"))
         } else {
-            finding(Colors::Ansi16, format!("TERM={term}, and no sign of more"))
+            finding(Colors::Ansi16, format!("TERM={term}, and nothing indicates more than 16 colours"))
         }
     }
 
+    /// Whether the terminal understands UTF-8, judging by the locale.
     pub fn unicode(&self) -> Finding<bool> {
         let environment = &self.environment;
+        if environment.is_dumb() {
+            return finding(false, "TERM=dumb");
+        }
         match ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find(|name| environment.has(name)) {
-            _ if environment.is_dumb() => finding(false, "TERM=dumb"),
             Some(name) => {
                 let locale = environment.get(name);
-                finding(locale.to_lowercase().replace('-', "").contains("utf8"), format!("{name}={locale}"))
+                let is_utf8 = locale.to_lowercase().replace('-', "").contains("utf8");
+                finding(is_utf8, format!("{name}={locale}"))
             }
-            None => finding(true, "no locale is set, and nearly every terminal has it"),
+            None => finding(true, "no locale is set, and nearly all terminals use UTF-8"),
         }
     }
 
+    /// The size of a cell in pixels. Without it, circles would come out as ellipses in some fonts.
     pub fn cell_size(&self) -> Finding<Size> {
         let is_plausible = |size: &Size| {
             (3..=200).contains(&size.width) && (size.width..=4 * size.width).contains(&size.height)
         };
-        // The window's size is read again at every resize, which is when the font changes.
+        // The window's size is preferred because it is read again at every resize, and so follows a change of font.
         if let Some(size) = self.cell_size_by_window.filter(is_plausible) {
-            finding(size, "from the window's size")
+            finding(size, "it was computed from the window's size in pixels")
         } else if let Some(size) = self.cell_size_by_reply.filter(is_plausible) {
-            finding(size, "the terminal said so")
+            finding(size, "the terminal reported this size")
         } else {
-            finding(CellStyle::default().cell_size, "assumed")
+            finding(CellStyle::default().cell_size, "no usable size was reported, so this one is assumed")
         }
     }
 
-    /// Whether the terminal can show `glyphs`, as far as can be known: no query tells what a font has.
+    /// Whether the terminal can show `glyphs`, as far as that can be known. No query tells which
+    /// characters a font has, so all Unicode glyphs are assumed to work if UTF-8 does.
     pub fn shows(&self, glyphs: Glyphs) -> Finding<bool> {
-        let by_reply = |has: bool| {
-            finding(has, if has { "the terminal said so" } else { "the terminal did not offer it" })
+        let by_reply = |is_supported: bool| {
+            if is_supported {
+                finding(true, "the terminal reports that it supports them")
+            } else {
+                finding(false, "the terminal did not report support for them")
+            }
         };
         match glyphs {
-            Glyphs::Ascii => finding(true, "always"),
+            Glyphs::Ascii => finding(true, "every terminal can show ASCII"),
             Glyphs::Kitty => by_reply(self.has_kitty),
             Glyphs::Sixel => by_reply(self.has_sixel),
             Glyphs::Iterm => match self.is_one_of(&["iTerm", "WezTerm", "mintty", "Konsole"]) {
                 Some(program) if !self.environment.in_tmux() => {
                     finding(true, format!("the terminal is {program}"))
                 }
-                _ => finding(false, "not a terminal known to have it"),
+                _ => finding(false, "this terminal is not known to support them"),
             },
             _ => self.unicode(),
         }
     }
 
-    /// How to show pictures, where the user has not chosen.
+    /// Decides how pictures are shown. The arguments are the user's choices, which override what was detected.
     pub fn style(&self, glyphs: Option<Glyphs>, colors: Option<Colors>) -> CellStyle {
         let colors = colors.unwrap_or_else(|| self.colors().value);
-        // Without colour, half-blocks have only two shades, and ASCII has ten.
-        let usual =
+        // Without colour, half blocks have only two shades, whereas ASCII characters give ten.
+        let default_glyphs =
             if colors == Colors::None || !self.unicode().value { Glyphs::Ascii } else { Glyphs::Half };
-        CellStyle { glyphs: glyphs.unwrap_or(usual), colors, cell_size: self.cell_size().value }
+        CellStyle { glyphs: glyphs.unwrap_or(default_glyphs), colors, cell_size: self.cell_size().value }
     }
 }

@@ -1,59 +1,69 @@
-//! Turns the difference between two screens into bytes.
+//! Delta encoding: turns the difference between two screens into cursor movements and cells.
 //!
-//! The encoder keeps a model of what the terminal shows. A cell is sent only if it is further than
-//! a tolerance from that model, so errors cannot pile up, however long a slow change goes on.
+//! The encoder keeps a model of what the terminal really shows. It sends a cell only if the new contents
+//! differ from that model by more than a tolerance. Because the comparison is with the model and not with
+//! the previous frame, small errors cannot add up, however long a slow change goes on.
+//!
+//! The cursor is moved with `CSI row;column H` (to a position), `CSI n C` (right), `CSI n D` (left), or
+//! with line feeds and spaces, whichever is shortest.
 
 use ratatui::layout::Rect;
 
 use super::Canvas;
-use super::pen::{COVERED, Cell, Pen, write_number};
+use super::cell::{Cell, WIDE_CONTINUATION};
+use super::sgr::{Attributes, write_number};
 
-/// Column and row, from 0.
+/// A column and a row, both counted from 0.
 type Position = (usize, usize);
 
-/// The bytes for one update, and what they would do to the terminal.
+/// The bytes of one update, and the effect that they would have on the terminal. Making a plan changes
+/// nothing, so several tolerances can be tried before one plan is committed.
 #[derive(Default)]
 pub(super) struct Plan {
     pub bytes: Vec<u8>,
+    /// The index and the new contents of each cell that is written.
     writes: Vec<(usize, Cell)>,
-    pen: Pen,
+    attributes: Attributes,
     cursor: Option<Position>,
 }
 
 #[derive(Default)]
 pub(super) struct Encoder {
     width: usize,
+    /// What the terminal shows, row by row.
     shown: Vec<Cell>,
-    wanted: Vec<Cell>,
-    /// What was wanted a frame earlier.
-    earlier: Vec<Cell>,
-    pen: Pen,
+    /// What it should show.
+    target: Vec<Cell>,
+    /// The target of the previous frame, which tells where the picture is moving.
+    previous_target: Vec<Cell>,
+    attributes: Attributes,
+    /// Where the terminal's cursor is, if that is known.
     cursor: Option<Position>,
 }
 
 impl Encoder {
-    /// Takes the next screen. After a change of size, nothing is known of what is shown.
-    pub fn want(&mut self, canvas: &Canvas) {
+    /// Sets what the terminal should show next. If the size has changed, every cell will be sent again.
+    pub fn set_target(&mut self, canvas: &Canvas) {
         let width = usize::from(canvas.area().width).max(1);
-        std::mem::swap(&mut self.wanted, &mut self.earlier);
-        self.wanted.clear();
+        std::mem::swap(&mut self.target, &mut self.previous_target);
+        self.target.clear();
         for (row, is_picture) in canvas.buffer.content.chunks(width).zip(canvas.is_picture.chunks(width)) {
-            Cell::extend_row(&mut self.wanted, row, is_picture);
+            Cell::extend_row(&mut self.target, row, is_picture);
         }
-        if (width, self.wanted.len()) != (self.width, self.shown.len()) {
+        if (width, self.target.len()) != (self.width, self.shown.len()) {
             *self = Self {
                 width,
-                shown: vec![Cell::UNKNOWN; self.wanted.len()],
-                earlier: vec![Cell::UNKNOWN; self.wanted.len()],
-                wanted: std::mem::take(&mut self.wanted),
-                pen: self.pen,
+                shown: vec![Cell::UNKNOWN; self.target.len()],
+                previous_target: vec![Cell::UNKNOWN; self.target.len()],
+                target: std::mem::take(&mut self.target),
+                attributes: self.attributes,
                 cursor: None,
             };
         }
     }
 
-    /// Notes that an image was drawn over the text in `area`, and has moved the cursor.
-    pub fn forget_text(&mut self, area: Rect) {
+    /// Records that an image has been drawn over the text in `area`, and that it has moved the cursor.
+    pub fn invalidate_text(&mut self, area: Rect) {
         for position in area.positions() {
             let cell = &mut self.shown[usize::from(position.y) * self.width + usize::from(position.x)];
             if !cell.is_picture {
@@ -63,36 +73,42 @@ impl Encoder {
         self.cursor = None;
     }
 
+    /// Whether the terminal shows exactly the target.
     pub fn is_exact(&self) -> bool {
-        self.shown.iter().zip(&self.wanted).all(|(shown, wanted)| shown.distance(wanted) == 0)
+        self.shown.iter().zip(&self.target).all(|(shown, target)| shown.distance(target) == 0)
     }
 
-    /// Whether some cell of a picture is not as it should be.
+    /// Whether any cell that belongs to a picture differs from its target.
     pub fn picture_is_stale(&self) -> bool {
         self.shown
             .iter()
-            .zip(&self.wanted)
-            .any(|(shown, wanted)| wanted.is_picture && shown.distance(wanted) > 0)
+            .zip(&self.target)
+            .any(|(shown, target)| target.is_picture && shown.distance(target) > 0)
     }
 
-    /// Plans an update that leaves every cell within `tolerance`. Returns false, with the plan
-    /// made so far, as soon as it exceeds `limit` bytes.
+    /// Plans an update that brings every cell within `tolerance` of its target.
+    ///
+    /// Returns false if the plan exceeds `limit` bytes before all cells are done. `plan` then holds a
+    /// partial update, which can still be committed.
     pub fn plan(&self, tolerance: u8, limit: usize, plan: &mut Plan) -> bool {
         plan.bytes.clear();
         plan.writes.clear();
-        (plan.pen, plan.cursor) = (self.pen, self.cursor);
-        for (index, (wanted, shown)) in self.wanted.iter().zip(&self.shown).enumerate() {
-            if wanted == shown {
+        plan.attributes = self.attributes;
+        plan.cursor = self.cursor;
+        for (index, (target, shown)) in self.target.iter().zip(&self.shown).enumerate() {
+            if target == shown {
                 continue;
             }
-            // Errors hide in motion. Where nothing moves, they would show as a trail.
-            let tolerance =
-                if *wanted == self.earlier[index] { tolerance.min(3).max(tolerance / 4) } else { tolerance };
-            if shown.distance(wanted) <= tolerance {
+            // Motion hides errors. Where the picture is still, they would be seen as a trail behind the moving
+            // object, so the tolerance is lower there.
+            let is_still = *target == self.previous_target[index];
+            let tolerance = if is_still { tolerance.min(3).max(tolerance / 4) } else { tolerance };
+            if shown.distance(target) <= tolerance {
                 continue;
             }
-            if wanted.glyph == COVERED {
-                plan.writes.push((index, *wanted));
+            if target.glyph == WIDE_CONTINUATION {
+                // Writing the wide character to the left also fills this cell.
+                plan.writes.push((index, *target));
                 continue;
             }
             if plan.bytes.len() > limit {
@@ -100,65 +116,99 @@ impl Encoder {
             }
             let (column, row) = (index % self.width, index / self.width);
             self.move_to((column, row), plan);
-            // Writing closer than is needed lets the cell stand for more frames.
-            plan.writes.push((index, plan.pen.write(wanted, tolerance - tolerance / 3, &mut plan.bytes)));
-            // Terminals disagree on the width of rare characters, and on the cursor at the margin.
-            let is_narrow = wanted.is_picture || matches!(wanted.glyph, ..'\u{300}' | '─'..='▟');
+            // A cell that is written more accurately than necessary stays within the tolerance for more frames.
+            let written = plan.attributes.write(target, tolerance - tolerance / 3, &mut plan.bytes);
+            plan.writes.push((index, written));
+            // Terminals disagree about the width of rare characters, and about where the cursor is after the
+            // last column. In both cases its position counts as unknown.
+            let is_narrow = target.is_picture || matches!(target.glyph, ..'\u{300}' | '─'..='▟');
             plan.cursor = (is_narrow && column + 1 < self.width).then_some((column + 1, row));
         }
         true
     }
 
-    /// Appends a plan's bytes to `out`, and takes them as shown.
+    /// Appends the bytes of a plan to `out`, and updates the model of the terminal to match.
     pub fn commit(&mut self, plan: &Plan, out: &mut Vec<u8>) {
         out.extend_from_slice(&plan.bytes);
-        (self.pen, self.cursor) = (plan.pen, plan.cursor);
+        self.attributes = plan.attributes;
+        self.cursor = plan.cursor;
         for &(index, cell) in &plan.writes {
             self.shown[index] = cell;
         }
     }
 
-    /// Moves the cursor in the fewest bytes.
+    /// Moves the cursor to a cell in as few bytes as possible.
     fn move_to(&self, to: Position, plan: &mut Plan) {
-        let digits = |number: usize| number.checked_ilog10().unwrap_or(0) as usize + 1;
-        let step_cost = |count: usize| [0, 3].get(count).copied().unwrap_or(3 + digits(count));
-        let step = |count: usize, direction: u8, out: &mut Vec<u8>| {
-            if count > 0 {
-                out.extend_from_slice(b"\x1b[");
-                if count > 1 {
-                    write_number(count, out);
-                }
-                out.push(direction);
-            }
+        let out = &mut plan.bytes;
+        let Some((column, row)) = plan.cursor else {
+            return write_position(to, out);
         };
-        let (out, absolute_cost) = (&mut plan.bytes, 4 + digits(to.0 + 1) + digits(to.1 + 1));
-        match plan.cursor {
-            Some(at) if at == to => {}
-            Some((column, row)) if row == to.1 && column < to.0 => {
-                // Writing a blank again is cheaper than stepping over it.
-                let gap = &self.shown[row * self.width..][column..to.0];
-                let is_free = |cell: &Cell| {
-                    cell.glyph == ' ' && cell.background == plan.pen.background && cell.modifier.is_empty()
-                };
-                if gap.len() < step_cost(gap.len()) && plan.pen.modifier.is_empty() && gap.iter().all(is_free)
-                {
-                    out.extend(gap.iter().map(|_| b' '));
-                } else {
-                    step(gap.len(), b'C', out);
-                }
-            }
-            Some((_, row)) if row + 1 == to.1 && to.0 == 0 => out.extend_from_slice(b"\r\n"),
-            Some((column, row))
-                if row + 1 == to.1 && 1 + step_cost(column.abs_diff(to.0)) < absolute_cost =>
+        if (column, row) == to {
+            return;
+        }
+        let (to_column, to_row) = to;
+        let columns = column.abs_diff(to_column);
+        if to_row == row && to_column > column {
+            // Writing one or two spaces again is shorter than a sequence that steps over them.
+            let gap = &self.shown[row * self.width..][column..to_column];
+            let is_blank = |cell: &Cell| {
+                cell.glyph == ' ' && cell.background == plan.attributes.background && cell.modifier.is_empty()
+            };
+            if columns < step_length(columns)
+                && plan.attributes.modifier.is_empty()
+                && gap.iter().all(is_blank)
             {
-                out.push(b'\n');
-                step(column.abs_diff(to.0), if column < to.0 { b'C' } else { b'D' }, out);
+                out.extend(std::iter::repeat_n(b' ', columns));
+            } else {
+                write_step(columns, RIGHT, out);
             }
-            _ => write_position(to, out),
+        } else if to_row == row + 1 && to_column == 0 {
+            out.extend_from_slice(b"\r\n");
+        } else if to_row == row + 1 && 1 + step_length(columns) < position_length(to) {
+            // In raw mode, a line feed moves straight down.
+            out.push(b'\n');
+            write_step(columns, if to_column > column { RIGHT } else { LEFT }, out);
+        } else {
+            write_position(to, out);
         }
     }
 }
 
+/// The final characters of the sequences that move the cursor along its row.
+const RIGHT: u8 = b'C';
+const LEFT: u8 = b'D';
+
+fn write_step(columns: usize, direction: u8, out: &mut Vec<u8>) {
+    if columns == 0 {
+        return;
+    }
+    out.extend_from_slice(b"\x1b[");
+    // A count of 1 is the default, and can be left out.
+    if columns > 1 {
+        write_number(columns, out);
+    }
+    out.push(direction);
+}
+
+/// How many bytes [`write_step`] writes.
+fn step_length(columns: usize) -> usize {
+    match columns {
+        0 => 0,
+        1 => 3,
+        _ => 3 + digit_count(columns),
+    }
+}
+
+/// How many bytes [`write_position`] writes.
+fn position_length((column, row): Position) -> usize {
+    4 + digit_count(column + 1) + digit_count(row + 1)
+}
+
+fn digit_count(number: usize) -> usize {
+    number.checked_ilog10().unwrap_or(0) as usize + 1
+}
+
+/// Moves the cursor to an absolute position. The terminal counts rows and columns from 1.
 pub(super) fn write_position((column, row): Position, out: &mut Vec<u8>) {
     out.extend_from_slice(b"\x1b[");
     write_number(row + 1, out);
@@ -167,15 +217,18 @@ pub(super) fn write_position((column, row): Position, out: &mut Vec<u8>) {
     out.push(b'H');
 }
 
-/// A canvas as lines of text with exact colours, to be printed wherever the cursor is.
+/// Encodes a canvas as lines of text in exact colours. They contain no cursor movements, so they can be
+/// printed anywhere or saved to a file.
 pub(crate) fn lines_of(canvas: &Canvas) -> Vec<u8> {
-    let (mut encoder, mut pen, mut out) = (Encoder::default(), Pen::default(), Vec::new());
-    encoder.want(canvas);
-    for row in encoder.wanted.chunks(encoder.width) {
-        for cell in row.iter().filter(|cell| cell.glyph != COVERED) {
-            pen.write(cell, 0, &mut out);
+    let mut encoder = Encoder::default();
+    let mut attributes = Attributes::default();
+    let mut out = Vec::new();
+    encoder.set_target(canvas);
+    for row in encoder.target.chunks(encoder.width) {
+        for cell in row.iter().filter(|cell| cell.glyph != WIDE_CONTINUATION) {
+            attributes.write(cell, 0, &mut out);
         }
-        pen.set(Pen::default(), &mut out);
+        attributes.set(Attributes::default(), &mut out);
         out.push(b'\n');
     }
     out

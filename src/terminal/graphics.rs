@@ -1,8 +1,10 @@
-//! True pixels, by the kitty, sixel and iTerm2 protocols.
+//! Sends a picture as real pixels, by one of three graphics protocols.
+//!
+//! - The kitty protocol sends a PNG file in base64, split over several `ESC _ G … ESC \` sequences.
+//! - The iTerm2 protocol sends a PNG file in base64, in one `ESC ] 1337;File= … BEL` sequence.
+//! - Sixel is an image format of its own, which the `sixel` module writes.
 
 mod sixel;
-
-use std::io::Write;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
@@ -14,15 +16,15 @@ use super::encoder::write_position;
 use crate::cells::{CellStyle, Glyphs};
 use crate::pipeline::Frame;
 
-/// The first of the numbers by which kitty knows our images.
+/// kitty identifies each image by a number. Ours are numbered upwards from this arbitrary one.
 const KITTY_IDS: usize = 7270;
 
-/// Draws the `index`th image of a screen in its area.
+/// Draws an image in its area of the screen. `index` is its position in the canvas's list of images.
 pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8>) {
     let Image { area, style, frame, .. } = image;
     let (left, top) = (usize::from(area.x), usize::from(area.y));
     if style.glyphs == Glyphs::Sixel {
-        // xterm cuts off a sixel image at 1000 pixels, so a larger one goes in tiles.
+        // xterm cuts a sixel image off at 1000 pixels, so a larger picture is sent as several tiles.
         let (across, down) = style.pixels_per_cell();
         let (columns, rows) = (usize::from(area.width), usize::from(area.height));
         let picture = sixel::Picture::new(frame, columns * across, rows * down);
@@ -37,7 +39,7 @@ pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8
         return;
     }
     write_position((left, top), out);
-    // Replace the last frame, and leave the cursor where it is.
+    // Using the same image (`i`) and placement (`p`) replaces the previous frame. `C=1` keeps the cursor still.
     let options = format!(",i={},p=1,C=1", KITTY_IDS + index);
     match style.glyphs {
         Glyphs::Kitty => kitty(&png_with_holes(image), area.as_size(), &options, in_tmux, out),
@@ -45,7 +47,7 @@ pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8
     }
 }
 
-/// An image of `size` cells, to be printed wherever the cursor is.
+/// Encodes an image that covers `size` cells and can be printed wherever the cursor is.
 pub(crate) fn inline(frame: &Frame, size: Size, style: CellStyle, in_tmux: bool) -> Vec<u8> {
     let mut out = Vec::new();
     let (width, height) = (frame.width(), frame.height());
@@ -58,6 +60,7 @@ pub(crate) fn inline(frame: &Frame, size: Size, style: CellStyle, in_tmux: bool)
     out
 }
 
+/// Removes images from the screen. Only kitty can delete one image; otherwise the whole screen is cleared.
 pub(super) fn erase(images: &[Image], in_tmux: bool, out: &mut Vec<u8>) {
     for (index, image) in images.iter().enumerate() {
         match image.style.glyphs {
@@ -70,6 +73,8 @@ pub(super) fn erase(images: &[Image], in_tmux: bool, out: &mut Vec<u8>) {
 fn kitty(png: &[u8], size: Size, options: &str, in_tmux: bool, out: &mut Vec<u8>) {
     /// The protocol takes at most 4096 characters of base64 at a time.
     const CHUNK: usize = 4096 / 4 * 3;
+    // `a=T` transmits and shows the image, `f=100` says that it is a PNG, and `c` and `r` give its size in
+    // cells. Only the first chunk carries these keys. `q=2` turns replies off, and `m=1` announces another chunk.
     let mut keys = format!("a=T,f=100,c={},r={}{options},", size.width, size.height);
     for (index, chunk) in png.chunks(CHUNK).enumerate() {
         let more = u8::from((index + 1) * CHUNK < png.len());
@@ -85,21 +90,23 @@ fn iterm(frame: &Frame, Size { width, height }: Size, in_tmux: bool, out: &mut V
     send(&format!("\x1b]1337;File={arguments}:{}\x07", BASE64_STANDARD.encode(png)), in_tmux, out);
 }
 
-/// tmux hands a sequence on if it comes wrapped, with its escapes doubled.
+/// Appends an escape sequence to `out`. tmux passes a sequence on to the outer terminal only if it is
+/// wrapped in `DCS tmux;`, with every escape character doubled.
 fn send(sequence: &str, in_tmux: bool, out: &mut Vec<u8>) {
-    // Writing to memory cannot fail.
-    let _ = match in_tmux {
-        true => write!(out, "\x1bPtmux;{}\x1b\\", sequence.replace('\x1b', "\x1b\x1b")),
-        false => out.write_all(sequence.as_bytes()),
-    };
+    if in_tmux {
+        let escaped = sequence.replace('\x1b', "\x1b\x1b");
+        out.extend_from_slice(format!("\x1bPtmux;{escaped}\x1b\\").as_bytes());
+    } else {
+        out.extend_from_slice(sequence.as_bytes());
+    }
 }
 
-/// A frame as a PNG file; no bytes if it has no pixels.
+/// Encodes a frame as a PNG file. The result is empty if the frame has no pixels.
 pub(crate) fn png(frame: &Frame) -> Vec<u8> {
     encode_png(&frame.to_rgb(), frame, ExtendedColorType::Rgb8)
 }
 
-/// kitty draws an image over the cells, so it must be clear where a panel is.
+/// kitty draws an image on top of the text, so the image has to be transparent wherever there is a panel.
 fn png_with_holes(Image { area, frame, holes, .. }: &Image) -> Vec<u8> {
     let mut pixels: Vec<[u8; 4]> = frame.pixels.iter().map(|&[r, g, b, _]| [r, g, b, u8::MAX]).collect();
     let x = |column: u16| usize::from(column - area.x) * frame.width() / usize::from(area.width);
@@ -116,5 +123,5 @@ fn encode_png(bytes: &[u8], frame: &Frame, layout: ExtendedColorType) -> Vec<u8>
     let mut png = Vec::new();
     let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Level(2), FilterType::Paeth);
     let written = encoder.write_image(bytes, frame.width() as u32, frame.height() as u32, layout);
-    written.map_or(Vec::new(), |()| png)
+    if written.is_ok() { png } else { Vec::new() }
 }

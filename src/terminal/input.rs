@@ -1,7 +1,10 @@
-//! Parses what the terminal sends: keys, the mouse, and replies to queries.
+//! Parses what the terminal sends: key presses, mouse reports, and replies to queries.
 //!
-//! crossterm's reader turns replies that it does not know into key presses, or stalls on them.
-//! So the bytes go through a real VT parser, and only crossterm's event types are used.
+//! They all arrive in one stream of bytes. For example, `q` is the Q key, `CSI A` is the up arrow,
+//! `CSI < 0;12;5 M` is a left click in column 12 of row 5, and `CSI ? 62 c` is a reply.
+//!
+//! crossterm's own reader turns replies that it does not know into key presses, or stalls on them. So the
+//! bytes go through `vte`, a complete parser of escape sequences, and only crossterm's event types are used.
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use vte::{Params, Perform};
@@ -9,6 +12,9 @@ use vte::{Params, Perform};
 use super::Message;
 use super::probe::{self, KITTY_REPLY, Reply};
 
+const ESC: u8 = 0x1b;
+
+/// Turns bytes into messages. A sequence may be split across any number of calls to [`Self::feed`].
 #[derive(Default)]
 pub(super) struct InputParser {
     parser: vte::Parser,
@@ -21,24 +27,25 @@ impl InputParser {
     pub fn feed(&mut self, bytes: &[u8]) -> Vec<Message> {
         const LONGEST_SEQUENCE: usize = 4096;
         for &byte in bytes {
-            if let Some(report) = &mut self.decoder.old_mouse_report {
-                // These bytes need not be UTF-8, so they go round the parser.
+            if let Some(report) = &mut self.decoder.x10_mouse_report {
+                // These three bytes need not be valid UTF-8, so they bypass the parser. Each is a number plus 32.
                 report.push(u16::from(byte.saturating_sub(32)));
                 if let [code, column, row] = report[..] {
-                    self.decoder.old_mouse_report = None;
+                    self.decoder.x10_mouse_report = None;
                     self.decoder.mouse(code, column, row, code & 3 == 3);
                 }
                 continue;
             }
-            // A control code ends any sequence, so Ctrl-C works even in a broken one.
-            // An escape within a sequence is the start of its terminator.
-            let interrupts = byte < b' ' && !(byte == 0x1b && matches!(self.unfinished[..], [0x1b, _, ..]));
+            // A control character cancels the current sequence, so that Ctrl-C works even after a broken one.
+            // The exception is an escape inside a sequence, which begins the terminator `ESC \`.
+            let begins_terminator = byte == ESC && matches!(self.unfinished[..], [ESC, _, ..]);
+            let interrupts = byte < b' ' && !begins_terminator;
             if interrupts || self.unfinished.len() > LONGEST_SEQUENCE {
-                self.abandon();
+                self.reset();
             }
             self.unfinished.push(byte);
             self.parser.advance(&mut self.decoder, &[byte]);
-            // vte skips the strings that kitty replies in.
+            // kitty replies with an APC string, which `vte` skips without reporting it.
             if self.unfinished.ends_with(KITTY_REPLY) {
                 self.decoder.messages.push(Message::Reply(Reply::KittyGraphics));
             }
@@ -49,21 +56,23 @@ impl InputParser {
         std::mem::take(&mut self.decoder.messages)
     }
 
-    /// Whether the bytes so far end within a sequence, or with the Escape key.
+    /// Whether the input so far ends in the middle of a sequence. The Escape key looks like that too,
+    /// because it sends the same byte that begins a sequence.
     pub fn is_waiting(&self) -> bool {
         !self.unfinished.is_empty()
             || self.decoder.prefix.is_some()
-            || self.decoder.old_mouse_report.is_some()
+            || self.decoder.x10_mouse_report.is_some()
     }
 
-    /// Nothing more came, so a lone escape was the key.
+    /// Call this when no further input has come for a while. A lone escape byte then counts as the Escape key.
     pub fn time_out(&mut self) -> Vec<Message> {
-        self.abandon();
+        self.reset();
         std::mem::take(&mut self.decoder.messages)
     }
 
-    fn abandon(&mut self) {
-        if self.unfinished == [0x1b] {
+    /// Drops the unfinished sequence, and keeps the messages that were complete before it.
+    fn reset(&mut self) {
+        if self.unfinished == [ESC] {
             self.decoder.key(KeyCode::Esc, KeyModifiers::NONE);
         }
         self.unfinished.clear();
@@ -72,16 +81,30 @@ impl InputParser {
     }
 }
 
+/// Receives the pieces that `vte` recognises, and turns them into messages.
 #[derive(Default)]
 struct Decoder {
     messages: Vec<Message>,
+    /// Whether the last byte completed a character or a sequence.
     is_complete: bool,
-    /// The next character ends a key's sequence: `ESC O A`, or the Linux console's `ESC [ [ A`.
+    /// This is set when the next character belongs to a key's sequence although `vte` considers the
+    /// sequence finished. That happens in `ESC O A`, and in the Linux console's `ESC [ [ A`.
     prefix: Option<char>,
-    /// The bytes so far of a report in the form that terminals without SGR mouse mode use.
-    old_mouse_report: Option<Vec<u16>>,
-    /// Intermediates, validity, final character and text of a device control string.
-    string: Option<(Vec<u8>, bool, char, Vec<u8>)>,
+    /// The numbers read so far of a mouse report in the old X10 format, which is `CSI M` and three bytes.
+    /// Terminals use it if they lack the newer SGR format.
+    x10_mouse_report: Option<Vec<u16>>,
+    string: Option<DeviceControlString>,
+}
+
+/// A device control string (DCS) that is being read, such as `ESC P 1 $ r text ESC \`.
+struct DeviceControlString {
+    /// In the example, this is `$`.
+    intermediates: Vec<u8>,
+    /// Whether the parameter is 1, by which the terminal says that it understood the query.
+    is_valid: bool,
+    /// In the example, this is `r`.
+    action: char,
+    text: Vec<u8>,
 }
 
 impl Decoder {
@@ -89,6 +112,8 @@ impl Decoder {
         self.messages.push(Message::Event(Event::Key(KeyEvent::new(code, modifiers))));
     }
 
+    /// In `code`, bits 0 and 1 are the button and bits 2 to 4 are the modifier keys. 32 is added for a drag,
+    /// and 64 for the wheel. `column` and `row` count from 1.
     fn mouse(&mut self, code: u16, column: u16, row: u16, is_release: bool) {
         let button = [MouseButton::Left, MouseButton::Middle, MouseButton::Right, MouseButton::Left]
             [usize::from(code & 3)];
@@ -110,12 +135,16 @@ impl Decoder {
     }
 }
 
-/// Keys and the mouse both give Shift, Alt and Control as the three low bits.
+/// Keys and mouse reports both encode Shift, Alt and Control as three bits, in that order.
 fn modifiers(bits: u16) -> KeyModifiers {
-    let all = [KeyModifiers::SHIFT, KeyModifiers::ALT, KeyModifiers::CONTROL].into_iter().enumerate();
-    all.filter(|(bit, _)| bits >> bit & 1 != 0).map(|(_, modifier)| modifier).collect()
+    let mut modifiers = KeyModifiers::NONE;
+    modifiers.set(KeyModifiers::SHIFT, bits & 1 != 0);
+    modifiers.set(KeyModifiers::ALT, bits & 2 != 0);
+    modifiers.set(KeyModifiers::CONTROL, bits & 4 != 0);
+    modifiers
 }
 
+/// Finds a key by the final character and the first number of its sequence. `CSI 5 ~` is Page Up, for example.
 fn special_key(action: char, number: u16) -> Option<KeyCode> {
     Some(match (action, number) {
         ('A', _) => KeyCode::Up,
@@ -141,7 +170,9 @@ impl Perform for Decoder {
             (Some('O'), _) => special_key(character, 0),
             (Some(_), _) => None,
         };
-        code.into_iter().for_each(|code| self.key(code, KeyModifiers::NONE));
+        if let Some(code) = code {
+            self.key(code, KeyModifiers::NONE);
+        }
     }
 
     fn execute(&mut self, byte: u8) {
@@ -150,7 +181,7 @@ impl Perform for Decoder {
             b'\r' | b'\n' => self.key(KeyCode::Enter, KeyModifiers::NONE),
             b'\t' => self.key(KeyCode::Tab, KeyModifiers::NONE),
             8 | 0x7f => self.key(KeyCode::Backspace, KeyModifiers::NONE),
-            // The bell ends some replies.
+            // The bell character terminates some replies, so it is not taken for Ctrl-G.
             7 => {}
             1..=26 => self.key(KeyCode::Char(char::from(b'a' + byte - 1)), KeyModifiers::CONTROL),
             _ => {}
@@ -166,31 +197,40 @@ impl Perform for Decoder {
         self.is_complete = true;
         let numbers: Vec<u16> = params.iter().filter_map(|param| param.first().copied()).collect();
         let number = |index: usize| numbers.get(index).copied().unwrap_or(0);
-        if let Some(reply) = probe::control_reply(intermediates, &numbers, action) {
-            return self.messages.push(Message::Reply(reply));
+        if let Some(reply) = probe::csi_reply(intermediates, &numbers, action) {
+            self.messages.push(Message::Reply(reply));
+            return;
         }
         match (intermediates, action, special_key(action, number(0))) {
             (b"<", 'M' | 'm', _) => self.mouse(number(0), number(1), number(2), action == 'm'),
-            (b"", 'M', _) => self.old_mouse_report = Some(Vec::new()),
+            (b"", 'M', _) => self.x10_mouse_report = Some(Vec::new()),
             (b"", '[', _) => self.prefix = Some('['),
             (b"", _, Some(code)) => self.key(code, modifiers(number(1).saturating_sub(1))),
             _ => {}
         }
     }
 
+    // `vte` calls `hook` at the start of a device control string, `put` for each byte, and `unhook` at the end.
     fn hook(&mut self, params: &Params, intermediates: &[u8], _: bool, action: char) {
-        self.string = Some((intermediates.to_vec(), params.iter().next() == Some(&[1]), action, Vec::new()));
+        self.string = Some(DeviceControlString {
+            intermediates: intermediates.to_vec(),
+            is_valid: params.iter().next() == Some(&[1]),
+            action,
+            text: Vec::new(),
+        });
     }
 
     fn put(&mut self, byte: u8) {
-        self.string.iter_mut().for_each(|string| string.3.push(byte));
+        if let Some(string) = &mut self.string {
+            string.text.push(byte);
+        }
     }
 
     fn unhook(&mut self) {
-        if let Some((intermediates, is_valid, action, text)) = self.string.take() {
-            let reply =
-                probe::string_reply(&intermediates, is_valid, action, &String::from_utf8_lossy(&text));
-            self.messages.extend(reply.map(Message::Reply));
+        let Some(string) = self.string.take() else { return };
+        let text = String::from_utf8_lossy(&string.text);
+        if let Some(reply) = probe::dcs_reply(&string.intermediates, string.is_valid, string.action, &text) {
+            self.messages.push(Message::Reply(reply));
         }
     }
 }

@@ -1,15 +1,25 @@
-//! The questions that are put to a terminal at the start, and its answers.
+//! The queries that ask a terminal what it can do, and the parsing of their replies.
+//!
+//! | Query | Name | What it asks |
+//! |---|---|---|
+//! | `CSI 16 t` | XTWINOPS | How many pixels does a cell have? |
+//! | `CSI ? 2026 $ p` | DECRQM | Are synchronized updates supported? |
+//! | `CSI > 0 q` | XTVERSION | What is the terminal called? |
+//! | `DCS $ q m` | DECRQSS | Which colours are currently set? |
+//! | `DCS + q` | XTGETTCAP | Does the terminal have this terminfo capability? |
+//! | `APC G` with `a=q` | | Is kitty's graphics protocol supported? |
+//! | `CSI c` | DA1 | Which features, such as sixel, does the terminal have? |
 
 use ratatui::layout::Size;
 
 use super::Environment;
 use super::pacer::QUERY;
 
-/// An answer to one of the questions.
+/// The terminal's reply to one query.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix input carries replies"))]
 pub(crate) enum Reply {
-    /// Primary device attributes. This also acknowledges whatever was sent before the query.
+    /// The primary device attributes. This reply also acknowledges whatever was sent before the query.
     Attributes {
         has_sixel: bool,
     },
@@ -17,7 +27,7 @@ pub(crate) enum Reply {
     Status,
     /// Whether the terminal kept a 24-bit colour as it was given.
     KeepsRgb(bool),
-    /// Its terminfo entry has `RGB` or `Tc`.
+    /// The terminal has the terminfo capability `RGB` or `Tc`, either of which means 24-bit colour.
     DeclaresRgb,
     Name(String),
     CellSize(Size),
@@ -25,36 +35,39 @@ pub(crate) enum Reply {
     KittyGraphics,
 }
 
-/// The image number in the kitty query, which comes back in its reply.
+/// The reply of a terminal that supports kitty graphics. It repeats the image number of the query.
 #[cfg(unix)]
 pub(super) const KITTY_REPLY: &[u8] = b"_Gi=31;OK";
 
-/// All the questions. The last is always answered, so no answer needs to be waited for after it.
-pub(super) fn questions(environment: &Environment) -> Vec<u8> {
-    // The cell size, and whether synchronized updates are known.
+/// All the queries, as one string of bytes. A terminal ignores a query that it does not know, but nearly
+/// every terminal answers the last one. So once that reply is in, no other needs to be waited for.
+pub(super) fn queries(environment: &Environment) -> Vec<u8> {
+    // Ask for the cell size, and about synchronized updates.
     let mut out = b"\x1b[16t\x1b[?2026$p".to_vec();
-    // GNU screen and the Linux console print string sequences that they do not know.
+    // GNU screen and the Linux console would print the following queries as text.
     if !environment.in_screen() && environment.get("TERM") != "linux" {
-        // The name; a colour that is set and read back; terminfo's `RGB` and `Tc`, in hexadecimal.
-        out.extend_from_slice(
-            b"\x1b[>0q\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m\x1bP+q524742\x1b\\\x1bP+q5463\x1b\\",
-        );
-        // tmux would take this one for a title.
+        // Ask for the name.
+        out.extend_from_slice(b"\x1b[>0q");
+        // Set the 24-bit colour (1, 2, 3), ask which colour is set, and reset it.
+        out.extend_from_slice(b"\x1b[48;2;1;2;3m\x1bP$qm\x1b\\\x1b[0m");
+        // Ask for the capabilities `RGB` and `Tc`. Their names are written in hexadecimal.
+        out.extend_from_slice(b"\x1bP+q524742\x1b\\\x1bP+q5463\x1b\\");
+        // Ask about kitty graphics, except in tmux, which would mistake the query for a new title.
         if !environment.in_tmux() {
             out.extend_from_slice(b"\x1b_Gi=31,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\");
         }
     }
-    // Erase whatever a terminal printed of this all the same.
+    // Erase the line, in case the terminal has printed part of a query.
     out.extend_from_slice(b"\r\x1b[K");
     out.extend_from_slice(QUERY);
     out
 }
 
-/// The reply in a control sequence (CSI), if it is one.
+/// Interprets a control sequence (CSI) as a reply. Returns `None` if it is something else, such as a key.
 #[cfg(unix)]
-pub(super) fn control_reply(intermediates: &[u8], numbers: &[u16], action: char) -> Option<Reply> {
+pub(super) fn csi_reply(intermediates: &[u8], numbers: &[u16], action: char) -> Option<Reply> {
     match (intermediates, numbers, action) {
-        // The first number is the model, and the rest are its features.
+        // The first number is the terminal's model, and the others are its features. Feature 4 is sixel.
         (b"?", _, 'c') => {
             Some(Reply::Attributes { has_sixel: numbers.iter().skip(1).any(|&feature| feature == 4) })
         }
@@ -65,15 +78,15 @@ pub(super) fn control_reply(intermediates: &[u8], numbers: &[u16], action: char)
     }
 }
 
-/// The reply in a device control string (DCS), if it is one.
+/// Interprets a device control string (DCS) as a reply. Returns `None` if it tells nothing of use.
 #[cfg(unix)]
-pub(super) fn string_reply(intermediates: &[u8], is_valid: bool, action: char, text: &str) -> Option<Reply> {
+pub(super) fn dcs_reply(intermediates: &[u8], is_valid: bool, action: char, text: &str) -> Option<Reply> {
     match (intermediates, action) {
         (b">", '|') => Some(Reply::Name(crate::printable::printable(text))),
         (b"$", 'r') if text.ends_with('m') => {
             Some(Reply::KeepsRgb(text.contains(":1:2:3") || text.contains("2;1;2;3")))
         }
-        // xterm knows the name `RGB` even when it has no direct colour, and then gives "-1".
+        // xterm answers for `RGB` even when it has no 24-bit colour. The value is then "-1", or 2d31 in hexadecimal.
         (b"+", 'r') if is_valid && !text.to_ascii_lowercase().ends_with("=2d31") => Some(Reply::DeclaresRgb),
         _ => None,
     }

@@ -1,4 +1,13 @@
-//! One frame's bytes: as exact a picture as the link has room for.
+//! Rate control: encodes each frame as accurately as its budget of bytes allows.
+//!
+//! The encoder skips a cell whose error is within a tolerance, so a higher tolerance gives a smaller
+//! frame. This module searches for the lowest tolerance that fits the budget. When the picture stops
+//! moving, further frames refine it until it is exact.
+//!
+//! Each frame is wrapped in a synchronized update (`CSI ? 2026 h` to `CSI ? 2026 l`). A terminal that
+//! supports this shows the frame all at once, and other terminals ignore it.
+
+use ratatui::layout::Rect;
 
 use super::Canvas;
 use super::canvas::Image;
@@ -7,36 +16,45 @@ use super::graphics;
 use crate::cells::Glyphs;
 
 /// A difference of 4 in 255 cannot be seen in a moving picture.
-const INVISIBLE: u8 = 4;
-/// Beyond this a picture falls apart, and it is better to send fewer frames.
-const COARSEST: u8 = 60;
+const INVISIBLE_TOLERANCE: u8 = 4;
+/// With a higher tolerance the picture falls apart, so it is better to send fewer frames instead.
+const MAX_TOLERANCE: u8 = 60;
+/// The tolerances that are tried before [`MAX_TOLERANCE`].
+const TOLERANCES: [u8; 16] = [2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 24, 28, 34, 40, 48];
 
-/// What one frame may cost, and how exact it should be.
+const BEGIN_UPDATE: &[u8] = b"\x1b[?2026h";
+const END_UPDATE: &[u8] = b"\x1b[?2026l";
+const RESET_ATTRIBUTES: &[u8] = b"\x1b[0m";
+
+/// How large one frame may be, and how accurate it has to be.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Demand {
+    /// The budget. A frame may exceed it if even the highest tolerance does not fit.
     pub bytes: usize,
-    /// Another frame will soon replace this one.
+    /// Whether another frame will soon replace this one.
     pub is_moving: bool,
+    /// Whether the frame must be exact, whatever the budget.
     pub is_lossless: bool,
 }
 
-/// What the terminal shows, and how to change it.
+/// Keeps track of what the terminal shows, and produces the bytes that change it.
 #[derive(Default)]
 pub(crate) struct Screen {
     encoder: Encoder,
     plan: Plan,
     images: Vec<Image>,
     has_started: bool,
-    /// Images must be wrapped to get through tmux.
+    /// Whether the program runs in tmux, where images have to be wrapped in a passthrough sequence.
     pub in_tmux: bool,
     /// The tolerance of the last update, from 0 to 255.
     pub tolerance: u8,
 }
 
 impl Screen {
-    /// Forgets what is shown, because something else may have drawn on the terminal.
+    /// Makes the next update redraw everything. Call it when something else may have drawn on the terminal.
     pub fn forget(&mut self) {
-        (self.encoder, self.has_started) = (Encoder::default(), false);
+        self.encoder = Encoder::default();
+        self.has_started = false;
     }
 
     /// Whether the terminal shows exactly what was last asked for.
@@ -44,65 +62,71 @@ impl Screen {
         self.encoder.is_exact()
     }
 
-    /// The bytes that bring the terminal to `canvas`, as one synchronized update; none if it is
-    /// close enough already.
+    /// Returns the bytes that make the terminal show `canvas`, as one synchronized update. The result is
+    /// empty if the terminal is already close enough.
     pub fn update(&mut self, canvas: &Canvas, demand: Demand) -> Vec<u8> {
-        const BEGIN: &[u8] = b"\x1b[?2026h";
-        let mut out = BEGIN.to_vec();
+        let mut out = BEGIN_UPDATE.to_vec();
         let layout =
             |images: &[Image]| images.iter().map(|image| (image.area, image.style)).collect::<Vec<_>>();
         if layout(&self.images) != layout(&canvas.images) {
             self.forget();
         }
-        if !std::mem::replace(&mut self.has_started, true) {
-            out.extend_from_slice(b"\x1b[0m");
+        if !self.has_started {
+            self.has_started = true;
+            out.extend_from_slice(RESET_ATTRIBUTES);
             if !self.images.is_empty() {
                 graphics::erase(&std::mem::take(&mut self.images), self.in_tmux, &mut out);
             }
         }
-        self.encoder.want(canvas);
+        self.encoder.set_target(canvas);
         if canvas.images.is_empty() {
             self.update_cells(demand, &mut out);
         } else {
             self.update_images(&canvas.images, &mut out);
         }
-        if out.len() == BEGIN.len() {
+        if out.len() == BEGIN_UPDATE.len() {
             return Vec::new();
         }
-        out.extend_from_slice(b"\x1b[?2026l");
+        out.extend_from_slice(END_UPDATE);
         out
     }
 
     fn update_cells(&mut self, demand: Demand, out: &mut Vec<u8>) {
-        let (encoder, plan) = (&self.encoder, &mut self.plan);
-        let finest = if demand.is_moving && !demand.is_lossless { INVISIBLE } else { 0 };
+        let encoder = &self.encoder;
+        let plan = &mut self.plan;
+        let finest = if demand.is_moving && !demand.is_lossless { INVISIBLE_TOLERANCE } else { 0 };
         let limit = if demand.is_lossless { usize::MAX } else { demand.bytes };
         self.tolerance = finest;
         if !encoder.plan(finest, limit, plan) {
-            if !demand.is_moving && encoder.plan(COARSEST, 0, plan) && plan.bytes.is_empty() {
-                // The picture stands roughly. Each frame now makes a further part of it exact.
+            if !demand.is_moving && encoder.plan(MAX_TOLERANCE, 0, plan) && plan.bytes.is_empty() {
+                // The picture is still, and every cell is roughly right. So each frame spends its budget on making
+                // another part of the picture exact.
                 encoder.plan(0, limit, plan);
             } else {
-                let tolerances = [2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 24, 28, 34, 40, 48];
-                let first_fit = tolerances.partition_point(|&tolerance| {
+                // A binary search finds the lowest tolerance at which the frame fits the budget.
+                let first_fit = TOLERANCES.partition_point(|&tolerance| {
                     tolerance <= finest || !encoder.plan(tolerance, limit, plan)
                 });
-                self.tolerance = tolerances.get(first_fit).copied().unwrap_or(COARSEST);
+                self.tolerance = TOLERANCES.get(first_fit).copied().unwrap_or(MAX_TOLERANCE);
                 encoder.plan(self.tolerance, usize::MAX, plan);
             }
         }
         self.encoder.commit(&self.plan, out);
     }
 
+    /// Writes the cells, then the images that have changed, and then any text that the images have covered.
     fn update_images(&mut self, images: &[Image], out: &mut Vec<u8>) {
-        // Text that went away has left a hole in a sixel or iTerm2 image.
+        // Text erases the part of a sixel or iTerm2 image under it. When the text goes away, the image has to
+        // be sent again to fill the hole.
         let has_holes = self.encoder.picture_is_stale();
         self.write_exactly(out);
         for (index, image) in images.iter().enumerate() {
             if has_holes || self.images.get(index) != Some(image) {
                 graphics::place(image, index, self.in_tmux, out);
-                let spares_text = image.style.glyphs == Glyphs::Kitty;
-                self.encoder.forget_text(if spares_text { Default::default() } else { image.area });
+                // A kitty image is transparent where there is text, but the other kinds paint over it.
+                let overwritten =
+                    if image.style.glyphs == Glyphs::Kitty { Rect::default() } else { image.area };
+                self.encoder.invalidate_text(overwritten);
             }
         }
         self.write_exactly(out);
@@ -115,7 +139,8 @@ impl Screen {
         self.encoder.commit(&self.plan, out);
     }
 
-    /// The bytes that take away images which would outlive the alternate screen.
+    /// The bytes to send on exit. They erase the images, which could otherwise stay on the terminal after
+    /// the program has left the alternate screen.
     pub fn farewell(&self) -> Vec<u8> {
         let mut out = Vec::new();
         graphics::erase(&self.images, self.in_tmux, &mut out);

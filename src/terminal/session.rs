@@ -1,7 +1,11 @@
-//! Holding the terminal, and giving it back as it was.
+//! Takes control of the terminal, and restores it afterwards.
 //!
-//! Input, signals and output each have a thread, and all report to one queue. A write that blocks
-//! therefore never holds up a key.
+//! A session puts the terminal into raw mode, in which keys arrive one at a time and are not echoed. A
+//! full-screen session also switches to the alternate screen (`CSI ? 1049 h`), hides the cursor, turns
+//! off line wrapping and asks for mouse reports. Dropping the session undoes all this, even in a panic.
+//!
+//! Input, signals and output each have their own thread, and all three report to one queue of messages.
+//! So a write that blocks on a slow link never delays a key press.
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
@@ -23,20 +27,23 @@ use super::unix as system;
 use super::windows as system;
 use super::{Capabilities, Environment, Pacer};
 
-/// Something that happened.
+/// An event that the program has to react to.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix has signals and replies"))]
 pub(crate) enum Message {
+    /// A key was pressed, or the mouse was used.
     Event(Event),
     Reply(Reply),
     Resized,
+    /// The program should stop for now. Ctrl-Z stops its whole job, and a signal only this process.
     Suspend {
         whole_job: bool,
     },
+    /// The program was stopped without warning, and is running again.
     Resumed,
-    /// A signal asked the program to end.
+    /// The signal with this number asked the program to end.
     Terminate(i32),
-    /// The terminal is gone.
+    /// The terminal has been closed, or the connection to it has dropped.
     Hangup,
     /// A write has finished.
     Written,
@@ -44,36 +51,40 @@ pub(crate) enum Message {
     Panicked,
 }
 
-/// What the threads put into the queue.
+/// What the threads put into the queue. Input comes with the time at which it was read, because the pacer
+/// needs to know exactly when a reply arrived.
 pub(super) enum Incoming {
     #[cfg(unix)]
     Bytes(Vec<u8>, Instant),
     Message(Message),
 }
 
+/// The program's connection to its terminal.
 pub(crate) struct Session {
     pub capabilities: Capabilities,
     pub pacer: Pacer,
-    /// Sent before the terminal is given back.
+    /// These bytes are sent just before the terminal is restored.
     pub farewell: Vec<u8>,
     incoming: Receiver<Incoming>,
     output: Sender<Vec<u8>>,
-    unwritten: usize,
+    pending_writes: usize,
     messages: VecDeque<Message>,
     #[cfg(unix)]
     parser: super::input::InputParser,
     #[cfg(unix)]
     last_input: Instant,
     is_full_screen: bool,
-    is_held: bool,
-    is_gone: bool,
+    is_acquired: bool,
+    is_disconnected: bool,
+    /// Whether the next `Resumed` message is the result of [`Self::suspend`], and so needs no reaction.
     stopped_itself: bool,
-    /// What panics had to say. It is printed once the terminal can show it.
+    /// The messages of any panics. They are printed after the terminal has been restored.
     panics: Arc<Mutex<String>>,
 }
 
 impl Session {
-    /// Takes the terminal, with its whole screen or only its input, and asks what it can do.
+    /// Takes control of the terminal and sends the queries about its capabilities. Unless `is_full_screen`
+    /// is set, only the input is taken over, and the screen stays as it is.
     pub fn open(environment: Environment, is_full_screen: bool) -> io::Result<Self> {
         let (sender, incoming) = channel();
         let is_local = cfg!(not(unix)) && !environment.is_remote();
@@ -85,63 +96,67 @@ impl Session {
             farewell: Vec::new(),
             incoming,
             output: spawn_writer(sender.clone()),
-            unwritten: 0,
+            pending_writes: 0,
             messages: VecDeque::new(),
             #[cfg(unix)]
             parser: Default::default(),
             #[cfg(unix)]
             last_input: Instant::now(),
             is_full_screen,
-            is_held: false,
-            is_gone: false,
+            is_acquired: false,
+            is_disconnected: false,
             stopped_itself: false,
-            panics: hold_back_panics(sender.clone()),
+            panics: capture_panics(sender.clone()),
         };
         system::listen(&sender)?;
-        session.hold()?;
+        session.acquire()?;
         session.capabilities.measure_window();
         if cfg!(unix) {
-            session.write(probe::questions(&session.capabilities.environment));
+            session.write(probe::queries(&session.capabilities.environment));
             session.pacer.send_ping(Instant::now());
         }
         Ok(session)
     }
 
-    /// Whether the terminal can be taken without the system stopping the process for it.
+    /// Whether the process runs in the foreground. The system stops a background job that uses raw mode.
     pub fn is_in_foreground() -> bool {
         system::is_in_foreground()
     }
 
-    /// Hands bytes to the writer, which sends them in one piece.
+    /// Passes bytes to the output thread, which writes them in one piece. This never blocks.
     pub fn write(&mut self, bytes: Vec<u8>) {
-        self.unwritten += usize::from(self.output.send(bytes).is_ok());
+        if self.output.send(bytes).is_ok() {
+            self.pending_writes += 1;
+        }
     }
 
     pub fn is_writing(&self) -> bool {
-        self.unwritten > 0
+        self.pending_writes > 0
     }
 
-    /// Measures the round trip.
+    /// Sends a query on its own, to measure the round trip.
     pub fn ping(&mut self) {
         self.write(QUERY.to_vec());
         self.pacer.send_ping(Instant::now());
     }
 
-    /// The next message, or `None` at the deadline.
+    /// Waits for the next message. Returns `None` if the deadline passes first.
     pub fn next(&mut self, deadline: Option<Instant>) -> Option<Message> {
         while self.messages.is_empty() && self.receive(deadline) {}
         self.messages.pop_front()
     }
 
-    /// Waits until every query is answered, or for `longest`. Other messages stay in the queue.
-    pub fn await_replies(&mut self, longest: Duration) {
-        let deadline = Instant::now() + longest;
-        while !self.is_gone && self.pacer.awaits_replies(Instant::now()) && Instant::now() < deadline {
+    /// Waits until every query has been answered, but no longer than `timeout`. Messages that arrive in the
+    /// meantime are kept for [`Self::next`].
+    pub fn await_replies(&mut self, timeout: Duration) {
+        let deadline = Instant::now() + timeout;
+        while !self.is_disconnected && self.pacer.awaits_replies(Instant::now()) && Instant::now() < deadline
+        {
             self.receive(Some(deadline));
         }
     }
 
-    /// Takes one item from the threads. False at the deadline.
+    /// Waits for one item from the threads and handles it. Returns false if the deadline passes first.
     fn receive(&mut self, deadline: Option<Instant>) -> bool {
         let wake = [deadline, self.escape_deadline()].into_iter().flatten().min();
         let incoming = match wake {
@@ -159,11 +174,16 @@ impl Session {
             None if wake != deadline => (self.parser.time_out(), Instant::now()),
             None => return false,
         };
-        messages.into_iter().for_each(|message| self.note(message, time));
+        for message in messages {
+            self.dispatch(message, time);
+        }
         true
     }
 
-    /// An escape may be the key, or the start of a reply that the network has cut in two.
+    /// When to give up waiting for the rest of an escape sequence.
+    ///
+    /// An escape byte may be the Escape key, or the start of a reply that the network has split in two. So
+    /// the wait is longer while a reply is expected.
     fn escape_deadline(&self) -> Option<Instant> {
         #[cfg(unix)]
         if self.parser.is_waiting() {
@@ -173,46 +193,53 @@ impl Session {
         None
     }
 
-    fn note(&mut self, message: Message, time: Instant) {
+    /// Lets the session react to a message, and then queues it for the program.
+    fn dispatch(&mut self, message: Message, time: Instant) {
         match &message {
             Message::Reply(reply) => {
-                self.capabilities.learn(reply);
+                self.capabilities.record_reply(reply);
                 match reply {
-                    Reply::Attributes { .. } => self.pacer.hear_reply(time),
-                    Reply::Status => self.pacer.hear_marker(),
+                    Reply::Attributes { .. } => self.pacer.on_reply(time),
+                    Reply::Status => self.pacer.on_marker_reply(),
                     _ => {}
                 }
             }
             Message::Event(Event::Key(key))
                 if (key.code, key.modifiers) == (KeyCode::Char('z'), KeyModifiers::CONTROL) =>
             {
-                return self.messages.push_back(Message::Suspend { whole_job: true });
+                // In raw mode the terminal does not turn Ctrl-Z into a signal.
+                self.messages.push_back(Message::Suspend { whole_job: true });
+                return;
             }
-            Message::Resumed if std::mem::take(&mut self.stopped_itself) => return,
-            Message::Written => self.unwritten -= 1,
-            Message::Hangup => self.is_gone = true,
+            Message::Resumed if self.stopped_itself => {
+                self.stopped_itself = false;
+                return;
+            }
+            Message::Written => self.pending_writes -= 1,
+            Message::Hangup => self.is_disconnected = true,
             _ => {}
         }
         self.messages.push_back(message);
     }
 
-    /// Gives the terminal back, stops until the job is continued, and takes it again.
+    /// Restores the terminal, stops the process until the shell continues it, and takes the terminal again.
     pub fn suspend(&mut self, whole_job: bool) -> io::Result<()> {
         self.release();
         self.stopped_itself = true;
         system::stop(whole_job);
-        self.hold()
+        self.acquire()
     }
 
-    /// Takes the terminal again after a stop that could not be caught. The shell has reset it.
+    /// Takes the terminal again after SIGSTOP, which a program cannot catch. The shell has reset the
+    /// terminal in the meantime, but crossterm still believes that raw mode is on.
     pub fn reclaim(&mut self) -> io::Result<()> {
         terminal::disable_raw_mode()?;
-        self.hold()
+        self.acquire()
     }
 
-    fn hold(&mut self) -> io::Result<()> {
+    fn acquire(&mut self) -> io::Result<()> {
         terminal::enable_raw_mode()?;
-        self.is_held = true;
+        self.is_acquired = true;
         if self.is_full_screen {
             let mut out = Vec::new();
             queue!(out, EnterAlternateScreen, cursor::Hide, DisableLineWrap)?;
@@ -223,11 +250,12 @@ impl Session {
     }
 
     fn release(&mut self) {
-        if !std::mem::take(&mut self.is_held) {
+        if !self.is_acquired {
             return;
         }
+        self.is_acquired = false;
         if self.is_full_screen {
-            // Errors are of no use here: there is nothing else to try.
+            // Errors are ignored here, because nothing could be done about them.
             let mut out = self.farewell.clone();
             let _ = capture_mouse(false, &mut out);
             let _ = queue!(
@@ -239,14 +267,14 @@ impl Session {
             );
             self.write(out);
         }
-        // Replies and mouse reports that are still on their way would land in the shell. Once a
-        // last query is answered, there are none.
-        if self.pacer.has_heard() && self.is_full_screen {
+        // Replies and mouse reports that are still on their way would appear in the shell as if they had been
+        // typed. Once one final query has been answered, all of them have arrived.
+        if self.pacer.has_replied() && self.is_full_screen {
             self.ping();
         }
-        self.await_replies(self.pacer.patience(Instant::now()));
+        self.await_replies(self.pacer.drain_timeout(Instant::now()));
         let deadline = Instant::now() + Duration::from_millis(500);
-        while self.is_writing() && !self.is_gone && self.receive(Some(deadline)) {}
+        while self.is_writing() && !self.is_disconnected && self.receive(Some(deadline)) {}
         let _ = terminal::disable_raw_mode();
     }
 }
@@ -262,8 +290,11 @@ impl Drop for Session {
     }
 }
 
-/// Asks for clicks and drags. crossterm's command also asks for every idle move of the pointer,
-/// which wastes a slow link, so it is used only where the console needs it.
+/// Turns mouse reports on or off. Mode 1000 reports clicks, 1002 reports drags, and 1006 selects the SGR
+/// format for the reports.
+///
+/// crossterm's command also asks for every movement of the pointer, which wastes a slow link. So it is
+/// used only on Windows, where the console needs it.
 fn capture_mouse(wanted: bool, out: &mut Vec<u8>) -> io::Result<()> {
     match (cfg!(windows), wanted) {
         (true, true) => queue!(out, crossterm::event::EnableMouseCapture),
@@ -273,20 +304,25 @@ fn capture_mouse(wanted: bool, out: &mut Vec<u8>) -> io::Result<()> {
     }
 }
 
+/// Starts the output thread, and returns the channel that feeds it. The thread reports each finished write.
 fn spawn_writer(to_session: Sender<Incoming>) -> Sender<Vec<u8>> {
     let (sender, frames) = channel::<Vec<u8>>();
     std::thread::spawn(move || {
         let mut terminal = system::output();
-        frames.iter().try_for_each(|bytes| {
+        for bytes in frames {
             let written = terminal.write_all(&bytes).and_then(|()| terminal.flush());
-            to_session.send(Incoming::Message(written.map_or(Message::Hangup, |()| Message::Written)))
-        })
+            let message = if written.is_ok() { Message::Written } else { Message::Hangup };
+            if to_session.send(Incoming::Message(message)).is_err() {
+                break;
+            }
+        }
     });
     sender
 }
 
-/// A panic's message would vanish with the alternate screen, so it is kept for afterwards.
-fn hold_back_panics(to_session: Sender<Incoming>) -> Arc<Mutex<String>> {
+/// Collects the messages of panics instead of printing them. On the alternate screen they would vanish as
+/// soon as the terminal was restored.
+fn capture_panics(to_session: Sender<Incoming>) -> Arc<Mutex<String>> {
     let panics = Arc::new(Mutex::new(String::new()));
     let kept = Arc::clone(&panics);
     std::panic::set_hook(Box::new(move |panic| {

@@ -1,4 +1,4 @@
-//! Input and signals on Unix.
+//! The parts of a session that are specific to Unix: reading the terminal, signals, and job control.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
@@ -9,15 +9,14 @@ use signal_hook::iterator::Signals;
 
 use super::session::{Incoming, Message};
 
-const RETRY: std::time::Duration = std::time::Duration::from_millis(10);
+/// How long to wait before trying again, if another program has left the terminal in non-blocking mode.
+const RETRY_DELAY: std::time::Duration = std::time::Duration::from_millis(10);
 
 /// Starts the threads that turn input and signals into messages.
 pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
-    // Standard input may carry the model.
-    let mut keyboard: Box<dyn Read + Send> = match io::stdin().is_terminal() {
-        true => Box::new(io::stdin()),
-        false => Box::new(File::open("/dev/tty")?),
-    };
+    // If a model is piped into standard input, the keys have to be read from the terminal device.
+    let mut keyboard: Box<dyn Read + Send> =
+        if io::stdin().is_terminal() { Box::new(io::stdin()) } else { Box::new(File::open("/dev/tty")?) };
     let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGCONT, SIGWINCH])?;
 
     let to_session = sender.clone();
@@ -28,8 +27,7 @@ pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
                 Ok(count @ 1..) => Incoming::Bytes(bytes[..count].to_vec(), std::time::Instant::now()),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    // Another program left the terminal non-blocking.
-                    std::thread::sleep(RETRY);
+                    std::thread::sleep(RETRY_DELAY);
                     continue;
                 }
                 _ => return to_session.send(Incoming::Message(Message::Hangup)),
@@ -40,51 +38,56 @@ pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
 
     let to_session = sender.clone();
     std::thread::spawn(move || {
-        signals.forever().try_for_each(|signal| {
-            to_session.send(Incoming::Message(match signal {
+        for signal in signals.forever() {
+            let message = match signal {
                 SIGTSTP => Message::Suspend { whole_job: false },
                 SIGCONT => Message::Resumed,
                 SIGWINCH => Message::Resized,
                 _ => Message::Terminate(signal),
-            }))
-        })
+            };
+            if to_session.send(Incoming::Message(message)).is_err() {
+                break;
+            }
+        }
     });
     Ok(())
 }
 
-/// Stops this process or, as Ctrl-Z does, its whole job. Returns when it is continued.
+/// Stops this process, or its whole job as Ctrl-Z does. Returns when the process is continued.
 ///
-/// SIGSTOP would be simpler, but under `ssh host rastty` no shell could ever continue it. The
-/// system ignores SIGTSTP there.
+/// It sends SIGTSTP with our own handler switched off. SIGSTOP would be simpler, but under
+/// `ssh host rastty` there is no shell that could ever continue the process. In that situation the system
+/// ignores SIGTSTP, so the program just keeps running.
 #[expect(unsafe_code, reason = "system calls")]
 pub(super) fn stop(whole_job: bool) {
     // SAFETY: all zeros is a valid `sigaction` that means the default action. The pointers are to
     // live locals, and the handler that was installed is put back unchanged.
     unsafe {
-        let (default, mut ours): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
+        let default: libc::sigaction = std::mem::zeroed();
+        let mut ours: libc::sigaction = std::mem::zeroed();
         libc::sigaction(SIGTSTP, &raw const default, &raw mut ours);
         libc::kill(if whole_job { 0 } else { libc::getpid() }, SIGTSTP);
         libc::sigaction(SIGTSTP, &raw const ours, std::ptr::null_mut());
     }
 }
 
-/// Standard output without its line buffer, which would cut a frame into two writes.
+/// Opens standard output without Rust's line buffer, which would split a frame into two writes.
 pub(super) fn output() -> Box<dyn io::Write> {
     use std::os::fd::AsFd;
     match io::stdout().as_fd().try_clone_to_owned() {
-        Ok(descriptor) => Box::new(Patient(File::from(descriptor))),
+        Ok(descriptor) => Box::new(BlockingWriter(File::from(descriptor))),
         Err(_) => Box::new(io::stdout()),
     }
 }
 
-/// Waits where a terminal that was left non-blocking would refuse.
-struct Patient(File);
+/// A writer that waits and tries again when a terminal in non-blocking mode has no room.
+struct BlockingWriter(File);
 
-impl io::Write for Patient {
+impl io::Write for BlockingWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         loop {
             match self.0.write(bytes) {
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => std::thread::sleep(RETRY),
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => std::thread::sleep(RETRY_DELAY),
                 outcome => return outcome,
             }
         }

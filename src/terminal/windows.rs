@@ -1,4 +1,6 @@
-//! Input on Windows, through crossterm. It carries no replies, so nothing is asked there.
+//! The parts of a session that are specific to Windows.
+//!
+//! Input is read through crossterm. That does not deliver the replies to queries, so none are sent.
 
 use std::io;
 use std::sync::mpsc::Sender;
@@ -17,7 +19,7 @@ pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
     std::thread::spawn(move || {
         loop {
             let message = match event::read() {
-                // Windows reports each key twice.
+                // Windows reports the release of a key as well as the press.
                 Ok(Event::Key(key)) if key.is_release() => continue,
                 Ok(Event::Resize(..)) => Message::Resized,
                 Ok(event) => Message::Event(event),

@@ -1,4 +1,4 @@
-//! The real program in a pseudo-terminal, with an emulator at the other end.
+//! Runs the real program in a pseudo-terminal (pty), and feeds its output to a terminal emulator.
 
 use std::io::{Read, Write};
 use std::process::Command;
@@ -9,14 +9,14 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system}
 
 pub const RASTTY: &str = env!("CARGO_BIN_EXE_rastty");
 
-/// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// A wait that takes this long means that the program hangs, even on a busy machine.
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 pub struct Terminal {
     pub emulator: vt100::Parser,
     /// Everything that the program wrote.
     pub bytes: Vec<u8>,
-    /// Sent in reply to the query for device attributes.
+    /// What the terminal sends in reply to each query for its device attributes (`CSI c`).
     pub reply: &'static [u8],
     pub child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
@@ -34,7 +34,7 @@ pub fn emulator() -> vt100::Parser {
 }
 
 impl Terminal {
-    /// Runs `command` at 80x24. Words such as `A=b` in front of it set variables.
+    /// Runs `command` at 80x24. Words such as `A=b` at its start set environment variables.
     pub fn run(command: &[&str]) -> Self {
         let pair = native_pty_system().openpty(size(80, 24)).unwrap();
         let modes_at_start = format!("{:?}", pair.master.get_termios());
@@ -87,14 +87,15 @@ impl Terminal {
         self.emulator.screen().contents()
     }
 
-    /// Takes one piece of output, and answers the queries in it. False if none came.
+    /// Processes one piece of output and answers the queries in it. Returns false if none comes within `wait`.
     pub fn pump(&mut self, wait: Duration) -> bool {
         let Ok(bytes) = self.output.recv_timeout(wait) else { return false };
+        // A query may have begun in the last two bytes of the previous piece.
         let start = self.bytes.len().saturating_sub(2);
         self.emulator.process(&bytes);
         self.bytes.extend(bytes);
         for _ in self.bytes[start..].windows(3).filter(|window| window == b"\x1b[c") {
-            // The program may have ended.
+            // The write fails if the program has already ended, which is no error.
             let _ = self.keyboard.write_all(self.reply);
         }
         true
@@ -102,7 +103,7 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_until(&mut self, mut condition: impl FnMut(&mut Self) -> bool) {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + TIMEOUT;
         while !condition(self) {
             assert!(Instant::now() < deadline, "still waiting, with this on the screen:\n{}", self.text());
             self.pump(Duration::from_millis(10));
@@ -114,7 +115,7 @@ impl Terminal {
         self.wait_until(|terminal| terminal.text().contains(text));
     }
 
-    /// Waits for the end, and returns the exit status.
+    /// Waits for the program to end, and returns the exit status.
     #[track_caller]
     pub fn finish(&mut self) -> u32 {
         self.wait_until(|terminal| terminal.child.try_wait().unwrap().is_some());
@@ -122,6 +123,7 @@ impl Terminal {
         self.child.wait().unwrap().exit_code()
     }
 
+    /// Whether the screen, cursor, mouse, colours and terminal modes are as they were before the program ran.
     pub fn is_restored(&self) -> bool {
         let screen = self.emulator.screen();
         !screen.alternate_screen()

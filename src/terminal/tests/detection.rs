@@ -1,4 +1,4 @@
-//! What is concluded from the environment and from replies.
+//! Tests the conclusions that are drawn from environment variables and from a terminal's replies.
 
 use ratatui::layout::Size;
 
@@ -10,7 +10,9 @@ fn terminal(variables: &str, replies: &[Reply]) -> Capabilities {
     let pairs = variables.split(' ').flat_map(|pair| pair.split_once('='));
     let mut capabilities =
         Capabilities::new(Environment(pairs.map(|(name, value)| (name.into(), value.into())).collect()));
-    replies.iter().for_each(|reply| capabilities.learn(reply));
+    for reply in replies {
+        capabilities.record_reply(reply);
+    }
     capabilities
 }
 
@@ -40,7 +42,7 @@ fn colours_and_glyphs_follow_the_evidence() {
 }
 
 #[test]
-fn flags_overrule_it() {
+fn flags_override_what_was_detected() {
     let style = terminal("TERM=dumb NO_COLOR=1", &[]).style(Some(Glyphs::Braille), Some(Colors::True));
     assert_eq!((style.colors, style.glyphs), (Colors::True, Glyphs::Braille));
 }

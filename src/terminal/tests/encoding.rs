@@ -1,4 +1,4 @@
-//! The encoder's bytes, replayed through an independent terminal emulator.
+//! Tests the encoder by replaying its bytes in an independent terminal emulator.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use proptest::prelude::*;
@@ -16,7 +16,8 @@ const SIZE: Size = Size::new(60, 20);
 const ROOMY: Demand = Demand { bytes: usize::MAX, is_moving: true, is_lossless: false };
 
 fn knot_frame(degrees: f64, style: CellStyle, size: Size) -> Frame {
-    let (scene, mut frame) = (builtin("knot"), Frame::default());
+    let scene = builtin("knot");
+    let mut frame = Frame::default();
     style.fit(&mut frame, size);
     let camera = Camera::framing(&scene, frame.aspect()).turned(degrees.to_radians());
     Renderer::new().render(&scene, &camera, &Settings::default(), &mut frame);
@@ -30,7 +31,8 @@ fn knot(degrees: f64, style: CellStyle) -> Canvas {
     canvas
 }
 
-/// What a cell looks like: a glyph and two colours, with all half-blocks written as `▀`.
+/// Describes a cell by a glyph and two colours. Every half block is rewritten as `▀`, so that cells which
+/// look the same compare equal.
 fn look(glyph: &str, foreground: Color, background: Color) -> (String, [Color; 2]) {
     let (glyph, colors) = match glyph {
         _ if foreground == Color::Reset && !matches!(glyph, " " | "") => (glyph, [foreground, background]),
@@ -49,13 +51,14 @@ fn worst_error(terminal: &vt100::Parser, wanted: &Buffer) -> u8 {
         vt100::Color::Idx(index) => Color::Indexed(index),
         vt100::Color::Rgb(r, g, b) => Color::Rgb(r, g, b),
     };
-    let difference = |a: Color, b: Color| match [a, b].map(|c| {
-        if let Color::Indexed(i) = c {
-            Color::from_u32(u32::from_be_bytes([0, rgb_of(i)[0], rgb_of(i)[1], rgb_of(i)[2]]))
-        } else {
-            c
+    let to_rgb = |color: Color| match color {
+        Color::Indexed(index) => {
+            let [r, g, b] = rgb_of(index);
+            Color::Rgb(r, g, b)
         }
-    }) {
+        other => other,
+    };
+    let difference = |a: Color, b: Color| match [a, b].map(to_rgb) {
         _ if a == b => 0,
         [Color::Rgb(r, g, b), Color::Rgb(s, h, c)] => {
             r.abs_diff(s).max(g.abs_diff(h)).max(b.abs_diff(c)).max(1)
@@ -63,15 +66,17 @@ fn worst_error(terminal: &vt100::Parser, wanted: &Buffer) -> u8 {
         _ => 255,
     };
     let error = |at: ratatui::layout::Position| {
-        let (shown, wanted) = (terminal.screen().cell(at.y, at.x).unwrap(), &wanted[at]);
+        let shown = terminal.screen().cell(at.y, at.x).unwrap();
+        let wanted = &wanted[at];
         if shown.is_wide_continuation() {
             return 0;
         }
-        let (a, b) = (
-            look(shown.contents(), color(shown.fgcolor()), color(shown.bgcolor())),
-            look(wanted.symbol(), wanted.fg, wanted.bg),
-        );
-        if a.0 == b.0 { difference(a.1[0], b.1[0]).max(difference(a.1[1], b.1[1])) } else { 255 }
+        let (glyph, colors) = look(shown.contents(), color(shown.fgcolor()), color(shown.bgcolor()));
+        let (wanted_glyph, wanted_colors) = look(wanted.symbol(), wanted.fg, wanted.bg);
+        if glyph != wanted_glyph {
+            return 255;
+        }
+        difference(colors[0], wanted_colors[0]).max(difference(colors[1], wanted_colors[1]))
     };
     wanted.area.positions().map(error).max().unwrap()
 }
@@ -84,7 +89,8 @@ fn terminal() -> vt100::Parser {
 fn lossless_frames_are_exact_in_every_style() {
     for &(glyphs, _) in Glyphs::ALL.iter().filter(|(glyphs, _)| !glyphs.is_image()) {
         for &(colors, _) in Colors::ALL {
-            let (mut screen, mut terminal) = (Screen::default(), terminal());
+            let mut screen = Screen::default();
+            let mut terminal = terminal();
             for degrees in [0.0, 3.0, 40.0] {
                 let canvas = knot(degrees, CellStyle { glyphs, colors, ..CellStyle::default() });
                 terminal.process(&screen.update(&canvas, Demand { bytes: 100, is_lossless: true, ..ROOMY }));
@@ -97,7 +103,8 @@ fn lossless_frames_are_exact_in_every_style() {
 #[test]
 fn errors_stay_within_the_tolerance_and_go_when_motion_stops() {
     for budget in [usize::MAX, 2500, 300] {
-        let (mut screen, mut terminal) = (Screen::default(), terminal());
+        let mut screen = Screen::default();
+        let mut terminal = terminal();
         let mut canvas = Canvas::default();
         for degrees in 0..12 {
             canvas = knot(degrees.into(), CellStyle::default());
@@ -137,7 +144,8 @@ fn the_invisible_tolerance_saves_a_third_of_the_bytes() {
 
 #[test]
 fn colours_that_are_set_are_not_sent_again() {
-    let (red, blue) = ([25, 0, 0, 255], [0, 0, 25, 255]);
+    let red = [25, 0, 0, 255];
+    let blue = [0, 0, 25, 255];
     let mut frame = Frame::new(4, 2);
     frame.pixels = vec![red, blue, blue, [1, 2, 3, 255], blue, red, blue, blue];
     let mut canvas = Canvas::default();
@@ -154,8 +162,10 @@ proptest! {
 
     #[test]
     fn text_is_exact_however_rough_the_picture(labels in prop::collection::vec((0u16..60, 0u16..20, "[a-c 模型é]{1,9}"), 12)) {
-        let (mut screen, mut terminal) = (Screen::default(), terminal());
-        let (style, mut frame) = (CellStyle::default(), Frame::new(60, 40));
+        let mut screen = Screen::default();
+        let mut terminal = terminal();
+        let style = CellStyle::default();
+        let mut frame = Frame::new(60, 40);
         frame.pixels.fill([255, 0, 0, 255]);
         for (x, y, label) in labels {
             let mut canvas = Canvas::default();
@@ -171,7 +181,8 @@ proptest! {
 }
 
 fn inline(glyphs: Glyphs) -> (Frame, String) {
-    let (style, size) = (CellStyle { glyphs, ..CellStyle::default() }, Size::new(16, 7));
+    let style = CellStyle { glyphs, ..CellStyle::default() };
+    let size = Size::new(16, 7);
     let frame = knot_frame(0.0, style, size);
     let text = String::from_utf8(graphics::inline(&frame, size, style, false)).unwrap();
     (frame, text)
@@ -200,8 +211,11 @@ fn kitty_and_iterm_images_hold_the_exact_pixels() {
 fn sixels_decode_to_the_picture() {
     let (frame, text) = inline(Glyphs::Sixel);
     let mut rest = text.strip_prefix("\x1bP0;1;0q\"1;1;160;140").unwrap().strip_suffix("\x1b\\\n").unwrap();
-    let (mut palette, mut pixels) = ([[0; 3]; 256], vec![[999; 3]; 160 * 140]);
-    let (mut color, mut x, mut top, mut repeat) = (0, 0, 0, 1);
+    let mut palette = [[0; 3]; 256];
+    let mut pixels = vec![[999; 3]; 160 * 140];
+    let mut color = 0;
+    let (mut x, mut top) = (0, 0);
+    let mut repeat = 1;
     while let Some(command) = rest.bytes().next() {
         let end = 1 + rest[1..].bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b';')).count();
         let numbers: Vec<usize> = rest[1..end].split(';').flat_map(str::parse).collect();
@@ -215,7 +229,8 @@ fn sixels_decode_to_the_picture() {
                 for row in (0..6).filter(|row| (command - b'?') >> row & 1 != 0) {
                     pixels[(top + row) * 160 + x..][..repeat].fill(palette[color]);
                 }
-                (x, repeat) = (x + repeat, 1);
+                x += repeat;
+                repeat = 1;
             }
         }
         rest = &rest[end..];
@@ -227,8 +242,8 @@ fn sixels_decode_to_the_picture() {
 
 #[test]
 fn a_still_image_is_sent_once_and_taken_away_when_it_goes() {
-    let (mut screen, canvas) =
-        (Screen::default(), knot(0.0, CellStyle { glyphs: Glyphs::Kitty, ..CellStyle::default() }));
+    let mut screen = Screen::default();
+    let canvas = knot(0.0, CellStyle { glyphs: Glyphs::Kitty, ..CellStyle::default() });
     assert!(String::from_utf8(screen.update(&canvas, ROOMY)).unwrap().contains("\x1b_Ga=T"));
     assert_eq!(screen.update(&canvas, ROOMY), b"");
     assert!(

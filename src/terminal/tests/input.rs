@@ -1,4 +1,4 @@
-//! Keys, the mouse and replies, however the bytes are cut.
+//! Tests that keys, mouse reports and replies are parsed correctly, wherever the input is split.
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use proptest::prelude::*;
@@ -12,6 +12,7 @@ fn key(code: KeyCode, modifiers: KeyModifiers) -> Message {
     Message::Event(Event::Key(KeyEvent::new(code, modifiers)))
 }
 
+/// Pieces of input, each with the message that it should give, if any.
 fn known() -> Vec<(&'static [u8], Option<Message>)> {
     let plain = |code| Some(key(code, KeyModifiers::NONE));
     let reply = |reply| Some(Message::Reply(reply));

@@ -1,4 +1,4 @@
-//! The pacer on a simulated link, in simulated time.
+//! Tests the pacer on a simulated link, in simulated time.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -8,8 +8,21 @@ use crate::terminal::Pacer;
 /// A frame's time of sending and of arrival, in seconds.
 type Delivery = (f64, f64);
 
-/// Sends frames that fill the budget for 20 seconds. `rate` is in bytes a second, by the time.
-/// `answers` says whether the terminal answers a query that arrives at a time.
+/// A frame or a query that is waiting in the link's queue.
+struct Packet {
+    sent: f64,
+    bytes_left: f64,
+    is_marker: bool,
+}
+
+impl Packet {
+    fn query(sent: f64) -> Self {
+        Self { sent, bytes_left: 0.0, is_marker: false }
+    }
+}
+
+/// Sends frames that fill the budget for 20 seconds. Given a time in seconds, `rate` returns the link's
+/// rate in bytes a second, and `answers` returns whether the terminal answers a query that arrives then.
 fn simulate(
     round_trip: f64,
     rate: impl Fn(f64) -> f64,
@@ -17,35 +30,47 @@ fn simulate(
 ) -> (Vec<Delivery>, Pacer) {
     let start = Instant::now();
     let mut pacer = Pacer::new(start, false);
-    let (mut queue, mut replies) = (VecDeque::from([(0.0, 0.0, false)]), VecDeque::new());
-    let (mut deliveries, mut next_tick) = (Vec::new(), 0.0);
+    let mut queue = VecDeque::from([Packet::query(0.0)]);
+    let mut replies = VecDeque::new();
+    let mut deliveries = Vec::new();
+    let mut next_tick = 0.0;
     pacer.send_ping(start);
     for millisecond in 0..20_000 {
-        let (time, now) = (millisecond as f64 / 1e3, start + Duration::from_millis(millisecond));
+        let time = millisecond as f64 / 1e3;
+        let now = start + Duration::from_millis(millisecond);
         let mut room = rate(time) / 1e3;
-        while let Some((sent, left, is_marker)) = queue.front_mut() {
-            let is_frame = *left > 0.0;
-            (*left, room) = (*left - room, room - *left);
-            if *left > 0.0 {
+        while let Some(packet) = queue.front_mut() {
+            let is_frame = packet.bytes_left > 0.0;
+            if packet.bytes_left > room {
+                packet.bytes_left -= room;
                 break;
             }
-            deliveries.extend(is_frame.then_some((*sent, time + round_trip / 2.0)));
-            replies.extend(answers(time).then_some((time + round_trip, *is_marker)));
+            room -= packet.bytes_left;
+            if is_frame {
+                deliveries.push((packet.sent, time + round_trip / 2.0));
+            }
+            if answers(time) {
+                replies.push_back((time + round_trip, packet.is_marker));
+            }
             queue.pop_front();
         }
         while let Some((_, is_marker)) = replies.pop_front_if(|reply| reply.0 <= time) {
-            if is_marker { pacer.hear_marker() } else { pacer.hear_reply(now) }
+            if is_marker { pacer.on_marker_reply() } else { pacer.on_reply(now) }
         }
         match pacer.next_slot(now) {
-            None => queue.extend(pacer.marker(now).map(|_| (time, 0.0, true))),
+            None => {
+                if pacer.marker(now).is_some() {
+                    queue.push_back(Packet { is_marker: true, ..Packet::query(time) });
+                }
+            }
             Some(slot) if now >= slot && pacer.wants_ping(now) => {
                 pacer.send_ping(now);
-                queue.push_back((time, 0.0, false));
+                queue.push_back(Packet::query(time));
             }
             Some(slot) if now >= slot && time >= next_tick => {
                 let mut frame = vec![0; pacer.budget(30.0).min(30_000)];
                 pacer.send_frame(now, &mut frame);
-                queue.push_back((time, frame.len() as f64, false));
+                queue.push_back(Packet { sent: time, bytes_left: frame.len() as f64, is_marker: false });
                 next_tick = time + 0.033;
             }
             Some(_) => {}
@@ -54,7 +79,7 @@ fn simulate(
     (deliveries, pacer)
 }
 
-/// Frames a second and the worst lag, for frames sent from `from` seconds on.
+/// Returns the frame rate and the worst lag of the frames that were sent after `from` seconds.
 fn figures(deliveries: &[Delivery], from: f64) -> (f64, f64) {
     let lags: Vec<f64> =
         deliveries.iter().filter(|(sent, _)| *sent >= from).map(|(sent, arrived)| arrived - sent).collect();
