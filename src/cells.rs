@@ -1,4 +1,13 @@
-//! From pixels to the glyphs and colours of character cells.
+//! Converts the pixels of a frame into the character cells of a terminal.
+//!
+//! A cell shows one character (its glyph) in a foreground colour on a background colour. To show several
+//! pixels in one cell, the glyph is used as a pattern. For example, the upper half block `▀` shows the
+//! foreground above and the background below, which makes two pixels.
+//!
+//! - `blocks` chooses block and braille glyphs, and their two colours.
+//! - `ascii` chooses ordinary characters.
+//! - `palette` approximates colours on terminals that have only 256 or 16, by ordered dithering.
+//! - `quantize` chooses a palette for image formats that need one, by median cut.
 
 mod ascii;
 mod blocks;
@@ -16,7 +25,7 @@ use crate::pipeline::Frame;
 choice! {
     /// How a cell shows pixels.
     pub enum Glyphs {
-        /// `▀`: two pixels, each with its own colour. Every font has it.
+        /// The half block `▀` shows two pixels, each in its own colour. Any Unicode font has it.
         #[default]
         Half = "half",
         /// Plain characters, chosen by brightness and by the shape of edges.
@@ -29,11 +38,11 @@ choice! {
         Octant = "octant",
         /// 2 × 4 dots in two colours.
         Braille = "braille",
-        /// True pixels, by kitty's graphics protocol.
+        /// Real pixels, sent by kitty's graphics protocol.
         Kitty = "kitty",
-        /// True pixels, as DEC sixels.
+        /// Real pixels, sent in DEC's sixel format.
         Sixel = "sixel",
-        /// True pixels, by iTerm2's protocol.
+        /// Real pixels, sent by iTerm2's image protocol.
         Iterm = "iterm",
     }
 }
@@ -48,19 +57,19 @@ impl Glyphs {
 choice! {
     /// The colours that a terminal has.
     pub enum Colors {
-        /// 24 bits.
+        /// 24-bit colour, also called truecolor.
         #[default]
         True = "true",
-        /// The xterm palette, dithered.
+        /// The 256 colours of xterm's palette, with dithering.
         Ansi256 = "256",
-        /// The ANSI colours, dithered.
+        /// The 16 ANSI colours, with dithering.
         Ansi16 = "16",
-        /// The terminal's own foreground and background.
+        /// Only the terminal's default foreground and background.
         None = "none",
     }
 }
 
-/// How a frame becomes cells.
+/// The settings for converting a frame into character cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CellStyle {
@@ -68,7 +77,8 @@ pub struct CellStyle {
     pub glyphs: Glyphs,
     /// The colours to use.
     pub colors: Colors,
-    /// The size of a cell on the screen, in pixels. For characters only its shape matters.
+    /// The size of a cell on the screen, in pixels. Unless the picture is sent as real pixels, only the
+    /// ratio of width to height matters.
     pub cell_size: Size,
 }
 
@@ -87,7 +97,7 @@ struct Cell {
 }
 
 impl CellStyle {
-    /// The pixels across and down one cell.
+    /// How many pixels one cell shows, across and down.
     pub fn pixels_per_cell(&self) -> (usize, usize) {
         match self.glyphs {
             Glyphs::Half => (1, 2),
@@ -100,20 +110,21 @@ impl CellStyle {
         }
     }
 
-    /// How much wider than high an area of `size` cells looks.
+    /// The aspect ratio (width divided by height) that an area of `size` cells has on the screen.
     pub fn aspect(&self, size: Size) -> f64 {
         let side = |cells: u16, cell: u16| f64::from(cells.max(1)) * f64::from(cell.max(1));
         side(size.width, self.cell_size.width) / side(size.height, self.cell_size.height)
     }
 
-    /// Gives `frame` the size and shape of pixels that fill `size` cells.
+    /// Resizes `frame` so that it fills `size` cells, and sets the aspect ratio of its pixels to match.
     pub fn fit(&self, frame: &mut Frame, size: Size) {
         let (across, down) = self.pixels_per_cell();
         let pixel_aspect = self.aspect(Size::new(1, 1)) * down as f64 / across.max(1) as f64;
         frame.reshape(usize::from(size.width) * across, usize::from(size.height) * down, pixel_aspect);
     }
 
-    /// Writes `frame` into `area` of `buffer`. The glyphs that are images leave it blank.
+    /// Writes `frame` into `area` of `buffer`. With kitty, sixel or iTerm2 glyphs the area is left blank,
+    /// because those pictures are not made of characters.
     pub fn paint(&self, frame: &Frame, area: Rect, buffer: &mut Buffer) {
         let (across, down) = self.pixels_per_cell();
         if frame.width() == 0 || frame.height() == 0 {
@@ -127,13 +138,14 @@ impl CellStyle {
                 target.reset();
                 continue;
             }
+            // Gather this cell's pixels. If the frame is too small for the area, its last row and column repeat.
             for (y, line) in pixels.chunks_exact_mut(across).take(down).enumerate() {
                 let source = frame.row((row * down + y).min(frame.height() - 1));
                 for (x, pixel) in line.iter_mut().enumerate() {
                     *pixel = source[(column * across + x).min(source.len() - 1)];
                 }
             }
-            let patch = blocks::Patch { pixels: &pixels[..across * down], across, column, row };
+            let patch = blocks::CellPixels { pixels: &pixels[..across * down], across, column, row };
             let cell = match self.glyphs {
                 Glyphs::Ascii => ascii::cell(&patch, frame.background, self.colors),
                 Glyphs::Quadrant => patch.cell(&pixel::QUADRANTS, self.colors),
@@ -143,7 +155,9 @@ impl CellStyle {
                 _ => patch.half_block(self.colors),
             };
             target.set_char(cell.glyph);
-            (target.fg, target.bg, target.modifier) = (cell.foreground, cell.background, Modifier::empty());
+            target.fg = cell.foreground;
+            target.bg = cell.background;
+            target.modifier = Modifier::empty();
         }
     }
 }

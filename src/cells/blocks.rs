@@ -1,15 +1,26 @@
-//! Block glyphs. A cell has two colours, and its glyph says which of its pixels get which.
+//! Chooses a block or braille glyph for a cell, and its two colours.
+//!
+//! A cell may hold up to eight pixels, but it has only two colours. So the pixels are split into two
+//! groups of similar colour, and each group gets its mean. The glyph is the one whose pattern matches the
+//! split, such as `▚` when the top left and bottom right pixels form one group.
+//!
+//! A set of pixels is written as a bit mask, in which bit `n` stands for pixel `n`.
 
 use glam::IVec3;
 use ratatui::style::Color;
 
-use super::palette::{self, threshold};
+use super::palette::{self, bayer_threshold};
 use super::{Cell, Colors};
 use crate::color::{Rgb, luma};
 
-/// The pixels of one cell, in rows, each with its coverage.
-pub(super) struct Patch<'a> {
+/// The mask that selects every pixel of a cell.
+pub(super) const ALL_PIXELS: usize = usize::MAX;
+
+/// The pixels of one cell, and the cell's place in the picture.
+pub(super) struct CellPixels<'a> {
+    /// The pixels, row by row. Each has red, green, blue, and how much of it is covered by an object.
     pub pixels: &'a [[u8; 4]],
+    /// The number of pixels in a row.
     pub across: usize,
     pub column: usize,
     pub row: usize,
@@ -19,14 +30,16 @@ pub(super) fn rgb([r, g, b, _]: [u8; 4]) -> Rgb {
     [r, g, b]
 }
 
-impl Patch<'_> {
+impl CellPixels<'_> {
     /// The dither threshold of a pixel.
     fn threshold(&self, index: usize) -> f32 {
         let down = self.pixels.len() / self.across;
-        threshold(self.column * self.across + index % self.across, self.row * down + index / self.across)
+        let x = self.column * self.across + index % self.across;
+        let y = self.row * down + index / self.across;
+        bayer_threshold(x, y)
     }
 
-    /// The upper pixel is the foreground of `▀`, and the lower its background.
+    /// Shows two pixels as `▀`. The upper pixel becomes the foreground, and the lower one the background.
     #[inline]
     pub fn half_block(&self, colors: Colors) -> Cell {
         if colors == Colors::None {
@@ -36,16 +49,17 @@ impl Patch<'_> {
         Cell { glyph: '▀', foreground, background }
     }
 
-    /// The two colours and the pattern that come closest. Bit `n` of an index into `glyphs` is set
-    /// where pixel `n` has the foreground.
+    /// Chooses the glyph and the two colours that come closest to the pixels. `glyphs` is indexed by the
+    /// mask of the pixels that get the foreground colour.
     pub fn cell(&self, glyphs: &[char], colors: Colors) -> Cell {
         if colors == Colors::None {
             return self.monochrome(glyphs);
         }
         let pattern = self.best_split();
         let [foreground, background] = [pattern, !pattern].map(|members| self.mean(members));
-        // Pixels of the same cell share a colour, so here the dither goes by halves of cells.
-        let halves = Patch { pixels: &[foreground, background], across: 1, ..*self };
+        // Single pixels cannot be dithered, because they share their colour with others. So the two colours
+        // are dithered as if they were the upper and the lower half of the cell.
+        let halves = CellPixels { pixels: &[foreground, background], across: 1, ..*self };
         let [foreground, background] = [0, 1].map(|index| halves.color(halves.pixels[index], index, colors));
         match pattern {
             0 => Cell { glyph: ' ', foreground: background, background },
@@ -53,15 +67,18 @@ impl Patch<'_> {
         }
     }
 
-    /// Sorts the pixels along the line between the two that differ most, and cuts that order where
-    /// the groups' means are farthest apart for their sizes, which leaves the least squared error.
-    /// Returns the brighter group.
+    /// Splits the pixels into two groups of similar colour, and returns the mask of the brighter group.
+    ///
+    /// The colours are sorted along the direction in which they differ most. That order is then cut where
+    /// the variance between the two groups is greatest, which leaves the least squared error within them.
+    /// This is the criterion of Otsu's thresholding method.
     fn best_split(&self) -> usize {
         let count = self.pixels.len();
         let color = |index: usize| IVec3::from(rgb(self.pixels[index]).map(i32::from));
         if (1..count).all(|index| color(index) == color(0)) {
             return 0;
         }
+        // The direction runs between two colours that are far apart, and points from dark to bright.
         let farthest_from =
             |from: IVec3| (0..count).map(color).max_by_key(|c| c.distance_squared(from)).unwrap_or(from);
         let end = farthest_from(color(0));
@@ -71,16 +88,26 @@ impl Patch<'_> {
         order[..count].sort_by_key(|&index| -color(index).dot(axis));
 
         let total: IVec3 = (0..count).map(color).sum();
-        let (mut sum, mut members, mut best) = (IVec3::ZERO, 0, (0, 0));
+        let mut sum = IVec3::ZERO;
+        let mut members = 0;
+        let mut best_variance = 0;
+        let mut best_members = 0;
+        // Move the pixels into the brighter group one at a time.
         for (size, &index) in (1..count as i32).zip(&order) {
             sum += color(index);
             members |= 1 << index;
+            // This is the variance between the groups, apart from a constant factor.
             let gap = sum * count as i32 - total * size;
-            best = best.max((gap.length_squared() / (size * (count as i32 - size)), members));
+            let variance = gap.length_squared() / (size * (count as i32 - size));
+            if variance >= best_variance {
+                best_variance = variance;
+                best_members = members;
+            }
         }
-        best.1
+        best_members
     }
 
+    /// The mean of the pixels in the mask `members`, rounded to the nearest byte.
     pub fn mean(&self, members: usize) -> [u8; 4] {
         let chosen = || self.pixels.iter().enumerate().filter(move |(index, _)| members >> index & 1 != 0);
         let count = chosen().count().max(1);
@@ -90,7 +117,8 @@ impl Patch<'_> {
         })
     }
 
-    /// The background is left undithered: a pattern there would only distract.
+    /// Converts a pixel to a colour that the terminal has. Pixels that no object covers are not dithered,
+    /// because a pattern in the background would only distract.
     #[inline]
     fn color(&self, pixel: [u8; 4], index: usize, colors: Colors) -> Color {
         match (colors, pixel) {
@@ -100,20 +128,23 @@ impl Patch<'_> {
         }
     }
 
+    /// Chooses a glyph for a terminal without colour, where each pixel is either on or off.
     fn monochrome(&self, glyphs: &[char]) -> Cell {
-        // Dither would break up thin lines and outlines.
+        // Dithering would break up thin lines and outlines, so there the coverage alone decides.
         let is_outline = self.pixels.iter().any(|pixel| pixel[3] < 224);
-        let is_lit = |&index: &usize| {
-            let pixel = self.pixels[index];
-            // Dots look brighter than the grey that they stand for, hence the square.
-            let brightness = f32::from(luma(rgb(pixel))) / 255.0;
-            if is_outline {
+        let mut pattern = 0;
+        for (index, &pixel) in self.pixels.iter().enumerate() {
+            let is_lit = if is_outline {
                 pixel[3] >= 96
             } else {
+                // A pattern of dots looks brighter than the grey that it stands for, so the brightness is squared.
+                let brightness = f32::from(luma(rgb(pixel))) / 255.0;
                 0.06 + 1.2 * brightness * brightness > self.threshold(index)
+            };
+            if is_lit {
+                pattern |= 1 << index;
             }
-        };
-        let pattern: usize = (0..self.pixels.len()).filter(is_lit).map(|index| 1 << index).sum();
+        }
         let glyph = if pattern == 0 { ' ' } else { glyphs[pattern] };
         Cell { glyph, foreground: Color::Reset, background: Color::Reset }
     }
