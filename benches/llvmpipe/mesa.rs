@@ -1,4 +1,6 @@
-//! llvmpipe, through the OSMesa library if the system has it.
+//! Draws with Mesa's llvmpipe, through the OSMesa library for off-screen OpenGL.
+//!
+//! The library is loaded at run time, so the benchmark also builds and runs where it is not installed.
 
 #![expect(unsafe_code, reason = "calls into a C library")]
 
@@ -45,8 +47,8 @@ macro_rules! gl {
 }
 
 fn address(name: &str) -> Pointer {
-    let (library, name) =
-        (LIBRARY.as_ref().expect("`Mesa::new` has found it"), CString::new(name).expect("no NUL"));
+    let library = LIBRARY.as_ref().expect("`Mesa::new` has found it");
+    let name = CString::new(name).expect("no NUL");
     // SAFETY: this is the signature in osmesa.h.
     let find = unsafe { library.get::<extern "C" fn(*const c_char) -> Pointer>(b"OSMesaGetProcAddress\0") };
     let address = find.expect("every OSMesa has it")(name.as_ptr());
@@ -54,7 +56,7 @@ fn address(name: &str) -> Pointer {
     address
 }
 
-/// The current context, with one mesh and one program.
+/// The current OpenGL context, which holds one mesh and one shader program.
 pub struct Mesa {
     context: Pointer,
     size: (usize, usize),
@@ -74,7 +76,9 @@ impl Mesa {
         let context = gl!(OSMesaCreateContextExt(RGBA => u32, 24 => i32, 0 => i32, 0 => i32, null() => Pointer) -> Pointer);
         let is_current = gl!(OSMesaMakeCurrent(context => Pointer, pixels.as_mut_ptr() => *mut u32, UNSIGNED_BYTE => u32, width as i32 => i32, height as i32 => i32) -> u8);
         (is_current != 0).then(|| {
-            DEPTH_TEST_AND_CULL_FACE.into_iter().for_each(|feature| gl!(glEnable(feature => u32)));
+            for feature in DEPTH_TEST_AND_CULL_FACE {
+                gl!(glEnable(feature => u32));
+            }
             Self {
                 context,
                 size: (width, height),
@@ -85,7 +89,7 @@ impl Mesa {
         })
     }
 
-    /// `None` if the shader does not link.
+    /// Uploads the mesh and compiles the fragment shader. Returns `None` if the shader does not link.
     pub fn load(&self, shape: &Shape, fragment: &str) -> Option<()> {
         const FLOAT: u32 = 0x1406;
         const LINK_STATUS: u32 = 0x8b82;
@@ -93,7 +97,8 @@ impl Mesa {
         const ARRAY_AND_ELEMENT_BUFFER: [u32; 2] = [0x8892, 0x8893];
         let fragment = format!("#version 300 es\nprecision highp float; out vec4 color;\n{fragment}");
         for (stage, text) in STAGES.into_iter().zip([VERTEX, &fragment]) {
-            let (shader, text) = (gl!(glCreateShader(stage => u32) -> u32), CString::new(text).ok()?);
+            let shader = gl!(glCreateShader(stage => u32) -> u32);
+            let text = CString::new(text).ok()?;
             gl!(glShaderSource(shader => u32, 1 => i32, &text.as_ptr() => &*const c_char, null() => Pointer));
             gl!(glCompileShader(shader => u32));
             gl!(glAttachShader(self.program => u32, shader => u32));
@@ -118,7 +123,7 @@ impl Mesa {
         gl!(glGetUniformLocation(self.program => u32, name.as_ptr() => *const c_char) -> i32)
     }
 
-    /// One whole frame. Without a camera, positions are places on the screen.
+    /// Draws one frame and waits until it is finished. Without a camera, positions are in clip space.
     pub fn draw(&self, camera: Option<&Camera>) {
         const COLOR_AND_DEPTH: u32 = 0x4100;
         const TRIANGLES: u32 = 4;
@@ -148,6 +153,7 @@ fn upload<T>(target: u32, values: &[T]) {
     gl!(glBufferData(target => u32, size_of_val(values) => usize, values.as_ptr().cast() => Pointer, STATIC_DRAW => u32));
 }
 
+/// The view matrix and the projection matrix, in OpenGL's conventions.
 fn matrices(camera: &Camera, aspect: f64) -> [DMat4; 2] {
     let (back, distance) = (camera.eye - camera.target).normalize_and_length();
     let right = DVec3::Y.cross(back).normalize();
@@ -159,7 +165,8 @@ fn matrices(camera: &Camera, aspect: f64) -> [DMat4; 2] {
     );
     let fov = if let Projection::Perspective { fov } = camera.projection { fov } else { 45.0 };
     // The far plane is at infinity.
-    let (zoom, near) = (libm::tan(fov.to_radians() / 2.0).recip(), distance / 50.0);
+    let zoom = libm::tan(fov.to_radians() / 2.0).recip();
+    let near = distance / 50.0;
     [
         to_world.inverse(),
         DMat4::from_cols(

@@ -1,4 +1,4 @@
-//! The benchmark's scenes, and their files.
+//! Generates the benchmark's meshes, and writes them in the OBJ, STL and PLY formats.
 
 use std::f32::consts::TAU;
 use std::path::Path;
@@ -6,6 +6,7 @@ use std::path::Path;
 use rastty::glam::{DAffine3, DVec3, Vec3};
 use rastty::{Geometry, Light, Material, Mesh, Scene, Topology};
 
+/// An indexed triangle mesh that both renderers can be given.
 #[derive(Default)]
 pub struct Shape {
     pub positions: Vec<Vec3>,
@@ -25,7 +26,7 @@ impl Shape {
         Ok(shape)
     }
 
-    /// Adds a closed surface. Both arguments of `point` are angles.
+    /// Adds a grid that wraps around in both directions. `point` maps two angles to a position.
     fn add_torus(&mut self, rings: u32, spokes: u32, point: impl Fn(f32, f32) -> Vec3) {
         let first = self.positions.len() as u32;
         for (ring, spoke) in (0..rings).flat_map(|ring| (0..spokes).map(move |spoke| (ring, spoke))) {
@@ -40,7 +41,9 @@ impl Shape {
     pub fn normals(&self) -> Vec<Vec3> {
         let mut normals = vec![Vec3::ZERO; self.positions.len()];
         for (corners, [a, b, c]) in self.indices.chunks(3).zip(self.triangles()) {
-            corners.iter().for_each(|&vertex| normals[vertex as usize] += (b - a).cross(c - a));
+            for &vertex in corners {
+                normals[vertex as usize] += (b - a).cross(c - a);
+            }
         }
         normals.into_iter().map(Vec3::normalize_or_zero).collect()
     }
@@ -105,13 +108,15 @@ pub fn quad() -> Shape {
 /// A grooved tube along the (2, 3) torus knot, of `2 · rings · spokes` triangles.
 pub fn knot(rings: u32, spokes: u32) -> Shape {
     let path = |t: f32| {
-        let ((sin2, cos2), (sin3, cos3)) = (libm::sincosf(2.0 * t), libm::sincosf(3.0 * t));
+        let (sin2, cos2) = libm::sincosf(2.0 * t);
+        let (sin3, cos3) = libm::sincosf(3.0 * t);
         Vec3::new(cos2 * (2.0 + cos3), sin2 * (2.0 + cos3), sin3)
     };
     let mut shape = Shape::default();
     shape.add_torus(rings, spokes, |t, around| {
         let ahead = (path(t + 0.01) - path(t - 0.01)).normalize();
-        let (out, (sin, cos)) = (ahead.cross(Vec3::Z).normalize(), libm::sincosf(around));
+        let out = ahead.cross(Vec3::Z).normalize();
+        let (sin, cos) = libm::sincosf(around);
         path(t) + (out * cos + ahead.cross(out) * sin) * (0.5 + 0.03 * libm::sinf(5.0 * around + 40.0 * t))
     });
     shape
@@ -122,14 +127,14 @@ pub fn city() -> Shape {
     let mut shape = Shape::default();
     for block in 0..32 * 32 {
         let foot = Vec3::new((block % 32) as f32 - 15.5, 0.0, (block / 32) as f32 - 15.5) * 4.0;
-        let (height, squared) = (3.0 + (block * 37 % 61) as f32 / 10.0, |value: f32| {
-            (value * 2.0).clamp(-1.0, 1.0) * 0.9 + value * 0.1
-        });
+        let height = 3.0 + (block * 37 % 61) as f32 / 10.0;
+        // Each tower is a torus whose two circles are pushed out into rounded squares.
+        let square_off = |value: f32| (value * 2.0).clamp(-1.0, 1.0) * 0.9 + value * 0.1;
+        let on_square = |angle: f32| [libm::cosf(angle), libm::sinf(angle)].map(square_off);
         if foot.length() > 3.0 {
             shape.add_torus(32, 16, |around, across| {
-                let ([x, z], [out, up]) = ([around, across]
-                    .map(|angle| [libm::cosf(angle), libm::sinf(angle)].map(squared)))
-                .into();
+                let [x, z] = on_square(around);
+                let [out, up] = on_square(across);
                 foot + Vec3::new(x, 0.0, z) * (1.0 + 0.7 * out) + Vec3::Y * ((up + 1.0) / 2.0 * height - 0.5)
             });
         }
