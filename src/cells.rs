@@ -138,7 +138,8 @@ impl CellStyle {
                 target.reset();
                 continue;
             }
-            // Gather this cell's pixels. If the frame is too small for the area, its last row and column repeat.
+            // Gather this cell's pixels. If the frame is too small for the area, its last row and column
+            // repeat.
             for (y, line) in pixels.chunks_exact_mut(across).take(down).enumerate() {
                 let source = frame.row((row * down + y).min(frame.height() - 1));
                 for (x, pixel) in line.iter_mut().enumerate() {

@@ -154,7 +154,8 @@ impl<S: Simd> Vectors<S> {
         }
     }
 
-    /// Scales each vector to length 1. A tiny number is added under the root, so that a zero vector stays zero.
+    /// Scales each vector to length 1. A tiny number is added under the root, so that a zero vector stays
+    /// zero.
     #[inline(always)]
     pub fn normalize(self) -> Self {
         let one = Floats::splat(self.x.simd, 1.0);

@@ -51,7 +51,8 @@ pub(super) fn cell(patch: &CellPixels, background: Rgb, colors: Colors) -> Cell 
     } else {
         let brightness = f32::from(luma(object_color.to_array().map(|channel| channel as u8))) / 255.0;
         let ink = if is_on_light { 1.0 - brightness } else { brightness };
-        // Lit surfaces are rarely black or white, so the middle of the range is stretched over the whole ramp.
+        // Lit surfaces are rarely black or white, so the middle of the range is stretched over the whole
+        // ramp.
         let level = ((ink - 0.16) * 1.38 * RAMP.len() as f32) as usize;
         char::from(RAMP[level.min(RAMP.len() - 1)])
     };

@@ -137,7 +137,8 @@ impl CellPixels<'_> {
             let is_lit = if is_outline {
                 pixel[3] >= 96
             } else {
-                // A pattern of dots looks brighter than the grey that it stands for, so the brightness is squared.
+                // A pattern of dots looks brighter than the grey that it stands for, so the brightness is
+                // squared.
                 let brightness = f32::from(luma(rgb(pixel))) / 255.0;
                 0.06 + 1.2 * brightness * brightness > self.threshold(index)
             };

@@ -83,7 +83,8 @@ pub(crate) fn dithered(rgb: Rgb, colors: Colors, threshold: f32) -> Color {
     // Projecting `rgb` onto the line between the two gives the share of pixels that get the second.
     let step = vector(rgb_of(second)) - start;
     let share = error.dot(step) / step.length_squared().max(1.0);
-    // The two colours swap roles halfway between them. Flipping the threshold keeps the pattern from jumping there.
+    // The two colours swap roles halfway between them. Flipping the threshold keeps the pattern from
+    // jumping there.
     let threshold = if first < second { threshold } else { 1.0 - threshold };
     Color::Indexed(if share > threshold { second } else { first })
 }

@@ -211,7 +211,8 @@ impl Capabilities {
         let is_plausible = |size: &Size| {
             (3..=200).contains(&size.width) && (size.width..=4 * size.width).contains(&size.height)
         };
-        // The window's size is preferred because it is read again at every resize, and so follows a change of font.
+        // The window's size is preferred because it is read again at every resize, and so follows a
+        // change of font.
         if let Some(size) = self.cell_size_by_window.filter(is_plausible) {
             finding(size, "it was computed from the window's size in pixels")
         } else if let Some(size) = self.cell_size_by_reply.filter(is_plausible) {
@@ -245,7 +246,8 @@ impl Capabilities {
         }
     }
 
-    /// Decides how pictures are shown. The arguments are the user's choices, which override what was detected.
+    /// Decides how pictures are shown. The arguments are the user's choices, which override what was
+    /// detected.
     pub fn style(&self, glyphs: Option<Glyphs>, colors: Option<Colors>) -> CellStyle {
         let colors = colors.unwrap_or_else(|| self.colors().value);
         // Without colour, half blocks have only two shades, whereas ASCII characters give ten.

@@ -99,8 +99,8 @@ impl Encoder {
             if target == shown {
                 continue;
             }
-            // Motion hides errors. Where the picture is still, they would be seen as a trail behind the moving
-            // object, so the tolerance is lower there.
+            // Motion hides errors. Where the picture is still, they would be seen as a trail behind the
+            // moving object, so the tolerance is lower there.
             let is_still = *target == self.previous_target[index];
             let tolerance = if is_still { tolerance.min(3).max(tolerance / 4) } else { tolerance };
             if shown.distance(target) <= tolerance {
@@ -116,7 +116,8 @@ impl Encoder {
             }
             let (column, row) = (index % self.width, index / self.width);
             self.move_to((column, row), plan);
-            // A cell that is written more accurately than necessary stays within the tolerance for more frames.
+            // A cell that is written more accurately than necessary stays within the tolerance for more
+            // frames.
             let written = plan.attributes.write(target, tolerance - tolerance / 3, &mut plan.bytes);
             plan.writes.push((index, written));
             // Terminals disagree about the width of rare characters, and about where the cursor is after the

@@ -39,7 +39,8 @@ pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8
         return;
     }
     write_position((left, top), out);
-    // Using the same image (`i`) and placement (`p`) replaces the previous frame. `C=1` keeps the cursor still.
+    // Using the same image (`i`) and placement (`p`) replaces the previous frame. `C=1` keeps the cursor
+    // still.
     let options = format!(",i={},p=1,C=1", KITTY_IDS + index);
     match style.glyphs {
         Glyphs::Kitty => kitty(&png_with_holes(image), area.as_size(), &options, in_tmux, out),
@@ -74,7 +75,8 @@ fn kitty(png: &[u8], size: Size, options: &str, in_tmux: bool, out: &mut Vec<u8>
     /// The protocol takes at most 4096 characters of base64 at a time.
     const CHUNK: usize = 4096 / 4 * 3;
     // `a=T` transmits and shows the image, `f=100` says that it is a PNG, and `c` and `r` give its size in
-    // cells. Only the first chunk carries these keys. `q=2` turns replies off, and `m=1` announces another chunk.
+    // cells. Only the first chunk carries these keys. `q=2` turns replies off, and `m=1` announces
+    // another chunk.
     let mut keys = format!("a=T,f=100,c={},r={}{options},", size.width, size.height);
     for (index, chunk) in png.chunks(CHUNK).enumerate() {
         let more = u8::from((index + 1) * CHUNK < png.len());

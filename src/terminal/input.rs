@@ -28,7 +28,8 @@ impl InputParser {
         const LONGEST_SEQUENCE: usize = 4096;
         for &byte in bytes {
             if let Some(report) = &mut self.decoder.x10_mouse_report {
-                // These three bytes need not be valid UTF-8, so they bypass the parser. Each is a number plus 32.
+                // These three bytes need not be valid UTF-8, so they bypass the parser. Each is a number
+                // plus 32.
                 report.push(u16::from(byte.saturating_sub(32)));
                 if let [code, column, row] = report[..] {
                     self.decoder.x10_mouse_report = None;
@@ -64,7 +65,8 @@ impl InputParser {
             || self.decoder.x10_mouse_report.is_some()
     }
 
-    /// Call this when no further input has come for a while. A lone escape byte then counts as the Escape key.
+    /// Call this when no further input has come for a while. A lone escape byte then counts as the Escape
+    /// key.
     pub fn time_out(&mut self) -> Vec<Message> {
         self.reset();
         std::mem::take(&mut self.decoder.messages)
@@ -144,7 +146,8 @@ fn modifiers(bits: u16) -> KeyModifiers {
     modifiers
 }
 
-/// Finds a key by the final character and the first number of its sequence. `CSI 5 ~` is Page Up, for example.
+/// Finds a key by the final character and the first number of its sequence. `CSI 5 ~` is Page Up, for
+/// example.
 fn special_key(action: char, number: u16) -> Option<KeyCode> {
     Some(match (action, number) {
         ('A', _) => KeyCode::Up,
@@ -210,7 +213,8 @@ impl Perform for Decoder {
         }
     }
 
-    // `vte` calls `hook` at the start of a device control string, `put` for each byte, and `unhook` at the end.
+    // `vte` calls `hook` at the start of a device control string, `put` for each byte, and `unhook` at
+    // the end.
     fn hook(&mut self, params: &Params, intermediates: &[u8], _: bool, action: char) {
         self.string = Some(DeviceControlString {
             intermediates: intermediates.to_vec(),

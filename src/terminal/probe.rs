@@ -86,7 +86,8 @@ pub(super) fn dcs_reply(intermediates: &[u8], is_valid: bool, action: char, text
         (b"$", 'r') if text.ends_with('m') => {
             Some(Reply::KeepsRgb(text.contains(":1:2:3") || text.contains("2;1;2;3")))
         }
-        // xterm answers for `RGB` even when it has no 24-bit colour. The value is then "-1", or 2d31 in hexadecimal.
+        // xterm answers for `RGB` even when it has no 24-bit colour. The value is then "-1", or 2d31 in
+        // hexadecimal.
         (b"+", 'r') if is_valid && !text.to_ascii_lowercase().ends_with("=2d31") => Some(Reply::DeclaresRgb),
         _ => None,
     }

@@ -99,8 +99,8 @@ impl Screen {
         self.tolerance = finest;
         if !encoder.plan(finest, limit, plan) {
             if !demand.is_moving && encoder.plan(MAX_TOLERANCE, 0, plan) && plan.bytes.is_empty() {
-                // The picture is still, and every cell is roughly right. So each frame spends its budget on making
-                // another part of the picture exact.
+                // The picture is still, and every cell is roughly right. So each frame spends its budget
+                // on making another part of the picture exact.
                 encoder.plan(0, limit, plan);
             } else {
                 // A binary search finds the lowest tolerance at which the frame fits the budget.

@@ -158,7 +158,8 @@ fn write_color(color: Color, base: u8, out: &mut Vec<u8>) {
     let numbers: &[u8] = match color {
         Color::Rgb(r, g, b) => &[base + 8, 2, r, g, b],
         Color::Indexed(index @ ..8) => &[base + index],
-        // The bright colours, 8 to 15, have the codes from 90 for the foreground and from 100 for the background.
+        // The bright colours, 8 to 15, have the codes from 90 for the foreground and from 100 for the
+        // background.
         Color::Indexed(index @ ..16) => &[base + 52 + index],
         Color::Indexed(index) => &[base + 8, 5, index],
         // This selects the terminal's default colour.

@@ -87,7 +87,8 @@ impl Terminal {
         self.emulator.screen().contents()
     }
 
-    /// Processes one piece of output and answers the queries in it. Returns false if none comes within `wait`.
+    /// Processes one piece of output and answers the queries in it. Returns false if none comes within
+    /// `wait`.
     pub fn pump(&mut self, wait: Duration) -> bool {
         let Ok(bytes) = self.output.recv_timeout(wait) else { return false };
         // A query may have begun in the last two bytes of the previous piece.
