@@ -1,4 +1,4 @@
-//! The command line.
+//! The `rastty` program: parses the command line, runs the command, and reports errors.
 
 mod arguments;
 mod bench;
@@ -21,50 +21,48 @@ use crate::options::Options;
 use crate::terminal::Environment;
 use arguments::{Command, Invocation};
 
-/// A command line that asks for something impossible. The exit status is 2.
+/// A mistake on the command line. It gives exit status 2, while other errors give 1.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-struct Usage(String);
+struct UsageError(String);
 
 /// Runs the `rastty` program on the process's arguments.
 pub fn main() -> ExitCode {
     match run(arguments::parse()) {
         Ok(status) => status,
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
+        // The reader has had enough, as in `rastty render cube | head`.
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            let cause = |cause: &(dyn std::error::Error + 'static)| {
-                cause.downcast_ref().map_or_else(|| cause.to_string(), io_cause)
-            };
-            report("error", &error.chain().map(cause).collect::<Vec<_>>().join(": "));
-            ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+            report("error", &describe(&error));
+            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
         }
     }
 }
 
-fn run(mut invocation: Invocation) -> Result<ExitCode> {
-    let expand = |source: &Source| source.expanded().with_context(|| source.argument());
-    invocation.sources = invocation.sources.iter().map(expand).collect::<Result<Vec<_>>>()?.concat();
-    if invocation.sources.contains(&Source::Stdin)
-        && (io::stdin().is_terminal() || invocation.sources.len() > 1)
-    {
-        bail!(Usage("- reads one model from a pipe, and goes without other models".to_owned()));
-    }
-    for name in invocation.sources.iter().map(Source::name) {
-        if app::effect::directives::names_shader(&name) || name.ends_with(".vert") {
-            bail!(Usage(format!("{name} is a shader and not a model; put --frag or --vert before it")));
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// Joins an error and its causes into one line.
+fn describe(error: &anyhow::Error) -> String {
+    let mut parts = Vec::new();
+    for cause in error.chain() {
+        match cause.downcast_ref::<io::Error>() {
+            Some(io_error) => parts.push(io_cause(io_error)),
+            None => parts.push(cause.to_string()),
         }
     }
-    let (options, environment) = (&invocation.options, Environment::of_process());
-    options.check().map_err(|cause| Usage(cause.to_owned()))?;
-    // With this thread as one of the pool's, a frame needs no hand-over.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0) as usize);
-    pool.use_current_thread().build_global().context("cannot start threads")?;
+    parts.join(": ")
+}
+
+fn run(mut invocation: Invocation) -> Result<ExitCode> {
+    invocation.sources = expand_folders(&invocation.sources)?;
+    check_sources(&invocation.sources)?;
+    let options = &invocation.options;
+    options.check().map_err(|cause| UsageError(cause.to_owned()))?;
+    start_threads(options)?;
+
+    let environment = Environment::of_process();
     let is_interactive = io::stdout().is_terminal() && !environment.is_dumb();
     let writes_files = options.output.is_some() || options.depth_output.is_some();
     match invocation.command {
@@ -73,16 +71,21 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
                 invocation.options.spin.get_or_insert(Viewer::SPIN);
                 invocation.sources.push(Source::WELCOME);
             }
+            // A model's animation starts paused, but a shader runs at once unless it is being stepped.
             invocation.options.play |=
                 invocation.options.shaders.are_given() && invocation.options.step.is_none();
             return view(StartMode::Models(invocation.sources), invocation.options, environment);
         }
         Command::View | Command::Render => render::run(&invocation, environment),
-        Command::Lesson if invocation.lists => lesson::list(),
+        Command::Lesson if invocation.list_lessons => lesson::list(),
         Command::Lesson => {
             let lesson = invocation.lesson.as_deref().map(lesson::find).transpose()?;
             if !is_interactive {
-                bail!(Usage("lessons need a terminal; --list works without one".to_owned()));
+                bail!(UsageError(
+                    "lessons are interactive, so the output must be a terminal; \
+                     `rastty lesson --list` works without one"
+                        .to_owned()
+                ));
             }
             return view(StartMode::Lecture(lesson), invocation.options, environment);
         }
@@ -100,40 +103,91 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn view(agenda: StartMode, options: Options, environment: Environment) -> Result<ExitCode> {
-    let parting = app::run(agenda, options, environment)?;
-    parting.warnings.iter().for_each(|warning| report("warning", warning));
-    // After a hang-up there is nowhere to print, and that is no error.
-    let _ = print(parting.commands.iter().map(|command| format!("{command}\n")).collect::<String>());
-    Ok(match parting.ending {
+/// Replaces each folder with the models in it.
+fn expand_folders(sources: &[Source]) -> Result<Vec<Source>> {
+    let mut models = Vec::new();
+    for source in sources {
+        models.extend(source.expanded().with_context(|| source.argument())?);
+    }
+    Ok(models)
+}
+
+/// Catches model arguments that cannot work, before anything is loaded.
+fn check_sources(sources: &[Source]) -> Result<(), UsageError> {
+    if sources.contains(&Source::Stdin) {
+        if sources.len() > 1 {
+            let message = "`-` reads a model from standard input, and cannot be combined with other models";
+            return Err(UsageError(message.to_owned()));
+        }
+        if io::stdin().is_terminal() {
+            let message = "`-` reads a model from standard input, but nothing is piped in; \
+                           try `cat model.obj | rastty -`";
+            return Err(UsageError(message.to_owned()));
+        }
+    }
+    for name in sources.iter().map(Source::name) {
+        if app::effect::directives::names_shader(&name) || name.ends_with(".vert") {
+            return Err(UsageError(format!(
+                "{name} is a shader, not a model; put --frag or --vert before it"
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn start_threads(options: &Options) -> Result<()> {
+    // To rayon, 0 means one thread for each core.
+    let count = options.threads.unwrap_or(0) as usize;
+    // Making this thread part of the pool saves handing each frame over to another thread.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).use_current_thread();
+    pool.build_global().context("cannot start the rendering threads")
+}
+
+/// Runs the interactive viewer, and then prints what it has left for the user.
+fn view(mode: StartMode, options: Options, environment: Environment) -> Result<ExitCode> {
+    let exit = app::run(mode, options, environment)?;
+    report_warnings(&exit.warnings);
+    // If the terminal has hung up there is nowhere to print, which is not an error.
+    let _ = print(exit.commands.iter().map(|command| format!("{command}\n")).collect::<String>());
+    Ok(match exit.ending {
         Ending::Quit => ExitCode::SUCCESS,
-        // As a shell reports a program that the signal killed, and as Rust reports a panic.
+        // This is the status that a shell reports for a program that the signal killed.
         Ending::Signal(signal) => ExitCode::from(128 + signal as u8),
+        // This is the status of any Rust program that panics.
         Ending::Panic => ExitCode::from(101),
     })
 }
 
 /// Loads a model and reports its warnings.
 fn load(source: &Source, invocation: &Invocation) -> Result<LoadedModel> {
-    let subject = LoadedModel::load(source, &invocation.options, &Default::default())?;
-    subject.model.warnings.iter().for_each(|warning| report("warning", warning));
-    Ok(subject)
+    let loaded = LoadedModel::load(source, &invocation.options, &Default::default())?;
+    report_warnings(&loaded.model.warnings);
+    Ok(loaded)
 }
 
 /// Compiles the shaders and reports their warnings.
 fn compile(options: &Options) -> Result<Effect> {
     let mut effect = Effect::default();
     effect.follow(options);
-    effect.warnings.iter().for_each(|warning| report("warning", warning));
-    effect.error.take().map_or(Ok(effect), Err)
+    report_warnings(&effect.warnings);
+    match effect.error.take() {
+        Some(error) => Err(error),
+        None => Ok(effect),
+    }
+}
+
+fn report_warnings(warnings: &[String]) {
+    for warning in warnings {
+        report("warning", warning);
+    }
 }
 
 fn report(kind: &str, message: &str) {
-    // With standard error closed there is nobody left to tell.
+    // If standard error is closed, there is no way left to report anything.
     let _ = writeln!(io::stderr(), "rastty: {kind}: {message}");
 }
 
-/// Writes to standard output. `print!` would panic on a closed pipe.
+/// Writes to standard output. Unlike `print!`, this does not panic if the pipe is closed.
 fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     let mut stdout = io::stdout().lock();
     stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()).context("cannot write to standard output")

@@ -1,4 +1,4 @@
-//! Everything that flags and keys can set.
+//! The options: everything that the user can set with a flag or a key.
 //!
 //! Each setting is defined once, in [`table`]. Its flag, key, help line, menu row and status text
 //! all come from there.
@@ -26,7 +26,7 @@ use crate::pipeline::Settings;
 use crate::scene::{Bounds, Camera, Projection, Scene, Up};
 
 choice! {
-    /// Light text on dark, or dark on light.
+    /// The colour theme: light text on a dark background, or dark text on a light one.
     pub(crate) enum Palette {
         #[default]
         Dark = "dark",
@@ -34,40 +34,48 @@ choice! {
     }
 }
 
+/// The current value of every setting. `None` means that the user has not chosen a value.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Options {
+    /// The settings that the pipeline itself reads.
     pub settings: Settings,
     pub lens: Lens,
     pub texture: Option<PathBuf>,
     pub shaders: Shaders,
     /// The values that `--uniform` gives, by name.
     pub uniforms: Vec<(String, Vec<f64>)>,
-    /// The buffer that is shown in place of the picture.
+    /// The buffer to show instead of the final picture.
     pub buffer: Option<Buffer>,
-    /// The location of the shader's output that is shown.
+    /// The location of the fragment shader output to show.
     pub draw_buffer: Option<u8>,
     pub glyphs: Option<Glyphs>,
     pub colors: Option<Colors>,
     pub lossless: bool,
     pub stats: bool,
     pub palette: Palette,
-    /// Each pixel is shown this many times as large.
+    /// The factor by which each pixel is enlarged.
     pub magnify: Option<u16>,
     /// How many moving lights to add.
     pub lights: Option<u32>,
+    /// The name or the number of the animation clip.
     pub clip: Option<String>,
     pub play: bool,
-    /// The observer's eye and target, or no numbers to have them chosen.
+    /// The eye and the target of the observer's camera, as six numbers. If the list is empty, the
+    /// viewer chooses them.
     pub observe: Option<Vec<f64>>,
+    /// The flags that apply to the left half of the split screen.
     pub versus: Option<String>,
+    /// Where the stepper has paused the frame.
     pub step: Option<Moment>,
     pub stride: Stride,
+    /// The pixel that the inspector shows. `UVec2::MAX` means the one at the centre.
     pub inspect: Option<glam::UVec2>,
-    /// The step of a lesson to start at, from 1.
+    /// The step of a lesson to start at, counting from 1.
     pub page: Option<u16>,
-    /// The distance to the scene, from which keys take their first near plane, far plane or fog.
+    /// The distance from the camera to the scene. The keys for the near plane, the far plane and fog
+    /// derive their starting values from it.
     pub reach: f64,
-    /// In degrees a second.
+    /// How fast the model spins, in degrees per second.
     pub spin: Option<f64>,
     pub fps: Option<f64>,
     pub time: Option<f64>,
@@ -79,7 +87,7 @@ pub(crate) struct Options {
     pub depth_output: Option<PathBuf>,
 }
 
-/// What the user has said of the camera. The rest is chosen to frame the scene.
+/// The camera settings that the user has given. The others are chosen so that the scene is in view.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Lens {
     pub eye: Option<DVec3>,
@@ -87,27 +95,33 @@ pub(crate) struct Lens {
     pub up: Option<Up>,
     pub fov: Option<f64>,
     pub is_orthographic: bool,
+    /// The height of an orthographic view, in the scene's units.
     pub height: Option<f64>,
     pub near: Option<f64>,
     pub far: Option<f64>,
 }
 
 impl Lens {
-    /// The camera for a picture `aspect` times as wide as high. `outline` is the scene's.
+    /// Builds the camera for a picture whose width divided by its height is `aspect`. `outline` is a
+    /// set of points that enclose the scene.
     pub fn camera(&self, scene: &Scene, outline: &[DVec3], aspect: f64) -> Camera {
         let target = self.target.unwrap_or_else(|| Bounds::around(outline.iter().copied()).center());
         let mut camera = Camera::looking_at(self.eye.unwrap_or(target), target);
         camera.up = self.up.unwrap_or(if self.eye.is_some() { Up::Y } else { scene.up });
         camera.projection = Projection::Perspective { fov: self.fov.unwrap_or(Camera::FOV) };
-        (camera.near, camera.far) = (self.near, self.far);
+        camera.near = self.near;
+        camera.far = self.far;
         if self.eye.is_none() {
             camera.back_away(outline, aspect, Camera::YAW, Camera::PITCH);
         } else if camera.eye == target {
-            // An eye in the very middle of the scene looks ahead.
+            // The eye is exactly at the centre of the scene, which gives no direction to look in.
+            // Move the target forward instead.
             let size = Bounds::around(outline.iter().copied()).size().length();
-            camera.target -= camera.up.direction(0.0, 0.0) * if size > 0.0 { size / 4.0 } else { 1.0 };
+            let distance = if size > 0.0 { size / 4.0 } else { 1.0 };
+            camera.target -= camera.up.direction(0.0, 0.0) * distance;
         }
         if self.is_orthographic {
+            // By default, things at the target's distance stay as large as they are in perspective.
             let at_target = 2.0 * camera.projection.half_height(camera.eye.distance(camera.target));
             camera.projection = Projection::Orthographic { height: self.height.unwrap_or(at_target) };
         }
@@ -122,22 +136,23 @@ impl Options {
         self.fps.unwrap_or(Self::FPS)
     }
 
-    /// Moves the main light to the right and up, by degrees.
+    /// Moves the main light to the right and up by the given angles, in degrees.
     pub fn move_light(&mut self, by: DVec2) {
         let light = self.settings.light + by.as_vec2();
-        self.settings.light =
-            glam::Vec2::new((light.x + 180.0).rem_euclid(360.0) - 180.0, light.y.clamp(-90.0, 90.0));
+        let right = (light.x + 180.0).rem_euclid(360.0) - 180.0;
+        let up = light.y.clamp(-90.0, 90.0);
+        self.settings.light = glam::Vec2::new(right, up);
     }
 
-    /// Faults that no single flag has.
+    /// Checks for flags that are valid alone but contradict each other.
     pub fn check(&self) -> Result<(), &'static str> {
         let lens = &self.lens;
         if lens.near.zip(lens.far).is_some_and(|(near, far)| near >= far) {
-            Err("--near must be less than --far")
+            Err("--near must be less than --far, because only what lies between the two planes is drawn")
         } else if !lens.is_orthographic && lens.near.is_some_and(|near| near <= 0.0) {
-            Err("--near must be greater than 0, unless the view is orthographic")
+            Err("--near must be greater than 0 in a perspective view; only --ortho allows 0 or less")
         } else if lens.eye.is_some() && lens.eye == lens.target {
-            Err("--eye and --target must differ")
+            Err("--eye and --target must be different points, so that the camera has a direction to look in")
         } else {
             Ok(())
         }

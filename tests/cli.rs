@@ -1,4 +1,4 @@
-//! The commands that need no terminal.
+//! Runs the program as a user would, to test the commands that need no terminal.
 
 use std::process::{Command, Stdio};
 
@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 const TRIANGLE: &str = "v 0 0 0\nv 2 0 0\nv 0 2 0\nf 1 2 3\n";
 
-/// A folder to run in.
+/// A temporary folder in which the program is run.
 struct Folder(TempDir);
 
 struct Outcome {
@@ -19,7 +19,9 @@ struct Outcome {
 impl Folder {
     fn with(files: &[(&str, &str)]) -> Self {
         let folder = TempDir::new().unwrap();
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+        for (name, text) in files {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
         Self(folder)
     }
 
@@ -127,25 +129,26 @@ fn bad_input_exits_with_1_and_names_file_line_and_cause() {
 }
 
 #[test]
-fn bad_usage_exits_with_2() {
+fn bad_usage_exits_with_2_and_says_what_was_expected() {
     let folder = Folder::with(&[]);
-    let faults = [
-        "--aa 3",
-        "--size 0x5",
-        "--eye 1,2",
-        "--fov 180",
-        "--near 2 --far 1",
-        "--near -1",
-        "--background red",
-        "-o a.bmp",
-        "--nope",
-    ];
-    for arguments in faults.into_iter().chain([
-        "--eye 1,1,1 --target 1,1,1",
-        "--eye nan,0,0",
-        "--pixels 16384x16384 -o a.png",
-    ]) {
-        assert_eq!(folder.run(&format!("render cube {arguments}")).status, 2, "{arguments}");
+    for (arguments, message) in [
+        ("--aa 3", "ssaa4"),
+        ("--size 0x5", "such as 80x24"),
+        ("--eye 1,2", "expected 3 numbers"),
+        ("--eye nan,0,0", "expected 3 numbers"),
+        ("--eye 1,1,1 --target 1,1,1", "must be different points"),
+        ("--fov 180", "expected a number from 0.01 to 179"),
+        ("--frames 2.5", "expected a whole number"),
+        ("--near 2 --far 1", "less than --far"),
+        ("--near -1", "greater than 0"),
+        ("--ortho tall", "or `auto`"),
+        ("--background red", "six hexadecimal digits"),
+        ("-o a.bmp", ".png, .ans"),
+        ("--pixels 16384x16384 -o a.png", "choose a smaller size"),
+        ("--nope", "--nope"),
+    ] {
+        let outcome = folder.run(&format!("render cube {arguments}"));
+        assert!(outcome.status == 2 && outcome.err.contains(message), "{arguments}: {}", outcome.err);
     }
     folder.succeed("render cube --eye -3,-3,-3 --spin -20 --time -1");
 }
@@ -180,7 +183,7 @@ fn a_shader_covers_the_screen_and_its_mistakes_are_named() {
 }
 
 #[test]
-fn buffers_are_bound_by_flags_or_by_lines() {
+fn buffers_are_bound_by_flags_or_by_directives() {
     let count = "void mainImage(out vec4 c, vec2 p) { c = texelFetch(iChannel0, ivec2(p), 0) + STEP; }";
     let show = "void mainImage(out vec4 c, vec2 p) { c = texelFetch(iChannel1, ivec2(p), 0) / 255.0; }";
     let folder = Folder::with(&[
@@ -202,7 +205,7 @@ fn buffers_are_bound_by_flags_or_by_lines() {
 }
 
 #[test]
-fn the_names_of_tutorials_are_fed() {
+fn matrix_names_from_common_tutorials_are_recognised() {
     let vertex = |matrices: &str, product: &str| {
         format!(
             "attribute vec3 vertPosition; uniform mat4 {matrices}; void main() {{ gl_Position = {product} * vec4(vertPosition, 1.0); }}"
@@ -227,7 +230,7 @@ fn the_names_of_tutorials_are_fed() {
 }
 
 #[test]
-fn what_would_go_wrong_in_silence_is_said() {
+fn easily_missed_mistakes_are_reported() {
     let folder = Folder::with(&[
         ("toy.frag", "void mainImage(out vec4 c, vec2 p) { c = texture(iChannel0, p); }"),
         (
@@ -246,7 +249,7 @@ fn what_would_go_wrong_in_silence_is_said() {
         ("render --frag open.frag", 1, "open.frag:2:1: the file ends before"),
         ("check buffered.frag", 1, "it comes from a macro"),
         ("render toy.frag", 2, "put --frag"),
-        ("render cube -o a%d.gif", 2, "takes no number"),
+        ("render cube -o a%d.gif", 2, "cannot have a frame number"),
     ] {
         let Outcome { status: found, out, err } = folder.run(line);
         assert!(found == status && (out + &err).contains(message), "{line}: {err}");
@@ -271,7 +274,7 @@ fn check_draws_the_grid_and_fails_on_errors() {
 }
 
 #[test]
-fn recordings_hold_the_frames_that_stills_do() {
+fn recorded_frames_match_still_pictures() {
     let folder = Folder::with(&[]);
     let view = "render cube --spin 90 --fps 2";
     folder.succeed(&format!("{view} --pixels 20x16 -o f%02d.png"));
@@ -292,7 +295,9 @@ fn recordings_hold_the_frames_that_stills_do() {
         .collect();
     assert_eq!(events[0], json!({ "version": 2, "width": 20, "height": 8 }));
     let mut player = vt100::Parser::new(8.try_into().unwrap(), 20.try_into().unwrap(), 0);
-    events[1..].iter().for_each(|event| player.process(event[2].as_str().unwrap().as_bytes()));
+    for event in &events[1..] {
+        player.process(event[2].as_str().unwrap().as_bytes());
+    }
     let words = |text: &str| text.split_whitespace().map(str::to_owned).collect::<Vec<_>>();
     assert_eq!(
         words(&player.screen().contents()),

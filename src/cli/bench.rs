@@ -1,4 +1,4 @@
-//! `rastty bench`: frame times while the eye makes one turn about the target.
+//! `rastty bench` measures frame times while the camera circles its target once.
 
 use std::f64::consts::TAU;
 use std::time::{Duration, Instant};
@@ -14,67 +14,106 @@ use crate::choice::Choice;
 use crate::pipeline::{Fate, Renderer, Shot, Stage, Stats};
 use crate::printable::grouped;
 
+const DEFAULT_PIXELS: Size = Size::new(200, 100);
+const DEFAULT_FRAMES: u32 = 100;
+
 pub(super) fn run(invocation: &Invocation) -> Result<()> {
     let options = &invocation.options;
-    let mut frame = frame_for(options, Size::new(200, 100))?;
+    let mut frame = frame_for(options, DEFAULT_PIXELS)?;
     let start = Instant::now();
-    let subject = load(invocation.sources.first().unwrap_or(&Source::WELCOME), invocation)?;
-    let load_ms = milliseconds(start.elapsed());
+    let loaded = load(invocation.sources.first().unwrap_or(&Source::WELCOME), invocation)?;
+    let load_time = start.elapsed();
 
-    let (camera, count) = (subject.camera(options, frame.aspect()), options.frames.unwrap_or(100));
-    let (mut renderer, mut effect) = (Renderer::new(), compile(options)?);
+    let camera = loaded.camera(options, frame.aspect());
+    let count = options.frames.unwrap_or(DEFAULT_FRAMES);
+    let mut renderer = Renderer::new();
+    let mut effect = compile(options)?;
     let mut draw = |index: u32| {
-        let (camera, start) = (camera.turned(TAU * f64::from(index) / f64::from(count)), Instant::now());
-        let shot = Shot { has_changed: true, ..Shot::new(&subject.model.scene, &camera, &options.settings) };
+        let camera = camera.turned(TAU * f64::from(index) / f64::from(count));
+        let start = Instant::now();
+        let shot = Shot { has_changed: true, ..Shot::new(&loaded.model.scene, &camera, &options.settings) };
         let stats = effect.draw(
             &mut renderer,
-            (shot, subject.is_screen(options)),
+            (shot, loaded.is_screen(options)),
             options,
             &mut frame,
             Renderer::shoot,
         );
-        (start.elapsed(), stats)
+        TimedFrame { time: start.elapsed(), stats }
     };
-    // The first frame also allocates the buffers.
+    // The first frame is not counted, because it also allocates the buffers.
     draw(0);
-    let frames: Vec<(Duration, Stats)> = (0..count).map(draw).collect();
-
-    effect.error.map_or(Ok(()), Err)?;
-    let render_ms = milliseconds(median(frames.iter().map(|frame| frame.0)));
-    let stage_ms = |stage: Stage| milliseconds(median(frames.iter().map(|frame| frame.1.time(stage))));
-    let triangles = |fate: Fate| median(frames.iter().map(|frame| frame.1.triangles(fate)));
-    if invocation.json {
-        let stages: Map<String, Value> =
-            Stage::ALL.iter().map(|&(stage, name)| (name.into(), stage_ms(stage).into())).collect();
-        let fates: Map<String, Value> =
-            Fate::ALL.iter().map(|&(fate, name)| (name.into(), triangles(fate).into())).collect();
-        let report = json!({ "render_ms": render_ms, "load_ms": load_ms, "frames": count, "stage_ms": stages, "triangles": fates });
-        return print(format!("{report:#}\n"));
+    let measurements = Measurements { load_time, frames: (0..count).map(draw).collect() };
+    if let Some(error) = effect.error {
+        return Err(error);
     }
-    let mut report = format!(
-        "{}, {}x{} pixels, medians of {count} frames\n",
-        subject.source.name(),
-        frame.width(),
-        frame.height()
-    );
-    report += &format!("{:<18}{load_ms:>10.3} ms\n{:<18}{render_ms:>10.3} ms\n", "load", "frame");
-    report.extend(
-        Stage::ALL.iter().map(|&(stage, name)| format!("  {name:<16}{:>10.3} ms\n", stage_ms(stage))),
-    );
-    report += &format!("{:<18}{:>10}\n", "triangles", grouped(frames[0].1.triangles_in()));
-    report.extend(
-        Fate::ALL.iter().map(|&(fate, name)| format!("  {name:<16}{:>10}\n", grouped(triangles(fate)))),
-    );
-    print(report)
+
+    if invocation.json {
+        return print(format!("{:#}\n", measurements.as_json()));
+    }
+    let name = loaded.source.name();
+    let heading = format!("{name}, {}x{} pixels, medians of {count} frames\n", frame.width(), frame.height());
+    print(heading + &measurements.as_text())
+}
+
+struct TimedFrame {
+    time: Duration,
+    stats: Stats,
+}
+
+/// The results of a run. It has at least one frame.
+struct Measurements {
+    load_time: Duration,
+    frames: Vec<TimedFrame>,
+}
+
+impl Measurements {
+    fn median<T: Ord + Copy>(&self, quantity: impl Fn(&TimedFrame) -> T) -> T {
+        let mut values: Vec<T> = self.frames.iter().map(quantity).collect();
+        values.sort_unstable();
+        values[values.len() / 2]
+    }
+
+    fn frame_ms(&self) -> f64 {
+        milliseconds(self.median(|frame| frame.time))
+    }
+
+    fn stage_ms(&self, stage: Stage) -> f64 {
+        milliseconds(self.median(|frame| frame.stats.time(stage)))
+    }
+
+    fn triangles(&self, fate: Fate) -> u64 {
+        self.median(|frame| frame.stats.triangles(fate))
+    }
+
+    fn as_json(&self) -> Value {
+        let stages: Map<String, Value> =
+            Stage::ALL.iter().map(|&(stage, name)| (name.into(), self.stage_ms(stage).into())).collect();
+        let fates: Map<String, Value> =
+            Fate::ALL.iter().map(|&(fate, name)| (name.into(), self.triangles(fate).into())).collect();
+        json!({
+            "render_ms": self.frame_ms(),
+            "load_ms": milliseconds(self.load_time),
+            "frames": self.frames.len(),
+            "stage_ms": stages,
+            "triangles": fates,
+        })
+    }
+
+    fn as_text(&self) -> String {
+        let mut text = format!("{:<18}{:>10.3} ms\n", "load", milliseconds(self.load_time));
+        text += &format!("{:<18}{:>10.3} ms\n", "frame", self.frame_ms());
+        for &(stage, name) in Stage::ALL {
+            text += &format!("  {name:<16}{:>10.3} ms\n", self.stage_ms(stage));
+        }
+        text += &format!("{:<18}{:>10}\n", "triangles", grouped(self.frames[0].stats.triangles_in()));
+        for &(fate, name) in Fate::ALL {
+            text += &format!("  {name:<16}{:>10}\n", grouped(self.triangles(fate)));
+        }
+        text
+    }
 }
 
 fn milliseconds(time: Duration) -> f64 {
     time.as_secs_f64() * 1e3
-}
-
-/// Of at least one value.
-fn median<T: Ord + Copy>(values: impl Iterator<Item = T>) -> T {
-    let mut values: Vec<T> = values.collect();
-    values.sort_unstable();
-    values[values.len() / 2]
 }

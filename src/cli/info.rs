@@ -1,39 +1,42 @@
-//! `rastty info`: what a file holds.
+//! `rastty info` describes a model, as a table or as JSON.
 
 use anyhow::Result;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Invocation, load, print};
-use crate::import::ModelInfo;
+use crate::import::{Model, ModelInfo};
 use crate::scene::Topology;
 
 pub(super) fn run(invocation: &Invocation) -> Result<()> {
     for source in &invocation.sources {
         let model = load(source, invocation)?.model;
-        let facts = ModelInfo::of(&model);
-        if !invocation.json {
-            print(
-                facts
-                    .rows()
-                    .iter()
-                    .map(|(label, value)| format!("{label:<10} {value}\n"))
-                    .collect::<String>(),
-            )?;
-            continue;
+        let info = ModelInfo::of(&model);
+        if invocation.json {
+            print(format!("{:#}\n", as_json(&model, &info)))?;
+        } else {
+            print(as_text(&info))?;
         }
-        let report = json!({
-            "triangles": model.scene.count(Topology::Triangles),
-            "lines": model.scene.count(Topology::Lines),
-            "points": model.scene.count(Topology::Points),
-            "area": facts.area,
-            "bounds": { "min": facts.bounds.min.to_array(), "max": facts.bounds.max.to_array() },
-            "closed": facts.volume.is_some(),
-            "volume": facts.volume,
-            "clips": facts.clips.iter().map(|(name, seconds)| json!({ "name": name, "seconds": seconds })).collect::<Vec<_>>(),
-            "textures": model.textures,
-            "warnings": model.warnings,
-        });
-        print(format!("{report:#}\n"))?;
     }
     Ok(())
+}
+
+fn as_text(info: &ModelInfo) -> String {
+    info.rows().iter().map(|(label, value)| format!("{label:<10} {value}\n")).collect()
+}
+
+fn as_json(model: &Model, info: &ModelInfo) -> Value {
+    let clips: Vec<Value> =
+        info.clips.iter().map(|(name, seconds)| json!({ "name": name, "seconds": seconds })).collect();
+    json!({
+        "triangles": model.scene.count(Topology::Triangles),
+        "lines": model.scene.count(Topology::Lines),
+        "points": model.scene.count(Topology::Points),
+        "area": info.area,
+        "bounds": { "min": info.bounds.min.to_array(), "max": info.bounds.max.to_array() },
+        "closed": info.volume.is_some(),
+        "volume": info.volume,
+        "clips": clips,
+        "textures": model.textures,
+        "warnings": model.warnings,
+    })
 }

@@ -1,8 +1,8 @@
-//! `rastty lesson`: which lesson is meant.
+//! `rastty lesson` lists the lessons, or finds one by name. The viewer then presents it.
 
 use anyhow::Result;
 
-use super::{Usage, print};
+use super::{UsageError, print};
 use crate::app::LESSONS;
 use crate::printable::printable;
 
@@ -10,9 +10,14 @@ pub(super) fn list() -> Result<()> {
     print(LESSONS.iter().map(|lesson| format!("{:<15}{}\n", lesson.name, lesson.title)).collect::<String>())
 }
 
-pub(super) fn find(name: &str) -> Result<usize, Usage> {
+/// Returns the index of the lesson with this name.
+pub(super) fn find(name: &str) -> Result<usize, UsageError> {
     LESSONS.iter().position(|lesson| lesson.name == name).ok_or_else(|| {
         let names: Vec<&str> = LESSONS.iter().map(|lesson| lesson.name).collect();
-        Usage(format!("there is no lesson `{}`; there are {}", printable(name), names.join(", ")))
+        UsageError(format!(
+            "there is no lesson called `{}`; the lessons are {}",
+            printable(name),
+            names.join(", ")
+        ))
     })
 }

@@ -1,4 +1,4 @@
-//! `rastty render`: one frame or a recording, to a file or to standard output.
+//! `rastty render` draws one frame or a recording, and writes it to a file or to standard output.
 
 mod sink;
 mod timeline;
@@ -10,7 +10,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use ratatui::layout::Size;
 
-use super::{Invocation, Usage, compile, load};
+use super::{Invocation, UsageError, compile, load};
 use crate::app::effect::Effect;
 use crate::app::{LoadedModel, Source, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
@@ -24,80 +24,94 @@ use crate::terminal::{Capabilities, Environment, Session};
 use sink::{Sink, save};
 use timeline::{Progress, Timeline};
 
-const USUAL_CELLS: Size = Size::new(80, 24);
-const USUAL_PIXELS: Size = Size::new(800, 600);
-const USUAL_GIF: Size = Size::new(480, 360);
+const DEFAULT_CELLS: Size = Size::new(80, 24);
+const DEFAULT_PNG_PIXELS: Size = Size::new(800, 600);
+const DEFAULT_GIF_PIXELS: Size = Size::new(480, 360);
 
 pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<()> {
     let options = &invocation.options;
-    let format = options.output.as_deref().map_or(Ok(Format::Ansi), format_of)?;
+    let path = options.output.as_deref();
+    let format = path.map_or(Ok(Format::Ansi), format_of)?;
     let sources = if invocation.sources.is_empty() { &[Source::WELCOME][..] } else { &invocation.sources };
-    if sources.len() > 1 && (options.output.is_some() || options.depth_output.is_some()) {
-        bail!(Usage("one file holds one picture, so name one model".to_owned()));
+    if sources.len() > 1 && (path.is_some() || options.depth_output.is_some()) {
+        bail!(UsageError(format!(
+            "an output file can hold only one model, but {} were given; render them one at a time",
+            sources.len()
+        )));
     }
-    if matches!(format, Format::Gif | Format::Cast)
-        && options.output.as_deref().is_some_and(|path| sink::numbered(path, 0).is_some())
-    {
-        bail!(Usage(format!("a .{} file holds all the frames, so its name takes no number", format.name())));
+    if matches!(format, Format::Gif | Format::Cast) && path.is_some_and(sink::has_frame_number) {
+        bail!(UsageError(format!(
+            "a .{} file holds all the frames, so its name cannot have a frame number such as %d; \
+             remove the number, or use .png to get one file for each frame",
+            format.name()
+        )));
     }
-    let (capabilities, usual_cells) = destination(options, environment);
+    let (capabilities, default_cells) = destination(options, environment);
     let colors = if format == Format::Text { Some(Colors::None) } else { options.colors };
     let style = capabilities.style(options.glyphs, colors);
     if matches!(format, Format::Text | Format::Cast | Format::Svg) && style.glyphs.is_image() {
-        bail!(Usage(format!(
-            "--glyphs {} is an image, which a .{} file cannot hold",
+        bail!(UsageError(format!(
+            "--glyphs {} produces an image, but a .{} file can hold only characters; \
+             choose other glyphs, or write a .png or .ans file",
             style.glyphs.name(),
             format.name()
         )));
     }
-    let is_pixels = matches!(format, Format::Png | Format::Gif);
+    let is_bitmap = matches!(format, Format::Png | Format::Gif);
     let (frame, cells) = match format {
-        Format::Png => (frame_for(options, USUAL_PIXELS)?, usual_cells),
-        Format::Gif => (frame_for(options, USUAL_GIF)?, usual_cells),
-        _ => cell_frame(options, style, usual_cells)?,
+        Format::Png => (frame_for(options, DEFAULT_PNG_PIXELS)?, default_cells),
+        Format::Gif => (frame_for(options, DEFAULT_GIF_PIXELS)?, default_cells),
+        _ => cell_frame(options, style, default_cells)?,
     };
-    let settings = settings_for(options, (!is_pixels).then_some(style));
+    let settings = settings_for(options, (!is_bitmap).then_some(style));
     let mut effect = compile(options)?;
     for source in sources {
-        let (path, in_tmux) = (options.output.as_deref(), capabilities.environment.in_tmux());
+        let in_tmux = capabilities.environment.in_tmux();
         let sink = Sink { path, format, cells, style, in_tmux, gif: None, cast: None };
-        film(load(source, invocation)?, &mut effect, options, &settings, frame.clone(), sink)?;
+        render_frames(load(source, invocation)?, &mut effect, options, &settings, frame.clone(), sink)?;
     }
     Ok(())
 }
 
-/// Draws every frame of a recording, or the last of a still.
-fn film(
-    mut subject: LoadedModel,
+/// Draws every frame of a recording, or only the last frame of a still picture. `output` is a frame of
+/// the size that is written.
+fn render_frames(
+    mut loaded: LoadedModel,
     effect: &mut Effect,
     options: &Options,
     settings: &Settings,
-    mut shown: Frame,
+    mut output: Frame,
     mut sink: Sink,
 ) -> Result<()> {
-    let timeline = Timeline::new(options, &subject, effect, sink.is_recording());
-    let (mut renderer, mut options, mut progress) = (Renderer::new(), options.clone(), Progress::start());
-    let (camera, magnification) =
-        (subject.camera(&options, shown.aspect()), options.magnify.unwrap_or(1).into());
-    let mut frame = shown.reduced(magnification);
+    let timeline = Timeline::new(options, &loaded, effect, sink.is_recording());
+    let mut options = options.clone();
+    let mut renderer = Renderer::new();
+    let mut progress = Progress::start();
+    let camera = loaded.camera(&options, output.aspect());
+    let magnification = options.magnify.unwrap_or(1).into();
+    let mut frame = output.reduced(magnification);
     for index in 0..timeline.frames {
         options.time = timeline.time(index);
         if sink.is_recording() || index + 1 == timeline.frames {
-            subject.pose(&options);
-            let turn = timeline.spin * options.time.unwrap_or(0.0);
-            let camera = if turn == 0.0 { camera } else { camera.turned(-turn.to_radians()) };
-            let shot = Shot::new(&subject.model.scene, &camera, settings);
+            loaded.pose(&options);
+            // The model appears to spin because the camera circles it in the opposite direction.
+            let degrees = timeline.spin * options.time.unwrap_or(0.0);
+            let camera = if degrees == 0.0 { camera } else { camera.turned(-degrees.to_radians()) };
+            let shot = Shot::new(&loaded.model.scene, &camera, settings);
             effect.draw(
                 &mut renderer,
-                (shot, subject.is_screen(&options)),
+                (shot, loaded.is_screen(&options)),
                 &options,
                 &mut frame,
                 Renderer::settle,
             );
-            effect.error.take().map_or(Ok(()), Err)?;
-            shown.enlarge(&frame, magnification);
-            sink.add(&shown, index, timeline.fps)?;
+            if let Some(error) = effect.error.take() {
+                return Err(error);
+            }
+            output.enlarge(&frame, magnification);
+            sink.add(&output, index, timeline.fps)?;
         } else if effect.has_feedback() {
+            // This frame is not kept, but the next one reads the buffers that it leaves.
             effect.advance(&mut renderer, &options, &frame)?;
         }
         progress.show(index + 1, timeline.frames);
@@ -108,81 +122,92 @@ fn film(
     sink.finish(f64::from(timeline.frames) / timeline.fps)
 }
 
-fn format_of(path: &Path) -> Result<Format, Usage> {
+fn format_of(path: &Path) -> Result<Format, UsageError> {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     Format::from_name(&extension).ok_or_else(|| {
         let known: Vec<String> = Format::ALL.iter().map(|(_, name)| format!(".{name}")).collect();
-        Usage(format!(
-            "{}: the output's name must end in one of {}",
+        UsageError(format!(
+            "{}: unknown output format; the file name must end in one of {}",
             printable(&path.to_string_lossy()),
-            known.join(" ")
+            known.join(", ")
         ))
     })
 }
 
-/// What the output will be shown on, and how many cells it has. A file is the same wherever it is made.
+/// Returns the capabilities of whatever will show the output, and its default size in cells.
 fn destination(options: &Options, environment: Environment) -> (Capabilities, Size) {
     if options.output.is_some() || !io::stdout().is_terminal() {
-        let mut capabilities =
-            Capabilities::new(if options.output.is_some() { Environment::default() } else { environment });
+        // A file ignores the environment, so that it is the same wherever it is made.
+        let environment = if options.output.is_some() { Environment::default() } else { environment };
+        let mut capabilities = Capabilities::new(environment);
         capabilities.is_redirected = true;
-        return (capabilities, USUAL_CELLS);
+        return (capabilities, DEFAULT_CELLS);
     }
     let mut capabilities = Capabilities::new(environment.clone());
     let size = capabilities.measure_window();
-    // Asking takes a round trip and any keys typed meanwhile, so it is done only when it matters.
-    let is_unsure =
+    // Querying the terminal takes a round trip and swallows any keys that are typed meanwhile, so it
+    // is done only when the answer could change the output.
+    let may_have_more_colors =
         options.colors.is_none() && matches!(capabilities.colors().value, Colors::Ansi256 | Colors::Ansi16);
-    if (is_unsure || environment.has("TMUX"))
+    if (may_have_more_colors || environment.has("TMUX"))
         && Session::is_in_foreground()
         && let Ok(mut session) = Session::open(environment, false)
     {
         session.await_replies(Duration::from_secs(1));
         capabilities = session.capabilities.clone();
     }
-    // The prompt needs a row.
+    // Leave one row for the shell's prompt.
     (capabilities, Size::new(size.width, size.height.saturating_sub(1).max(1)))
 }
 
-/// A frame of square pixels, or of those that `--size` cells have.
-pub(super) fn frame_for(options: &Options, usual: Size) -> Result<Frame> {
-    let style = CellStyle { glyphs: options.glyphs.unwrap_or_default(), ..CellStyle::default() };
-    match (options.pixels, options.size) {
-        (None, Some(size)) => Ok(cell_frame(options, style, size)?.0),
-        (pixels, _) => {
-            let pixels = pixels.unwrap_or(usual);
-            check_size(pixels.width.into(), pixels.height.into(), options)?;
-            Ok(Frame::new(pixels.width.into(), pixels.height.into()))
-        }
+/// Creates the frame for output that is measured in pixels. Its size comes from `--pixels`, or else
+/// from the pixels that `--size` cells hold, or else from `default_pixels`.
+pub(super) fn frame_for(options: &Options, default_pixels: Size) -> Result<Frame> {
+    if options.pixels.is_none()
+        && let Some(cells) = options.size
+    {
+        let style = CellStyle { glyphs: options.glyphs.unwrap_or_default(), ..CellStyle::default() };
+        let (frame, _) = cell_frame(options, style, cells)?;
+        return Ok(frame);
     }
+    let pixels = options.pixels.unwrap_or(default_pixels);
+    check_size(pixels.width.into(), pixels.height.into(), options)?;
+    Ok(Frame::new(pixels.width.into(), pixels.height.into()))
 }
 
-/// A frame that fills whole cells, and how many.
-fn cell_frame(options: &Options, style: CellStyle, usual: Size) -> Result<(Frame, Size)> {
-    let (across, down) = style.pixels_per_cell();
-    let holding = |pixels: Size| {
-        // A character cell counts as two square pixels, whatever its glyphs.
-        let (across, down) = if style.glyphs.is_image() {
-            (across, down)
-        } else {
-            CellStyle { glyphs: Glyphs::Half, ..style }.pixels_per_cell()
-        };
-        Size::new(pixels.width.div_ceil(across as u16), pixels.height.div_ceil(down as u16))
+/// Creates the frame for output that is measured in cells, and returns its size in cells too. That
+/// size comes from `--size`, or else from `--pixels`, or else from `default_cells`.
+fn cell_frame(options: &Options, style: CellStyle, default_cells: Size) -> Result<(Frame, Size)> {
+    let cells = match (options.size, options.pixels) {
+        (Some(cells), _) => cells,
+        (None, Some(pixels)) => cells_covering(pixels, style),
+        (None, None) => default_cells,
     };
-    let cells = options.size.or(options.pixels.map(holding)).unwrap_or(usual);
+    let (across, down) = style.pixels_per_cell();
     check_size(usize::from(cells.width) * across, usize::from(cells.height) * down, options)?;
     let mut frame = Frame::default();
     style.fit(&mut frame, cells);
     Ok((frame, cells))
 }
 
-fn check_size(width: usize, height: usize, options: &Options) -> Result<(), Usage> {
+/// Returns how many cells it takes to cover this many square pixels.
+fn cells_covering(pixels: Size, style: CellStyle) -> Size {
+    // A cell that holds a character counts as two square pixels, whichever glyphs are used.
+    let glyphs = if style.glyphs.is_image() { style.glyphs } else { Glyphs::Half };
+    let (across, down) = CellStyle { glyphs, ..style }.pixels_per_cell();
+    Size::new(pixels.width.div_ceil(across as u16), pixels.height.div_ceil(down as u16))
+}
+
+/// Refuses a size for which the pipeline would have to use fewer samples than `--aa` asks for.
+fn check_size(width: usize, height: usize, options: &Options) -> Result<(), UsageError> {
     let scale = options.settings.antialias.scale();
     if width.max(height) <= Frame::MAX_SIDE && Grid::new(width, height, scale).scale == scale {
         return Ok(());
     }
     let aa = options.settings.antialias.name();
-    Err(Usage(format!(
-        "{width}x{height} pixels with --aa {aa} are too many samples; choose a smaller size or --aa"
+    let alternative = if scale > 1 { ", or an --aa with fewer samples" } else { "" };
+    Err(UsageError(format!(
+        "a picture of {width}x{height} pixels is too large to render with --aa {aa}; \
+         choose a smaller size{alternative}"
     )))
 }

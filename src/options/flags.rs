@@ -1,73 +1,101 @@
-//! Options as text: for built-in scenes, lessons, the split screen, and a view's command line.
+//! Converts options to and from flags in a string. Built-in scenes, lessons and the split screen
+//! describe their settings this way, and so does the command that reproduces a view.
 
 use super::{Kind, Options, SETTINGS, Setting};
 use crate::printable::printable;
 
-fn named(flag: &str) -> Result<&'static Setting, String> {
-    let setting =
-        SETTINGS.iter().find(|setting| setting.flag == flag && !matches!(setting.kind, Kind::Path(_)));
-    setting.ok_or_else(|| format!("there is no flag --{flag} here"))
+/// Finds the setting for a flag. Flags that name a file are accepted only on the real command line.
+fn find_setting(flag: &str) -> Result<&'static Setting, String> {
+    match SETTINGS.iter().find(|setting| setting.flag == flag) {
+        None => Err(format!("there is no flag --{flag}; `rastty --help` lists the flags")),
+        Some(Setting { kind: Kind::Path(_), .. }) => {
+            Err(format!("--{flag} names a file, and such flags cannot be used here"))
+        }
+        Some(setting) => Ok(setting),
+    }
 }
 
 impl Options {
-    /// Takes flags that are parted by spaces. A value follows a space or `=`.
+    /// Applies flags that are separated by spaces, such as `--grid --aa none --cull=back`.
     pub fn apply(&mut self, flags: &str) -> Result<(), String> {
         let mut words = flags.split_whitespace();
         while let Some(word) = words.next() {
-            let (flag, value) =
-                word.split_once('=').map_or((word, None), |(flag, value)| (flag, Some(value)));
-            let setting =
-                named(flag.strip_prefix("--").ok_or_else(|| format!("expected a flag, not `{word}`"))?)?;
-            let value =
-                if matches!(setting.kind, Kind::Switch) { Some("") } else { value.or_else(|| words.next()) };
-            (setting.parse)(self, value.ok_or(format!("{flag} needs a value"))?)
-                .map_err(|cause| format!("{flag}: {cause}"))?;
+            let (flag, attached_value) = match word.split_once('=') {
+                Some((flag, value)) => (flag, Some(value)),
+                None => (word, None),
+            };
+            let Some(name) = flag.strip_prefix("--") else {
+                return Err(format!("expected a flag that starts with `--`, but found `{word}`"));
+            };
+            let setting = find_setting(name)?;
+            let value = match setting.kind {
+                Kind::Switch => Some(""),
+                _ => attached_value.or_else(|| words.next()),
+            };
+            let value = value.ok_or_else(|| format!("{flag} needs a value"))?;
+            (setting.parse)(self, value).map_err(|cause| format!("{flag}: {cause}"))?;
         }
         Ok(())
     }
 
-    /// Puts one setting back to its default.
+    /// Resets one setting, by starting from the defaults and applying all the other settings again.
     pub(super) fn unset(&mut self, flag: &str) -> Result<(), String> {
-        let (unwanted, mut rest) = (named(flag)?.flag, Self::default());
+        let unwanted = find_setting(flag)?.flag;
+        let mut rebuilt = Self::default();
         for setting in SETTINGS {
             if let Kind::Path(field) = setting.kind {
-                *field(&mut rest) = field(self).take();
+                *field(&mut rebuilt) = field(self).take();
             }
         }
-        for (flag, value) in
-            self.flags_beyond(&Self::default()).into_iter().filter(|(flag, _)| *flag != unwanted)
-        {
-            (named(flag)?.parse)(&mut rest, &value)?;
+        for (flag, value) in self.flags_beyond(&Self::default()) {
+            if flag != unwanted {
+                (find_setting(flag)?.parse)(&mut rebuilt, &value)?;
+            }
         }
-        *self = rest;
+        *self = rebuilt;
         Ok(())
     }
 
-    /// The flags and values that turn `base` into these options.
+    /// Returns the flags and values that turn `base` into these options. File names are not included.
     pub fn flags_beyond(&self, base: &Self) -> Vec<(&'static str, String)> {
-        let differing = SETTINGS.iter().filter(|setting| (setting.show)(self) != (setting.show)(base));
-        let flag = |setting: &Setting| match (setting.show)(self) {
-            Some(value) if Some(&value) != (setting.show)(&Self::default()).as_ref() || value != "off" => {
-                (setting.flag, value)
+        let defaults = Self::default();
+        let mut flags = Vec::new();
+        for setting in SETTINGS {
+            let value = (setting.show)(self);
+            if value == (setting.show)(base) {
+                continue;
             }
-            _ => ("without", setting.flag.to_owned()),
-        };
-        differing.map(flag).collect()
+            // A default of "off" is only shown, and cannot be typed after the flag.
+            let is_off_by_default = value.as_deref() == Some("off") && value == (setting.show)(&defaults);
+            match value {
+                Some(value) if !is_off_by_default => flags.push((setting.flag, value)),
+                _ => flags.push(("without", setting.flag.to_owned())),
+            }
+        }
+        flags
     }
 
-    /// The same as one piece of text, for [`Self::apply`].
+    /// Returns [`Self::flags_beyond`] as one string, which [`Self::apply`] can read.
     pub fn differences_from(&self, base: &Self) -> String {
-        let words = self.flags_beyond(base).into_iter().map(|(flag, value)| format!("--{flag} {value}"));
-        words.map(|word| word.trim_end().to_owned()).collect::<Vec<_>>().join(" ")
+        let mut flags = Vec::new();
+        for (flag, value) in self.flags_beyond(base) {
+            flags.push(format!("--{flag} {value}").trim_end().to_owned());
+        }
+        flags.join(" ")
     }
 
-    /// The files that flags name.
+    /// Returns each flag that names a file, with the file's name in a form that is safe to print.
     pub fn paths(&self) -> Vec<(&'static str, String)> {
+        // A setting reaches its path through a mutable reference, so this works on a copy.
         let mut copy = self.clone();
-        let path = |setting: &Setting| match setting.kind {
-            Kind::Path(field) => Some((setting.flag, printable(&field(&mut copy).take()?.to_string_lossy()))),
-            _ => None,
-        };
-        SETTINGS.iter().filter_map(path).collect()
+        let mut paths = Vec::new();
+        for setting in SETTINGS {
+            if let Kind::Path(field) = setting.kind
+                && let Some(path) = field(&mut copy)
+            {
+                paths.push((setting.flag, printable(&path.to_string_lossy())));
+            }
+        }
+        paths
     }
 }

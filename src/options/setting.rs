@@ -1,103 +1,79 @@
-//! The description of one setting.
+//! The description of one setting: its flag, its help, its key, and how its value is read and shown.
+
+use std::path::PathBuf;
 
 use super::Options;
 use crate::choice::choice;
 
 choice! {
-    /// A heading in the help.
+    /// The heading under which `--help` and the manual list a setting.
     pub(crate) enum Group {
         #[default]
         Picture = "Picture",
         Pipeline = "Pipeline",
         Camera = "Camera",
-Light = "Light",
-Depth = "Depth",
-Texture = "Textures",
+        Light = "Light",
+        Depth = "Depth",
+        Texture = "Textures",
         Shaders = "Shaders",
         Terminal = "Terminal",
         Instruments = "Instruments",
-Time = "Time",
+        Time = "Time",
         Output = "Output",
     }
 }
 
-/// What follows a flag.
+/// The kind of value that follows a flag on the command line.
 #[derive(Clone, Copy)]
 pub(crate) enum Kind {
-    /// Nothing.
+    /// The flag takes no value.
     Switch,
-    /// One of these names.
+    /// The value is one of the names that this function returns.
     Choice(fn() -> Vec<&'static str>),
-    /// Text of this form.
+    /// The value is text. The help shows this pattern for it, such as `X,Y,Z`.
     Value(&'static str),
-    /// The same, and the flag may be repeated.
+    /// Like [`Self::Value`], but the flag can be repeated and every value counts.
     List(&'static str),
-    /// The name of a file, which need not be UTF-8.
-    Path(fn(&mut Options) -> &mut Option<std::path::PathBuf>),
+    /// The value is a file name, which need not be UTF-8. The function returns the field that stores it.
+    Path(fn(&mut Options) -> &mut Option<PathBuf>),
 }
 
+/// One setting. Start with [`Self::new`] or [`Self::path`], and add to it with the builder methods.
 #[derive(Clone, Copy)]
 pub(crate) struct Setting {
+    /// The name of the flag, without its dashes.
     pub flag: &'static str,
+    /// The flag's one-letter form, such as `o` for `-o`.
     pub short: Option<char>,
     pub kind: Kind,
     pub group: Group,
+    /// One or more sentences. The first must make sense alone, since it is the [`Self::summary`].
     pub help: &'static str,
-    /// Takes the text after the flag, or says what was expected.
+    /// The name and the meaning of each value of a [`Kind::Choice`].
+    pub value_help: &'static [(&'static str, &'static str)],
+    /// Stores the value that follows the flag, or returns a message that says what was expected.
     pub parse: fn(&mut Options, &str) -> Result<(), String>,
-    /// The text that would follow the flag, if the setting has a value; empty for a switch that is on.
+    /// Returns the current value as it would be typed after the flag, or `None` if it is not set.
+    /// A switch that is given returns an empty string.
     pub show: fn(&Options) -> Option<String>,
-    /// The name in the viewer's menu, for a setting that can be changed there.
+    /// The name in the viewer's menu. It is empty if the setting cannot be changed there.
     pub label: &'static str,
+    /// The key that steps to the next value.
     pub key: Option<char>,
-    /// Goes the other way.
+    /// The key that steps to the previous value.
     pub back_key: Option<char>,
-    /// Goes to the next value (1) or the previous (−1).
+    /// Steps to the next value (1) or the previous value (−1).
     pub step: Option<fn(&mut Options, i32)>,
-    /// Whether the status line shows the value now.
+    /// Returns whether the status line should show the setting.
     pub in_status: fn(&Options) -> bool,
+    /// Whether `rastty check` accepts the flag too.
+    pub is_used_by_check: bool,
+    text_when_set: Option<&'static str>,
+    text_when_unset: &'static str,
+    status_has_flag: bool,
 }
 
 impl Setting {
-    pub const fn help(mut self, group: Group, help: &'static str) -> Self {
-        (self.group, self.help) = (group, help);
-        self
-    }
-
-    pub const fn short(mut self, short: char) -> Self {
-        self.short = Some(short);
-        self
-    }
-
-    pub const fn menu(mut self, label: &'static str) -> Self {
-        self.label = label;
-        self
-    }
-
-    pub const fn key(mut self, key: char) -> Self {
-        self.key = Some(key);
-        self
-    }
-
-    pub const fn keys_down_up(mut self, down: char, up: char) -> Self {
-        (self.back_key, self.key) = (Some(down), Some(up));
-        self
-    }
-
-    pub fn keys(&self) -> String {
-        self.back_key.into_iter().chain(self.key).collect()
-    }
-
-    pub const fn step(mut self, step: fn(&mut Options, i32)) -> Self {
-        self.step = Some(step);
-        self
-    }
-
-    pub const fn status_if(mut self, condition: fn(&Options) -> bool) -> Self {
-        self.in_status = condition;
-        self
-    }
-
     pub const fn new(
         flag: &'static str,
         kind: Kind,
@@ -110,6 +86,7 @@ impl Setting {
             kind,
             group: Group::Picture,
             help: "",
+            value_help: &[],
             parse,
             show,
             label: "",
@@ -117,58 +94,100 @@ impl Setting {
             back_key: None,
             step: None,
             in_status: |_| false,
+            is_used_by_check: false,
+            text_when_set: None,
+            text_when_unset: "auto",
+            status_has_flag: true,
         }
     }
 
-    pub const fn path(
-        flag: &'static str,
-        field: fn(&mut Options) -> &mut Option<std::path::PathBuf>,
-    ) -> Self {
+    /// Creates a setting that names a file. A path is stored directly, without `parse` and `show`.
+    pub const fn path(flag: &'static str, field: fn(&mut Options) -> &mut Option<PathBuf>) -> Self {
         Self::new(flag, Kind::Path(field), |_, _| Ok(()), |_| None)
     }
 
-    /// The value as the menu shows it. A flag such as `--no-x` turns its setting off.
-    pub fn value_text(&self, options: &Options) -> String {
-        match (self.kind, (self.show)(options)) {
-            (Kind::Switch, given) => {
-                if given.is_some() != self.flag.starts_with("no-") { "on" } else { "off" }.to_owned()
-            }
-            (_, Some(_)) if ["observe", "versus"].contains(&self.flag) => "on".to_owned(),
-            (_, value) => value.unwrap_or_else(|| {
-                if [
-                    "fog",
-                    "scissor",
-                    "lights",
-                    "magnify",
-                    "observe",
-                    "versus",
-                    "step",
-                    "inspect",
-                    "profile",
-                    "show-buffer",
-                ]
-                .contains(&self.flag)
-                {
-                    "off"
-                } else {
-                    "auto"
-                }
-                .to_owned()
-            }),
+    pub const fn help(self, group: Group, help: &'static str) -> Self {
+        Self { group, help, ..self }
+    }
+
+    pub const fn values(self, value_help: &'static [(&'static str, &'static str)]) -> Self {
+        Self { value_help, ..self }
+    }
+
+    pub const fn short(self, short: char) -> Self {
+        Self { short: Some(short), ..self }
+    }
+
+    pub const fn used_by_check(self) -> Self {
+        Self { is_used_by_check: true, ..self }
+    }
+
+    pub const fn menu(self, label: &'static str) -> Self {
+        Self { label, ..self }
+    }
+
+    /// Makes the menu show `text` instead of the value while the setting has one.
+    pub const fn when_set(self, text: &'static str) -> Self {
+        Self { text_when_set: Some(text), ..self }
+    }
+
+    /// Makes the menu show `text` instead of "auto" while the setting has no value.
+    pub const fn when_unset(self, text: &'static str) -> Self {
+        Self { text_when_unset: text, ..self }
+    }
+
+    pub const fn key(self, key: char) -> Self {
+        Self { key: Some(key), ..self }
+    }
+
+    pub const fn keys_down_up(self, down: char, up: char) -> Self {
+        Self { back_key: Some(down), key: Some(up), ..self }
+    }
+
+    pub const fn step(self, step: fn(&mut Options, i32)) -> Self {
+        Self { step: Some(step), ..self }
+    }
+
+    pub const fn status_if(self, condition: fn(&Options) -> bool) -> Self {
+        Self { in_status: condition, ..self }
+    }
+
+    /// Makes the status line show the value alone, as in "phong" rather than "shade phong". Use it
+    /// when the names of the values say which setting they belong to.
+    pub const fn status_without_flag(self) -> Self {
+        Self { status_has_flag: false, ..self }
+    }
+
+    /// Returns the first sentence of the help, without its full stop. It fits on one line.
+    pub fn summary(&self) -> &'static str {
+        match self.help.split_once(". ") {
+            Some((first, _)) => first,
+            None => self.help.trim_end_matches('.'),
         }
     }
 
-    /// The value as the status line shows it. A name that could belong to any setting gets its flag.
+    /// Returns the setting's keys, with the one that steps back first.
+    pub fn keys(&self) -> String {
+        self.back_key.into_iter().chain(self.key).collect()
+    }
+
+    /// Returns the value as the menu shows it.
+    pub fn value_text(&self, options: &Options) -> String {
+        match ((self.show)(options), self.text_when_set) {
+            (None, _) => self.text_when_unset.to_owned(),
+            (Some(_), Some(text)) => text.to_owned(),
+            (Some(value), None) => value,
+        }
+    }
+
+    /// Returns the setting as the status line shows it, such as "shadows", "no aa" or "cull front".
     pub fn status_text(&self, options: &Options) -> String {
-        match (self.kind, (self.show)(options).unwrap_or_default()) {
-            (Kind::Switch, _) => self.flag.replace('-', " "),
-            (Kind::Choice(_), name) if name == "none" => format!("no {}", self.flag),
-            (Kind::Choice(_), name)
-                if ["draw", "lines", "shade", "aa", "filter", "glyphs"].contains(&self.flag) =>
-            {
-                name
-            }
-            (_, value) => format!("{} {value}", self.flag).trim_end().to_owned(),
+        let value = (self.show)(options).unwrap_or_default();
+        match self.kind {
+            Kind::Switch => self.flag.replace('-', " "),
+            Kind::Choice(_) if value == "none" => format!("no {}", self.flag),
+            _ if !self.status_has_flag => value,
+            _ => format!("{} {value}", self.flag).trim_end().to_owned(),
         }
     }
 }

@@ -1,6 +1,10 @@
-//! Reading and writing the values of flags.
+//! Parses the values of flags, writes them back as text, and steps them when a key is pressed.
+//!
+//! A parser's error says what it expected. The caller adds the flag and the text that was given.
 
+use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
 use glam::DVec3;
 use ratatui::layout::Size;
@@ -17,53 +21,70 @@ pub(super) fn choice<T: Choice>(text: &str) -> Result<T, String> {
     T::from_name(text).ok_or_else(|| format!("expected one of {}", names::<T>().join(", ")))
 }
 
-/// The value `by` places after `value`, going round at the ends.
-pub(super) fn cycled<T: Choice>(value: T, by: i32) -> T {
-    let index = T::ALL.iter().position(|(known, _)| *known == value).unwrap_or(0) as i32;
-    T::ALL[(index + by).rem_euclid(T::ALL.len() as i32) as usize].0
+pub(super) fn show_choice<T: Choice>(value: T) -> String {
+    value.name().to_owned()
 }
 
+/// Parses a finite number.
 pub(super) fn number(text: &str) -> Result<f64, String> {
-    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    number.ok_or_else(|| "expected a number".to_owned())
+    match text.trim().parse::<f64>() {
+        Ok(number) if number.is_finite() => Ok(number),
+        _ => Err("expected a number".to_owned()),
+    }
 }
 
 pub(super) fn positive(text: &str) -> Result<f64, String> {
-    number(text)
-        .ok()
-        .filter(|&number| number > 0.0)
-        .ok_or_else(|| "expected a number greater than 0".to_owned())
+    match number(text) {
+        Ok(number) if number > 0.0 => Ok(number),
+        _ => Err("expected a number greater than 0".to_owned()),
+    }
 }
 
 pub(super) fn within<T>(text: &str, range: RangeInclusive<T>) -> Result<T, String>
 where
-    T: std::str::FromStr + PartialOrd + std::fmt::Display,
+    T: FromStr + PartialOrd + Display,
 {
-    let number = text.trim().parse().ok().filter(|number| range.contains(number));
-    number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
+    match text.trim().parse() {
+        Ok(number) if range.contains(&number) => Ok(number),
+        _ => {
+            let allows_fractions = "0.5".parse::<T>().is_ok();
+            let noun = if allows_fractions { "number" } else { "whole number" };
+            Err(format!("expected a {noun} from {} to {}", range.start(), range.end()))
+        }
+    }
 }
 
+/// Parses any number of numbers that are separated by commas.
+pub(super) fn number_list(text: &str) -> Option<Vec<f64>> {
+    text.split(',').map(|item| number(item).ok()).collect()
+}
+
+/// Parses exactly `N` numbers that are separated by commas.
 pub(super) fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let numbers = text.split(',').map(number).collect::<Result<Vec<f64>, _>>().ok();
-    numbers
-        .and_then(|numbers| numbers.try_into().ok())
-        .ok_or_else(|| format!("expected {N} numbers with commas between them"))
+    let numbers = number_list(text).and_then(|list| list.try_into().ok());
+    numbers.ok_or_else(|| format!("expected {N} numbers separated by commas"))
+}
+
+pub(super) fn show_numbers(numbers: &[f64]) -> String {
+    numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(",")
 }
 
 pub(super) fn point(text: &str) -> Result<DVec3, String> {
-    numbers(text).map(DVec3::from)
+    numbers(text).map(DVec3::from).map_err(|expected| format!("{expected}, such as 0,1.5,-4"))
 }
 
 pub(super) fn show_point(point: DVec3) -> String {
-    format!("{},{},{}", point.x, point.y, point.z)
+    show_numbers(&point.to_array())
 }
 
 pub(super) fn size(text: &str, largest: u16) -> Result<Size, String> {
-    let side = |text: &str| within(text, 1..=largest).ok();
-    let size = text
-        .split_once(['x', 'X', '×'])
-        .and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
-    size.ok_or_else(|| format!("expected a size such as 80x24, with sides from 1 to {largest}"))
+    if let Some((width, height)) = text.split_once(['x', 'X', '×'])
+        && let Ok(width) = within(width, 1..=largest)
+        && let Ok(height) = within(height, 1..=largest)
+    {
+        return Ok(Size::new(width, height));
+    }
+    Err(format!("expected a width and a height such as 80x24, each from 1 to {largest}"))
 }
 
 pub(super) fn show_size(size: Size) -> String {
@@ -72,40 +93,26 @@ pub(super) fn show_size(size: Size) -> String {
 
 pub(super) fn color(text: &str) -> Result<Rgb, String> {
     let digits = text.strip_prefix('#').unwrap_or(text);
+    // `from_str_radix` alone would also accept a sign, or fewer digits.
     let is_hex = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-    let [_, r, g, b] = u32::from_str_radix(digits, 16)
-        .ok()
-        .filter(|_| is_hex)
-        .ok_or("expected six hexadecimal digits, such as 1a1b26")?
-        .to_be_bytes();
-    Ok([r, g, b])
-}
-
-/// The next of `None` and the values of `T`.
-pub(super) fn cycled_or_none<T: Choice>(value: Option<T>, by: i32) -> Option<T> {
-    let index = T::ALL.iter().position(|(known, _)| Some(*known) == value).unwrap_or(T::ALL.len()) as i32;
-    T::ALL.get((index + by).rem_euclid(T::ALL.len() as i32 + 1) as usize).map(|(value, _)| *value)
-}
-
-/// The entry of `values` that is `by` places after the first that reaches `value`, going round.
-pub(super) fn next_of<T: Copy + PartialOrd>(values: &[T], value: T, by: i32) -> T {
-    let index = values.iter().position(|known| *known >= value).unwrap_or(0) as i32;
-    values[(index + by).rem_euclid(values.len() as i32) as usize]
-}
-
-/// The next number in the series 1, 2, 5, 10 and so on.
-pub(super) fn next_round(value: f64, by: i32) -> f64 {
-    let rung = ((libm::log10(value.max(1e-30)) * 3.0).round() as i32 + by).clamp(-90, 90);
-    format!("{}e{}", [1, 2, 5][rung.rem_euclid(3) as usize], rung.div_euclid(3)).parse().unwrap_or(value)
+    match u32::from_str_radix(digits, 16) {
+        Ok(number) if is_hex => {
+            let [_, r, g, b] = number.to_be_bytes();
+            Ok([r, g, b])
+        }
+        _ => Err("expected a colour as six hexadecimal digits, such as 1a1b26".to_owned()),
+    }
 }
 
 pub(super) fn scissor(text: &str) -> Result<Scissor, String> {
+    if text == "middle" {
+        return Ok(Scissor::Middle);
+    }
     match numbers::<4>(text) {
-        _ if text == "middle" => Ok(Scissor::Middle),
         Ok(numbers) if numbers.iter().all(|&number| number >= 0.0) => {
             Ok(Scissor::Pixels(numbers.map(|number| number as u32)))
         }
-        _ => Err("expected left, top, width and height in pixels, or middle".to_owned()),
+        _ => Err("expected left, top, width and height in pixels, such as 0,0,40,20, or `middle`".to_owned()),
     }
 }
 
@@ -114,4 +121,44 @@ pub(super) fn show_scissor(scissor: Scissor) -> String {
         Scissor::Middle => "middle".to_owned(),
         Scissor::Pixels(numbers) => numbers.map(|number| number.to_string()).join(","),
     }
+}
+
+/// Clears `setting` if it has a value, and otherwise sets it to `value`.
+pub(super) fn toggle<T>(setting: &mut Option<T>, value: T) {
+    *setting = if setting.is_some() { None } else { Some(value) };
+}
+
+/// Returns the value that is `by` places after `value`, wrapping around at the ends.
+pub(super) fn cycled<T: Choice>(value: T, by: i32) -> T {
+    let index = T::ALL.iter().position(|(known, _)| *known == value).unwrap_or(0);
+    T::ALL[wrapped(index, by, T::ALL.len())].0
+}
+
+/// Like [`cycled`], with `None` as an extra value after the last one.
+pub(super) fn cycled_or_none<T: Choice>(value: Option<T>, by: i32) -> Option<T> {
+    let count = T::ALL.len();
+    let index = T::ALL.iter().position(|(known, _)| Some(*known) == value).unwrap_or(count);
+    T::ALL.get(wrapped(index, by, count + 1)).map(|(value, _)| *value)
+}
+
+/// Rounds `value` up to an entry of the ascending list `values`, and returns the entry that is `by`
+/// places after that one, wrapping around at the ends.
+pub(super) fn next_of<T: Copy + PartialOrd>(values: &[T], value: T, by: i32) -> T {
+    let index = values.iter().position(|known| *known >= value).unwrap_or(0);
+    values[wrapped(index, by, values.len())]
+}
+
+fn wrapped(index: usize, by: i32, count: usize) -> usize {
+    (index as i32 + by).rem_euclid(count as i32) as usize
+}
+
+/// Rounds `value` to the series 1, 2, 5, 10, 20, 50 and so on, and moves `by` places along it.
+pub(super) fn next_round(value: f64, by: i32) -> f64 {
+    // The series has three entries for each power of ten.
+    let nearest = (libm::log10(value.max(1e-30)) * 3.0).round() as i32;
+    let index = (nearest + by).clamp(-90, 90);
+    let digit = [1, 2, 5][index.rem_euclid(3) as usize];
+    let exponent = index.div_euclid(3);
+    // Parsing gives the float that prints as 0.05, which multiplying by a power of ten might not.
+    format!("{digit}e{exponent}").parse().unwrap_or(value)
 }

@@ -1,4 +1,4 @@
-//! Where `render` puts its frames.
+//! Encodes the frames that `render` draws, and writes them to a file or to standard output.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -13,33 +13,40 @@ use crate::pipeline::Frame;
 use crate::printable::printable;
 use crate::terminal::graphics;
 
-/// What a frame is turned into, and for which file. Without one it goes to standard output.
+/// The destination of rendered frames.
 pub(super) struct Sink<'a> {
+    /// The output file, or `None` for standard output.
     pub path: Option<&'a Path>,
     pub format: Format,
     pub cells: Size,
     pub style: CellStyle,
     pub in_tmux: bool,
+    /// The recording so far, if the format is GIF. The first frame starts it.
     pub gif: Option<Gif>,
+    /// The recording so far, if the format is asciinema's. The first frame starts it.
     pub cast: Option<Cast>,
 }
 
 impl Sink<'_> {
-    /// Whether every frame is kept, and not only the last.
+    /// Returns whether every frame is kept, rather than only the last one.
     pub fn is_recording(&self) -> bool {
-        matches!(self.format, Format::Gif | Format::Cast)
-            || self.path.and_then(|path| numbered(path, 0)).is_some()
+        matches!(self.format, Format::Gif | Format::Cast) || self.path.is_some_and(has_frame_number)
     }
 
+    /// Adds frame number `index`, counting from 0. A still format is written at once.
     pub fn add(&mut self, frame: &Frame, index: u32, fps: f64) -> Result<()> {
         let canvas = || export::canvas(frame, self.cells, self.style);
         let bytes = match self.format {
             Format::Gif => {
-                let gif = self.gif.take().map_or_else(|| Gif::new(frame), Ok)?;
-                return self.gif.insert(gif).add(frame, f64::from(index + 1) / fps);
+                let gif = match &mut self.gif {
+                    Some(gif) => gif,
+                    None => self.gif.insert(Gif::new(frame)?),
+                };
+                return gif.add(frame, f64::from(index + 1) / fps);
             }
             Format::Cast => {
-                self.cast.get_or_insert_with(|| Cast::new(self.cells)).add(&canvas(), f64::from(index) / fps);
+                let cast = self.cast.get_or_insert_with(|| Cast::new(self.cells));
+                cast.add(&canvas(), f64::from(index) / fps);
                 return Ok(());
             }
             Format::Png => graphics::png(frame),
@@ -52,25 +59,39 @@ impl Sink<'_> {
         }
     }
 
-    /// Writes a recording that lasts `seconds`.
+    /// Writes the GIF or asciinema recording, if there is one. `seconds` is its length.
     pub fn finish(self, seconds: f64) -> Result<()> {
-        let bytes = self.gif.map(Gif::finish).transpose()?.or(self.cast.map(|cast| cast.finish(seconds)));
-        self.path.zip(bytes).map_or(Ok(()), |(path, bytes)| save(path, &bytes))
+        let Some(path) = self.path else { return Ok(()) };
+        if let Some(gif) = self.gif {
+            save(path, &gif.finish()?)?;
+        }
+        if let Some(cast) = self.cast {
+            save(path, &cast.finish(seconds))?;
+        }
+        Ok(())
     }
 }
 
-/// `path` with a number in place of `%d` or `%04d`, if its name has one of those.
-pub(super) fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
+/// Returns whether the file name has a placeholder for the frame number, such as `%d` or `%04d`.
+pub(super) fn has_frame_number(path: &Path) -> bool {
+    numbered(path, 0).is_some()
+}
+
+/// Puts `number` into the file name's placeholder, so that `f%04d.png` becomes `f0007.png`. Returns
+/// `None` if the name has no placeholder.
+fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
     let (before, rest) = path.file_name()?.to_str()?.rsplit_once('%')?;
     let (digits, after) = rest.split_once('d')?;
     let width = if digits.is_empty() { 0 } else { digits.strip_prefix('0')?.parse::<u8>().ok()?.into() };
     Some(path.with_file_name(format!("{before}{number:0width$}{after}")))
 }
 
+/// Writes a file, and names it in the error if that fails.
 pub(super) fn save(path: &Path, bytes: &[u8]) -> Result<()> {
+    // The original error may name a temporary file, which would only confuse the user.
     let saved = export::save(path, bytes).map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => io::Error::other("its folder does not exist"),
         kind => io::Error::from(kind),
     });
-    saved.with_context(|| format!("{}: cannot write it", printable(&path.to_string_lossy())))
+    saved.with_context(|| format!("{}: cannot write the file", printable(&path.to_string_lossy())))
 }
