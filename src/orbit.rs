@@ -1,4 +1,5 @@
-//! A camera that is steered by keys and the mouse, and eases towards where it is sent.
+//! An orbit camera for the viewer and the widget. Input changes the pose that the camera is heading
+//! for, and the camera then moves there smoothly.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::time::Duration;
@@ -7,11 +8,14 @@ use glam::{DVec2, DVec3};
 
 use crate::scene::{Camera, Projection};
 
-/// What one key does: in radians, in heights of the picture, and in doublings.
+/// How far one key press orbits, in radians.
 pub(crate) const ORBIT_STEP: f64 = PI / 18.0;
+/// How far one key press pans, as a fraction of the picture's height.
 pub(crate) const PAN_STEP: f64 = 0.08;
+/// How far one key press zooms. A step of 1 would double the magnification.
 pub(crate) const ZOOM_STEP: f64 = 0.25;
 
+/// The point that the camera looks at, and the direction and distance from which it looks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Pose {
     target: DVec3,
@@ -24,61 +28,66 @@ struct Pose {
 /// A camera that circles its target.
 #[derive(Clone, Debug)]
 pub(crate) struct Orbit {
+    /// The camera that [`Self::reset`] returns to. It also gives the projection and the distance at zoom 0.
     home: Camera,
-    now: Pose,
+    current: Pose,
+    /// The pose that `current` is moving towards.
     goal: Pose,
 }
 
-/// Straight up or down, the yaw would be lost.
-const STEEPEST: f64 = FRAC_PI_2 - 1e-4;
+/// The pitch stops just short of straight up or down, where the yaw would be undefined.
+const MAX_PITCH: f64 = FRAC_PI_2 - 1e-4;
 
 impl Orbit {
     pub fn new(home: Camera) -> Self {
         let pose = Self::pose_of(&home);
-        Self { home, now: pose, goal: pose }
+        Self { home, current: pose, goal: pose }
     }
 
     fn pose_of(camera: &Camera) -> Pose {
         let (yaw, pitch) = camera.up.angles(camera.eye - camera.target);
-        Pose { target: camera.target, yaw, pitch: pitch.clamp(-STEEPEST, STEEPEST), zoom: 0.0 }
+        Pose { target: camera.target, yaw, pitch: pitch.clamp(-MAX_PITCH, MAX_PITCH), zoom: 0.0 }
     }
 
-    /// Changes the lens and the distance, and where [`Self::reset`] goes. The pose stays.
+    /// Changes the projection, the distance, and where [`Self::reset`] goes, but keeps the current pose.
     pub fn set_home(&mut self, home: Camera) {
         self.home = home;
     }
 
     pub fn camera(&self) -> Camera {
-        let Pose { target, yaw, pitch, zoom } = self.now;
-        let (mut camera, shrink) = (self.home, libm::exp2(-zoom));
+        let Pose { target, yaw, pitch, zoom } = self.current;
+        let mut camera = self.home;
+        let shrink = libm::exp2(-zoom);
         let mut distance = self.home.eye.distance(self.home.target);
         match &mut camera.projection {
             Projection::Perspective { .. } => distance *= shrink,
             Projection::Orthographic { height } => *height *= shrink,
         }
-        (camera.eye, camera.target) = (target + camera.up.direction(yaw, pitch) * distance, target);
+        camera.eye = target + camera.up.direction(yaw, pitch) * distance;
+        camera.target = target;
         camera
     }
 
-    /// Moves the eye to the right and up, by radians.
+    /// Orbits the eye to the right and up by the given angles, in radians.
     pub fn turn(&mut self, by: DVec2) {
         self.goal.yaw += by.x;
-        self.goal.pitch = (self.goal.pitch + by.y).clamp(-STEEPEST, STEEPEST);
+        self.goal.pitch = (self.goal.pitch + by.y).clamp(-MAX_PITCH, MAX_PITCH);
     }
 
-    /// Moves the eye to the right at once, without easing.
+    /// Orbits the eye to the right immediately, without smoothing.
     pub fn spin(&mut self, radians: f64) {
-        self.now.yaw += radians;
+        self.current.yaw += radians;
         self.goal.yaw += radians;
     }
 
-    /// Goes to a yaw and a pitch the short way round.
+    /// Orbits to the given yaw and pitch, turning in whichever direction is shorter.
     pub fn look_from(&mut self, yaw: f64, pitch: f64) {
-        self.goal.yaw = self.now.yaw + (yaw - self.now.yaw + PI).rem_euclid(TAU) - PI;
-        self.goal.pitch = pitch.clamp(-STEEPEST, STEEPEST);
+        self.goal.yaw = self.current.yaw + (yaw - self.current.yaw + PI).rem_euclid(TAU) - PI;
+        self.goal.pitch = pitch.clamp(-MAX_PITCH, MAX_PITCH);
     }
 
-    /// Moves the eye and the target to the right, up and backwards, by heights of the picture.
+    /// Pans: moves the eye and the target together to the right, up and backwards. The unit is the
+    /// height of the picture.
     pub fn slide(&mut self, by: DVec3) {
         self.goal.target += self.camera().basis() * by * self.picture_height();
     }
@@ -94,33 +103,37 @@ impl Orbit {
         self.look_from(home.yaw, home.pitch);
     }
 
-    /// The height of the picture at the target, in the scene's units.
+    /// Returns the height of the visible area at the target's distance, in the scene's units.
     fn picture_height(&self) -> f64 {
         let camera = self.camera();
         2.0 * camera.projection.half_height(camera.eye.distance(camera.target))
     }
 
     pub fn is_moving(&self) -> bool {
-        self.now != self.goal
+        self.current != self.goal
     }
 
-    /// Covers the same share of the remaining way in equal times, whatever the frame rate.
+    /// Moves the camera towards its goal. The remaining distance halves in a fixed time, so the motion
+    /// looks the same at any frame rate.
     pub fn advance(&mut self, elapsed: Duration) {
-        const HALF_WAY_SECONDS: f64 = 0.04;
+        const HALF_LIFE_SECONDS: f64 = 0.04;
         const CLOSE_ENOUGH: f64 = 1.5e-3;
-        let share = 1.0 - libm::exp2(-elapsed.as_secs_f64() / HALF_WAY_SECONDS);
-        let (now, goal) = (self.now, self.goal);
-        let ease = |from: f64, to: f64| from + (to - from) * share;
-        self.now = Pose {
-            target: now.target + (goal.target - now.target) * share,
-            yaw: ease(now.yaw, goal.yaw),
-            pitch: ease(now.pitch, goal.pitch),
-            zoom: ease(now.zoom, goal.zoom),
+        let fraction = 1.0 - libm::exp2(-elapsed.as_secs_f64() / HALF_LIFE_SECONDS);
+        let start = self.current;
+        let goal = self.goal;
+        let lerp = |from: f64, to: f64| from + (to - from) * fraction;
+        self.current = Pose {
+            target: start.target + (goal.target - start.target) * fraction,
+            yaw: lerp(start.yaw, goal.yaw),
+            pitch: lerp(start.pitch, goal.pitch),
+            zoom: lerp(start.zoom, goal.zoom),
         };
-        let slide = now.target.distance(goal.target) / self.picture_height();
-        let gaps = [goal.yaw - now.yaw, goal.pitch - now.pitch, goal.zoom - now.zoom, slide];
-        if !gaps.iter().any(|gap| gap.abs() * (1.0 - share) > CLOSE_ENOUGH) {
-            self.now = goal;
+        // Halving alone would never arrive, so jump to the goal once the rest is too small to see.
+        let pan = start.target.distance(goal.target) / self.picture_height();
+        let gaps = [goal.yaw - start.yaw, goal.pitch - start.pitch, goal.zoom - start.zoom, pan];
+        let has_visible_gap = gaps.iter().any(|gap| gap.abs() * (1.0 - fraction) > CLOSE_ENOUGH);
+        if !has_visible_gap {
+            self.current = goal;
         }
     }
 }

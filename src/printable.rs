@@ -1,6 +1,7 @@
-//! Keeps text from files from acting as terminal commands.
+//! Formats text and numbers for messages. Text that comes from a file is escaped, so that a terminal
+//! cannot take it for commands.
 
-/// `text` with control characters, and marks that reorder a line, written as escapes.
+/// Escapes control characters, and the Unicode marks that break a line or change its direction.
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
@@ -14,14 +15,14 @@ pub(crate) fn printable(text: &str) -> String {
     shown
 }
 
-/// The start of something found in a file, fit to quote in a message.
+/// Returns the start of some bytes from a file, shortened and escaped so that a message can quote it.
 pub(crate) fn excerpt(bytes: &[u8]) -> String {
     const LONGEST: usize = 60;
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST)]);
     printable(&start) + if bytes.len() > LONGEST { "..." } else { "" }
 }
 
-/// A count with its thousands grouped: `69,451`.
+/// Writes a number with commas between the thousands, such as `69,451`.
 pub(crate) fn grouped(count: u64) -> String {
     match count {
         0..1000 => count.to_string(),

@@ -1,30 +1,55 @@
-//! Frames as text, for snapshot tests. Both forms are fixed: stored snapshots depend on them.
+//! Converts frames to text for snapshot tests. Neither format may ever change, because users' stored
+//! snapshots depend on them.
 
 use crate::color::luma;
 use crate::pipeline::Frame;
 
 impl Frame {
-    /// A line for each row and a digit for each pixel: its brightness from 0 to 9, or `.` where
-    /// there is only background.
+    /// Returns the picture as text, with one line for each row and one character for each pixel.
+    ///
+    /// The character is the pixel's brightness, from `0` to `9`, or `.` if the pixel shows only the
+    /// background. This format will not change, so it is safe to store in snapshot tests.
     ///
     /// ```
     /// assert_eq!(rastty::Frame::new(3, 2).to_text(), "...\n...\n");
     /// ```
     pub fn to_text(&self) -> String {
-        self.spelled("", |color| {
-            color.map_or(".".to_owned(), |color| (u16::from(luma(color)) * 10 / 256).to_string())
+        self.format_pixels("", |color| match color {
+            Some(color) => (u16::from(luma(color)) * 10 / 256).to_string(),
+            None => ".".to_owned(),
         })
     }
 
-    /// The same in colour: three hexadecimal digits for each pixel, as in CSS, or `...`.
+    /// Returns the picture as text that keeps its colours, with one line for each row.
+    ///
+    /// Each pixel is three hexadecimal digits as in CSS, such as `f80` for orange, or `...` if it shows
+    /// only the background. Pixels are separated by spaces. This format will not change either.
+    ///
+    /// ```
+    /// assert_eq!(rastty::Frame::new(2, 1).to_color_text(), "... ...\n");
+    /// ```
     pub fn to_color_text(&self) -> String {
+        // The digit d stands for the byte 17 × d, and adding 8 rounds to the nearest digit.
         let digit = |channel: u8| format!("{:x}", (u16::from(channel) + 8) / 17);
-        self.spelled(" ", |color| color.map_or("...".to_owned(), |color| color.map(digit).concat()))
+        self.format_pixels(" ", |color| match color {
+            Some(color) => color.map(digit).concat(),
+            None => "...".to_owned(),
+        })
     }
 
-    fn spelled(&self, gap: &str, word: impl Fn(Option<[u8; 3]>) -> String) -> String {
-        let pixel = |x: usize, y: usize| word((self.coverage(x, y) > 0).then(|| self.pixel(x, y)));
-        let row = |y: usize| (0..self.width()).map(|x| pixel(x, y)).collect::<Vec<_>>().join(gap) + "\n";
-        (0..self.height()).map(row).collect()
+    /// Writes each pixel with `format`, which is given `None` for a pixel that shows only background.
+    fn format_pixels(&self, separator: &str, format: impl Fn(Option<[u8; 3]>) -> String) -> String {
+        let mut text = String::new();
+        for y in 0..self.height() {
+            for x in 0..self.width() {
+                if x > 0 {
+                    text += separator;
+                }
+                let is_covered = self.coverage(x, y) > 0;
+                text += &format(is_covered.then(|| self.pixel(x, y)));
+            }
+            text.push('\n');
+        }
+        text
     }
 }

@@ -1,4 +1,4 @@
-//! A 3D view for any ratatui app.
+//! A ratatui widget that shows a 3D scene. It renders a frame and converts the pixels to cells.
 
 mod controller;
 
@@ -11,7 +11,10 @@ use crate::pipeline::{Frame, Renderer, Settings, Stats};
 use crate::scene::{Camera, Scene};
 pub use controller::OrbitController;
 
-/// Draws a scene into cells.
+/// A ratatui widget that draws a [`Scene`].
+///
+/// Create a new `SceneView` for each frame, and keep one [`SceneViewState`] between frames. To let the
+/// user move the camera, pass input events to [`SceneViewState::orbit`].
 ///
 /// ```
 /// use ratatui::{Terminal, backend::TestBackend};
@@ -35,27 +38,27 @@ pub struct SceneView<'a> {
     shader: Option<&'a crate::Shader>,
 }
 
-/// What a [`SceneView`] keeps between frames.
+/// The state that a [`SceneView`] keeps between frames: its camera and the renderer's buffers.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct SceneViewState {
-    /// The camera. Hand it the app's events.
+    /// Controls the camera. Pass the app's input events to [`OrbitController::handle`].
     pub orbit: OrbitController,
-    /// What the last frame took.
+    /// The triangle counts and stage times of the last frame.
     pub stats: Stats,
     renderer: Renderer,
     frame: Frame,
 }
 
 impl SceneViewState {
-    /// The pixels of the last frame.
+    /// Returns the pixels of the last frame that was drawn.
     pub fn frame(&self) -> &Frame {
         &self.frame
     }
 }
 
 impl<'a> SceneView<'a> {
-    /// In half blocks and truecolor, with the default settings.
+    /// Creates a view of `scene` that uses half blocks, 24-bit colour and the default [`Settings`].
     pub fn new(scene: &'a Scene) -> Self {
         Self {
             scene,
@@ -66,24 +69,30 @@ impl<'a> SceneView<'a> {
         }
     }
 
-    /// How the pipeline draws.
+    /// Sets how the scene is rendered, for example its shading and anti-aliasing.
     pub fn settings(self, settings: Settings) -> Self {
         Self { settings, ..self }
     }
 
-    /// The characters. A buffer cannot hold true pixels, so those become half blocks.
+    /// Sets the characters that show the pixels.
+    ///
+    /// A ratatui buffer cannot hold images, so [`Glyphs::Kitty`], [`Glyphs::Sixel`] and
+    /// [`Glyphs::Iterm`] are replaced by [`Glyphs::Half`].
     pub fn glyphs(mut self, glyphs: Glyphs) -> Self {
         self.style.glyphs = if glyphs.is_image() { Glyphs::Half } else { glyphs };
         self
     }
 
-    /// The colours that the terminal has.
+    /// Sets how many colours to use. The widget does not detect what the terminal supports.
     pub fn colors(mut self, colors: Colors) -> Self {
         self.style.colors = colors;
         self
     }
 
-    /// Draws through a GLSL shader. If a loop of it has to be stopped, the error is shown instead.
+    /// Draws the scene with a GLSL shader.
+    ///
+    /// If a loop in the shader runs for too long and has to be stopped, the widget shows the error
+    /// instead of the picture.
     #[cfg(feature = "glsl")]
     pub fn shader(self, shader: &'a crate::Shader) -> Self {
         Self { shader: Some(shader), ..self }
@@ -121,7 +130,8 @@ impl StatefulWidget for SceneView<'_> {
     }
 }
 
-/// A still picture, framed by default. Keep a [`SceneViewState`] to draw more than once.
+/// Draws a single picture with the whole scene in view. To draw repeatedly, use [`StatefulWidget`]
+/// with a [`SceneViewState`], which keeps the camera and reuses the renderer's buffers.
 impl Widget for SceneView<'_> {
     fn render(self, area: Rect, buffer: &mut Buffer) {
         StatefulWidget::render(self, area, buffer, &mut SceneViewState::default());

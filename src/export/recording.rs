@@ -1,4 +1,4 @@
-//! Moving pictures: GIF, and asciinema's cast.
+//! Encodes a sequence of frames as an animated GIF or as an asciinema recording.
 
 use anyhow::Result;
 use ratatui::layout::Size;
@@ -7,27 +7,29 @@ use serde_json::json;
 use crate::pipeline::Frame;
 use crate::terminal::{Canvas, Demand, Screen};
 
-/// A GIF that loops.
+/// An animated GIF that loops forever.
 pub(crate) struct Gif {
     encoder: gif::Encoder<Vec<u8>>,
-    /// In hundredths of a second, the format's unit.
-    written: u64,
+    /// The length of the frames so far, in hundredths of a second, which is GIF's unit of time.
+    elapsed: u64,
 }
 
 impl Gif {
     pub fn new(frame: &Frame) -> Result<Self> {
         let mut encoder = gif::Encoder::new(Vec::new(), frame.width() as u16, frame.height() as u16, &[])?;
         encoder.set_repeat(gif::Repeat::Infinite)?;
-        Ok(Self { encoder, written: 0 })
+        Ok(Self { encoder, elapsed: 0 })
     }
 
     /// Adds a frame that is shown until the time `until`, in seconds from the start.
     pub fn add(&mut self, frame: &Frame, until: f64) -> Result<()> {
         let mut image =
             gif::Frame::from_rgb_speed(frame.width() as u16, frame.height() as u16, &frame.to_rgb(), 5);
-        // Browsers take a delay below two hundredths for a tenth of a second.
-        image.delay = ((until * 100.0).round() as u64).saturating_sub(self.written).clamp(2, 60_000) as u16;
-        self.written += u64::from(image.delay);
+        // Measuring from the start keeps the rounding errors of the delays from adding up.
+        let delay = ((until * 100.0).round() as u64).saturating_sub(self.elapsed);
+        // Browsers treat a delay of less than two hundredths as a tenth of a second.
+        image.delay = delay.clamp(2, 60_000) as u16;
+        self.elapsed += u64::from(image.delay);
         Ok(self.encoder.write_frame(&image)?)
     }
 
@@ -36,7 +38,8 @@ impl Gif {
     }
 }
 
-/// Version 2 of the cast format: a line of JSON for the terminal, and one for each write to it.
+/// A recording in version 2 of asciinema's format. Its first line of JSON describes the terminal, and
+/// each further line holds a time and the bytes that were written at that time.
 pub(crate) struct Cast {
     screen: Screen,
     size: Size,
@@ -47,10 +50,12 @@ impl Cast {
     pub fn new(size: Size) -> Self {
         let header = json!({ "version": 2, "width": size.width, "height": size.height });
         let mut cast = Self { screen: Screen::default(), size, text: format!("{header}\n") };
+        // Hide the cursor.
         cast.write(0.0, "\x1b[?25l");
         cast
     }
 
+    /// Adds a frame that appears `seconds` after the start. Only the cells that changed are stored.
     pub fn add(&mut self, canvas: &Canvas, seconds: f64) {
         let bytes =
             self.screen.update(canvas, Demand { bytes: usize::MAX, is_moving: true, is_lossless: true });
@@ -58,6 +63,7 @@ impl Cast {
     }
 
     pub fn finish(mut self, seconds: f64) -> Vec<u8> {
+        // Reset the colours, move the cursor to the last row, and show it again.
         self.write(seconds, &format!("\x1b[0m\x1b[{};1H\x1b[?25h", self.size.height));
         self.text.into_bytes()
     }

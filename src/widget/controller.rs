@@ -1,4 +1,4 @@
-//! From crossterm's events to a camera.
+//! Turns crossterm's key and mouse events into movements of the widget's camera.
 
 use std::f64::consts::PI;
 use std::time::Duration;
@@ -12,89 +12,113 @@ use ratatui::layout::{Position, Rect};
 use crate::orbit::{ORBIT_STEP, Orbit, PAN_STEP, ZOOM_STEP};
 use crate::scene::{Camera, Scene};
 
-/// Turns, pans and zooms a camera.
+/// Orbits, pans and zooms a camera in response to keys and the mouse.
 ///
-/// | Input | Does |
+/// | Input | Action |
 /// |---|---|
-/// | arrows, `hjkl`, drag | orbit |
-/// | the same with Shift, right drag | pan |
-/// | `+`, `-`, wheel | zoom |
-/// | `r`, Home | reset |
+/// | Arrow keys, `hjkl`, or dragging with the left button | Orbit |
+/// | Any of those with Shift, or dragging with the right button | Pan |
+/// | `+`, `-`, or the mouse wheel | Zoom |
+/// | `r` or Home | Reset the camera |
 ///
-/// By default it frames the scene that it is first drawn with.
+/// The default controller places the camera so that the first scene it is drawn with is fully in view.
+/// Use [`Self::new`] to choose the camera yourself.
 #[derive(Clone, Debug)]
 pub struct OrbitController {
     orbit: Orbit,
-    /// The camera was chosen by the app, and is not to be fitted to the scene.
-    is_chosen: bool,
-    /// Where the view was last drawn, and how much wider than high it is.
-    place: Option<(Rect, f64)>,
+    /// Whether the app chose the camera. If it did not, the camera is fitted to the scene.
+    has_custom_camera: bool,
+    /// Where the view was last drawn, or `None` before the first frame.
+    viewport: Option<Viewport>,
+    /// The last position of the mouse while a button is held down.
     drag: Option<Position>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Viewport {
+    area: Rect,
+    /// The picture's width divided by its height.
+    aspect: f64,
 }
 
 impl Default for OrbitController {
     fn default() -> Self {
         let orbit = Orbit::new(Camera::looking_at(DVec3::Z, DVec3::ZERO));
-        Self { orbit, is_chosen: false, place: None, drag: None }
+        Self { orbit, has_custom_camera: false, viewport: None, drag: None }
     }
 }
 
 impl OrbitController {
-    /// Starts at `camera`, and goes back to it on a reset.
+    /// Creates a controller that starts at `camera`, and returns to it when the user resets the view.
     pub fn new(camera: Camera) -> Self {
-        Self { orbit: Orbit::new(camera), is_chosen: true, place: None, drag: None }
+        Self { orbit: Orbit::new(camera), has_custom_camera: true, viewport: None, drag: None }
     }
 
-    /// The camera as it is now.
+    /// Returns the current camera.
     pub fn camera(&self) -> Camera {
         self.orbit.camera()
     }
 
-    /// Turns the model about its up axis, as a turntable would.
+    /// Orbits the camera so that the model appears to turn about its up axis, as on a turntable.
     pub fn spin(&mut self, radians: f64) {
         self.orbit.spin(-radians);
     }
 
-    /// Returns whether the event was one of its own. The mouse counts only within the view.
+    /// Moves the camera in response to an event, and returns whether the event was used.
+    ///
+    /// Clicks and scrolling are used only inside the area where the view was last drawn. A drag that
+    /// starts there can continue outside it.
     pub fn handle(&mut self, event: &Event) -> bool {
-        let is_taken = match event {
-            Event::Key(key) if key.kind != KeyEventKind::Release => self.press(key),
-            Event::Mouse(mouse) => self.point(mouse),
+        let is_used = match event {
+            Event::Key(key) if key.kind != KeyEventKind::Release => self.handle_key(key),
+            Event::Mouse(mouse) => self.handle_mouse(mouse),
             _ => false,
         };
-        // An app that draws only on events would never see the end of an eased motion.
+        // Finish the motion at once. An app that redraws only after events would never show the end
+        // of a smooth one.
         self.orbit.advance(Duration::MAX);
-        is_taken
+        is_used
     }
 
+    /// Records where the view is being drawn, and returns the camera to draw it with.
     pub(super) fn fit(&mut self, scene: &Scene, area: Rect, aspect: f64) -> Camera {
-        match self.place.replace((area, aspect)) {
-            None if !self.is_chosen => self.orbit = Orbit::new(Camera::framing(scene, aspect)),
-            Some((_, last)) if !self.is_chosen && last != aspect => {
-                self.orbit.set_home(Camera::framing(scene, aspect))
+        let previous = self.viewport.replace(Viewport { area, aspect });
+        if !self.has_custom_camera {
+            match previous {
+                None => self.orbit = Orbit::new(Camera::framing(scene, aspect)),
+                // After a resize, fit the scene again but keep the user's angle and zoom.
+                Some(previous) if previous.aspect != aspect => {
+                    self.orbit.set_home(Camera::framing(scene, aspect));
+                }
+                Some(_) => {}
             }
-            _ => {}
         }
         self.camera()
     }
 
-    fn press(&mut self, key: &KeyEvent) -> bool {
+    fn handle_key(&mut self, key: &KeyEvent) -> bool {
+        if key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) {
+            return false;
+        }
         let (code, is_shifted) = match key.code {
-            _ if key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) => return false,
             KeyCode::Char(letter @ ('H' | 'J' | 'K' | 'L')) => {
                 (KeyCode::Char(letter.to_ascii_lowercase()), true)
             }
             code => (code, key.modifiers.contains(KeyModifiers::SHIFT)),
         };
-        let mut push = |by: DVec2| match is_shifted {
-            true => self.orbit.slide((by * -PAN_STEP).extend(0.0)),
-            false => self.orbit.turn(by * -ORBIT_STEP),
+        // The model should follow the arrow, so the camera moves in the opposite direction.
+        let mut move_model = |direction: DVec2| {
+            if is_shifted {
+                self.orbit.slide((direction * -PAN_STEP).extend(0.0));
+            } else {
+                self.orbit.turn(direction * -ORBIT_STEP);
+            }
         };
         match code {
-            KeyCode::Left | KeyCode::Char('h') => push(DVec2::NEG_X),
-            KeyCode::Right | KeyCode::Char('l') => push(DVec2::X),
-            KeyCode::Up | KeyCode::Char('k') => push(DVec2::Y),
-            KeyCode::Down | KeyCode::Char('j') => push(DVec2::NEG_Y),
+            KeyCode::Left | KeyCode::Char('h') => move_model(DVec2::NEG_X),
+            KeyCode::Right | KeyCode::Char('l') => move_model(DVec2::X),
+            KeyCode::Up | KeyCode::Char('k') => move_model(DVec2::Y),
+            KeyCode::Down | KeyCode::Char('j') => move_model(DVec2::NEG_Y),
             KeyCode::Char('+' | '=') => self.orbit.zoom(ZOOM_STEP),
             KeyCode::Char('-') => self.orbit.zoom(-ZOOM_STEP),
             KeyCode::Home | KeyCode::Char('r') => self.orbit.reset(),
@@ -103,21 +127,22 @@ impl OrbitController {
         true
     }
 
-    fn point(&mut self, mouse: &MouseEvent) -> bool {
-        let (at, Some((area, aspect))) = (Position::new(mouse.column, mouse.row), self.place) else {
-            return false;
-        };
+    fn handle_mouse(&mut self, mouse: &MouseEvent) -> bool {
+        let Some(Viewport { area, aspect }) = self.viewport else { return false };
+        let at = Position::new(mouse.column, mouse.row);
         match (mouse.kind, self.drag) {
             (MouseEventKind::Up(_), Some(_)) => self.drag = None,
             (MouseEventKind::Drag(button), Some(from)) => {
                 self.drag = Some(at);
+                // Measure the movement to the right and up, in units of the picture's height.
                 let cells =
                     DVec2::new(f64::from(at.x) - f64::from(from.x), f64::from(from.y) - f64::from(at.y));
-                let moved =
-                    cells * DVec2::new(aspect / f64::from(area.width), f64::from(area.height).recip());
-                match button == MouseButton::Left && !mouse.modifiers.contains(KeyModifiers::SHIFT) {
-                    true => self.orbit.turn(moved * -PI),
-                    false => self.orbit.slide(-moved.extend(0.0)),
+                let cell_size = DVec2::new(aspect / f64::from(area.width), f64::from(area.height).recip());
+                let moved = cells * cell_size;
+                if button == MouseButton::Left && !mouse.modifiers.contains(KeyModifiers::SHIFT) {
+                    self.orbit.turn(moved * -PI);
+                } else {
+                    self.orbit.slide(-moved.extend(0.0));
                 }
             }
             _ if !area.contains(at) => return false,
@@ -142,10 +167,12 @@ mod tests {
             |kind, column| Event::Mouse(MouseEvent { kind, column, row: 5, modifiers: KeyModifiers::NONE });
         assert!(!controller.handle(&mouse(MouseEventKind::ScrollUp, 9)));
         assert!(!controller.handle(&Event::Key(KeyCode::Char('q').into())));
-        // Half the view's height to the right is a quarter turn, and four steps halve the distance.
+        // Dragging right by half the view's height makes a quarter turn. Four zoom steps halve the distance.
         assert!(controller.handle(&mouse(MouseEventKind::Down(MouseButton::Left), 25)));
         assert!(controller.handle(&mouse(MouseEventKind::Drag(MouseButton::Left), 35)));
-        (0..4).for_each(|_| assert!(controller.handle(&Event::Key(KeyCode::Char('+').into()))));
+        for _ in 0..4 {
+            assert!(controller.handle(&Event::Key(KeyCode::Char('+').into())));
+        }
         assert!(controller.camera().eye.abs_diff_eq(DVec3::NEG_X, 1e-9));
     }
 }
