@@ -1,4 +1,6 @@
-//! The widget in a dashboard: `cargo run --example dashboard`.
+//! Shows the 3D widget beside a status panel in a ratatui app.
+//!
+//! Run it with `cargo run --example dashboard`.
 
 use std::time::Duration;
 
@@ -29,12 +31,13 @@ fn run(terminal: &mut DefaultTerminal) -> anyhow::Result<()> {
             frame.render_stateful_widget(SceneView::new(&scene), border.inner(left), &mut view);
             frame.render_widget(border, left);
             let text = format!(
-                "{} triangles\neye at {:.1}\n\narrows or drag turn\nq quits",
+                "{} triangles\neye at {:.1}\n\nArrows or drag: turn\nq: quit",
                 view.stats.triangles_in(),
                 view.orbit.camera().eye
             );
             frame.render_widget(Paragraph::new(text).block(Block::bordered().title(" Status ")), right);
         })?;
+        // While there is no input, keep the model turning at about 30 frames per second.
         if !event::poll(Duration::from_millis(33))? {
             view.orbit.spin(0.02);
             continue;

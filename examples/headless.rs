@@ -1,4 +1,6 @@
-//! A picture without a terminal: `cargo run --example headless -- models/rocket.obj rocket.png`.
+//! Renders a model to a PNG file, without using a terminal.
+//!
+//! Run it with `cargo run --example headless -- models/rocket.obj rocket.png`.
 
 use rastty::{Camera, Frame, Model, Renderer, Settings};
 

@@ -1,16 +1,14 @@
-//! Snapshot tests of a picture and of a screen: `cargo test --example snapshot`.
+//! Shows how to write snapshot tests of a rendered picture and of a ratatui screen.
+//!
+//! Run the tests with `cargo test --example snapshot`.
 
 use rastty::{Camera, Frame, Model, Renderer, Settings};
 
 fn cube(width: usize, height: usize) -> Frame {
-    let (scene, mut frame) =
-        (Model::builtin("cube").expect("it is built in").scene, Frame::new(width, height));
-    Renderer::new().render(
-        &scene,
-        &Camera::framing(&scene, frame.aspect()),
-        &Settings::default(),
-        &mut frame,
-    );
+    let scene = Model::builtin("cube").expect("it is built in").scene;
+    let mut frame = Frame::new(width, height);
+    let camera = Camera::framing(&scene, frame.aspect());
+    Renderer::new().render(&scene, &camera, &Settings::default(), &mut frame);
     frame
 }
 

@@ -1,5 +1,5 @@
-// A uniform is the same for all vertices, an attribute is each one's own,
-// and a varying is blended across the triangle.
+// A uniform is the same for all vertices, an attribute differs for each vertex,
+// and a varying is interpolated across the triangle.
 uniform mat4 projectionMatrix, modelViewMatrix;
 uniform vec2 scale;
 attribute vec3 position, color;

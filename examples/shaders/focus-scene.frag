@@ -1,4 +1,4 @@
-// A row of balls on a board. Alpha holds the distance, for the pass that follows.
+// Ray traces a row of balls on a board. Alpha stores the distance, which focus.frag reads.
 void mainImage(out vec4 fragColor, in vec2 fragCoord) {
     vec3 eye = vec3(0.0, 1.3, 0.0);
     vec3 ray = normalize(vec3((2.0 * fragCoord - iResolution.xy) / iResolution.y - vec2(0.0, 0.45), -2.4));

@@ -1,4 +1,4 @@
-// A highlight with a mistake: where the surface turns from the light, the base is negative.
+// This has a deliberate bug: where the surface faces away from the light, pow gets a negative base.
 varying vec3 vNormal;
 
 void main() {

@@ -1,4 +1,4 @@
-// Cuts a model into ribbons. Through the gaps, its inside shows.
+// Cuts a model into ribbons with discard. Its inside shows through the gaps.
 uniform float gap;
 varying vec3 vPosition, vNormal;
 

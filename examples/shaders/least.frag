@@ -1,4 +1,4 @@
-// The least fragment shader: it says what colour the fragment is.
+// A minimal fragment shader. It sets the colour of the fragment.
 void main() {
     gl_FragColor = vec4(1.0, 0.6, 0.2, 1.0);
 }

@@ -1,4 +1,4 @@
-// One generation of Conway's Life. Red is the cell, and green a trail that fades.
+// Computes one generation of Conway's Life. Red is 1 for a live cell, and green is a fading trail.
 #iChannel0 "self"
 
 vec4 cell(ivec2 at) {

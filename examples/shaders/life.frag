@@ -1,4 +1,4 @@
-// Feedback: the buffer reads what it wrote in the frame before.
+// Shows the buffer of life-step.frag, which reads what it wrote in the previous frame.
 #iChannel0 "file://life-step.frag"
 
 void mainImage(out vec4 fragColor, in vec2 fragCoord) {

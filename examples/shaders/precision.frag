@@ -1,4 +1,4 @@
-// Rings that are smooth on a desktop. With 16 bits, adding a late time leaves few for the radius.
+// These rings are smooth on a desktop. In 16-bit floats, a large time leaves few bits for the radius.
 precision mediump float;
 uniform vec2 u_resolution;
 uniform float u_time;

@@ -1,5 +1,5 @@
 #version 300 es
-// Three targets at once: the geometry pass of deferred shading.
+// The geometry pass of deferred shading, which writes to three targets at once.
 precision highp float;
 in vec3 vNormal, vViewPosition, vPosition;
 layout(location = 0) out vec4 albedo;

@@ -1,4 +1,4 @@
-// Light in a few steps, and a dark rim. It needs no vertex shader.
+// Cartoon shading, with a few levels of light and a dark rim. It needs no vertex shader.
 uniform vec3 tint;
 uniform float steps;
 varying vec3 vNormal, vViewPosition;

@@ -1,4 +1,4 @@
-// Waves run up the model.
+// Moves each vertex along its normal, so that waves run up the model.
 uniform float u_time, height;
 varying vec3 vNormal;
 varying float vWave;

@@ -1,16 +1,17 @@
-//! What several examples share.
+//! Helper code that several examples share.
 
-#![allow(dead_code, reason = "each example takes what it needs")]
+#![allow(dead_code, reason = "each example uses only some of the helpers")]
 
 use rastty::glam::Vec4;
 use rastty::{Frame, Glsl, Pass, Renderer, Shader, Target, Texels};
 
-/// Prints frames side by side, in half blocks.
+/// Prints frames side by side. Each `▀` shows one pixel in its foreground and one in its background.
 pub fn print(frames: &[&Frame]) {
     for y in (0..frames[0].height() / 2).map(|row| 2 * row) {
         for frame in frames {
             for x in 0..frame.width() {
-                let ([r, g, b], [r2, g2, b2]) = (frame.pixel(x, y), frame.pixel(x, y + 1));
+                let [r, g, b] = frame.pixel(x, y);
+                let [r2, g2, b2] = frame.pixel(x, y + 1);
                 print!("\x1b[38;2;{r};{g};{b};48;2;{r2};{g2};{b2}m▀");
             }
             print!("\x1b[0m ");
@@ -19,7 +20,7 @@ pub fn print(frames: &[&Frame]) {
     }
 }
 
-/// The example sunset, as an image of bytes.
+/// Renders the sunset shader into a square 8-bit image.
 pub fn sunset(renderer: &mut Renderer, side: usize) -> anyhow::Result<Target> {
     let shader = Shader::new(&Glsl::fragment("sunset.frag", include_str!("../shaders/sunset.frag")))?;
     let mut image = Target::new(side, side, Texels::Bytes);
@@ -27,7 +28,8 @@ pub fn sunset(renderer: &mut Renderer, side: usize) -> anyhow::Result<Target> {
     Ok(image)
 }
 
-/// Finds the mean of a square image whose side is a power of two, by halving it again and again.
+/// Finds the mean colour of a square image whose side is a power of two. Each pass averages blocks of
+/// 2 × 2 pixels, which halves the image, until one pixel is left.
 pub struct Averager(Shader);
 
 impl Averager {
@@ -41,6 +43,7 @@ impl Averager {
         Ok(Self(Shader::new(&Glsl::fragment("halve", HALVE))?))
     }
 
+    /// `texels` is the format of the intermediate images.
     pub fn mean(&mut self, renderer: &mut Renderer, image: &Target, texels: Texels) -> anyhow::Result<Vec4> {
         let mut image = image.clone();
         while image.size().0 > 1 {
