@@ -47,11 +47,6 @@ mod tests;
 
 pub(crate) use lecture::LESSONS;
 pub(crate) use model::{LoadedModel, Source};
-pub(crate) use run::{Ending, StartMode, run};
+pub(crate) use run::{ExitReason, StartMode, run};
 pub(crate) use viewer::Viewer;
 pub(crate) use viewport::settings_for;
-
-/// The parts of [`shaders`] that the command line uses.
-pub(crate) mod effect {
-    pub(crate) use super::shaders::{UserShaders as Effect, directives, files};
-}

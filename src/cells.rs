@@ -12,6 +12,7 @@
 mod ascii;
 mod blocks;
 pub(crate) mod palette;
+#[cfg(feature = "cli")]
 pub(crate) mod quantize;
 
 use ratatui::buffer::Buffer;

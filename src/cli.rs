@@ -14,8 +14,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 
-use crate::app::effect::Effect;
-use crate::app::{self, Ending, LoadedModel, Source, StartMode, Viewer};
+use crate::app::shaders::UserShaders;
+use crate::app::{self, ExitReason, LoadedModel, Source, StartMode, Viewer};
 use crate::import::io_cause;
 use crate::options::Options;
 use crate::terminal::Environment;
@@ -68,7 +68,7 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
     match invocation.command {
         Command::View if is_interactive && !writes_files => {
             if invocation.sources.is_empty() {
-                invocation.options.spin.get_or_insert(Viewer::SPIN);
+                invocation.options.spin.get_or_insert(Viewer::DEFAULT_SPIN);
                 invocation.sources.push(Source::WELCOME);
             }
             // A model's animation starts paused, but a shader runs at once unless it is being stepped.
@@ -126,7 +126,7 @@ fn check_sources(sources: &[Source]) -> Result<(), UsageError> {
         }
     }
     for name in sources.iter().map(Source::name) {
-        if app::effect::directives::names_shader(&name) || name.ends_with(".vert") {
+        if app::shaders::directives::names_shader(&name) || name.ends_with(".vert") {
             return Err(UsageError(format!(
                 "{name} is a shader, not a model; put --frag or --vert before it"
             )));
@@ -150,11 +150,11 @@ fn view(mode: StartMode, options: Options, environment: Environment) -> Result<E
     // If the terminal has hung up there is nowhere to print, which is not an error.
     let _ = print(exit.commands.iter().map(|command| format!("{command}\n")).collect::<String>());
     Ok(match exit.ending {
-        Ending::Quit => ExitCode::SUCCESS,
+        ExitReason::Quit => ExitCode::SUCCESS,
         // This is the status that a shell reports for a program that the signal killed.
-        Ending::Signal(signal) => ExitCode::from(128 + signal as u8),
+        ExitReason::Signal(signal) => ExitCode::from(128 + signal as u8),
         // This is the status of any Rust program that panics.
-        Ending::Panic => ExitCode::from(101),
+        ExitReason::Panic => ExitCode::from(101),
     })
 }
 
@@ -166,13 +166,13 @@ fn load(source: &Source, invocation: &Invocation) -> Result<LoadedModel> {
 }
 
 /// Compiles the shaders and reports their warnings.
-fn compile(options: &Options) -> Result<Effect> {
-    let mut effect = Effect::default();
-    effect.follow(options);
-    report_warnings(&effect.warnings);
-    match effect.error.take() {
+fn compile(options: &Options) -> Result<UserShaders> {
+    let mut shaders = UserShaders::default();
+    shaders.sync_with(options);
+    report_warnings(&shaders.warnings);
+    match shaders.error.take() {
         Some(error) => Err(error),
-        None => Ok(effect),
+        None => Ok(shaders),
     }
 }
 

@@ -69,7 +69,7 @@ impl Srgb {
 
     /// Encodes one channel of sixteen colours at once, with SIMD.
     #[inline(always)]
-    pub fn encode_lanes<S: Simd>(&self, linear: Floats<S>) -> Ints<S> {
+    pub fn encode_simd<S: Simd>(&self, linear: Floats<S>) -> Ints<S> {
         let steps: Ints<S> = (simd::clamp(linear, 0.0, 1.0) * (ENCODE_STEPS - 1) as f32 + 0.5).to_int();
         let mut bytes = steps.to_array();
         for byte in &mut bytes {
@@ -92,6 +92,7 @@ pub(crate) fn to_bytes(color: Vec4) -> [u8; 4] {
 }
 
 /// The inverse of [`to_linear`].
+#[cfg(feature = "glsl")]
 pub(crate) fn from_linear(linear: f32) -> f32 {
     if linear <= 0.003_130_8 { linear * 12.92 } else { 1.055 * libm::powf(linear, 1.0 / 2.4) - 0.055 }
 }

@@ -11,7 +11,7 @@ use ratatui::layout::{Rect, Size};
 use crate::cells::CellStyle;
 use crate::choice::choice;
 use crate::pipeline::Frame;
-use crate::terminal::{Canvas, graphics, lines_of};
+use crate::terminal::{Canvas, encode_lines, graphics};
 pub(crate) use recording::{Cast, Gif};
 pub(crate) use svg::svg;
 
@@ -36,14 +36,14 @@ pub(crate) fn text(frame: &Frame, size: Size, style: CellStyle, in_tmux: bool) -
     if style.glyphs.is_image() {
         return graphics::inline(frame, size, style, in_tmux);
     }
-    lines_of(&canvas(frame, size, style))
+    encode_lines(&canvas(frame, size, style))
 }
 
 /// Converts the frame to a grid of `size` cells.
 pub(crate) fn canvas(frame: &Frame, size: Size, style: CellStyle) -> Canvas {
     let mut canvas = Canvas::default();
     canvas.reset(size);
-    canvas.picture(Rect::new(0, 0, size.width, size.height), frame, style);
+    canvas.draw_picture(Rect::new(0, 0, size.width, size.height), frame, style);
     canvas
 }
 

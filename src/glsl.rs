@@ -39,6 +39,7 @@ mod limits;
 mod link;
 mod lower;
 mod parse;
+#[cfg(feature = "cli")]
 pub(crate) mod portability;
 mod preprocess;
 mod profile;
@@ -49,12 +50,12 @@ mod tests;
 pub(crate) mod types;
 
 pub(crate) use compile::Program;
-pub(crate) use diagnostic::{Fault, Span};
+pub(crate) use diagnostic::{Diagnostic, Span};
 pub use diagnostic::{ShaderError, ShaderSource};
 pub use dialect::Dialect;
 pub(crate) use hazard::Hazard;
 pub(crate) use limits::DRAW_BUFFERS;
-pub(crate) use link::{Linked, Port};
+pub(crate) use link::{InterfaceVariable, LinkedProgram};
 pub(crate) use preprocess::EXTENSIONS;
 pub use profile::Profile;
 
@@ -74,7 +75,7 @@ pub(crate) enum Version {
 
 /// The compiler's options: everything that affects compilation apart from the source.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Tuning {
+pub(crate) struct CompileOptions {
     /// Round `mediump` and `lowp` floats to 16 bits, as a phone's GPU does.
     pub has_half_floats: bool,
     /// Make each invocation report the first undefined behaviour that it meets.
@@ -149,15 +150,15 @@ impl Glsl {
         Self { vertex: Some(ShaderSource::new(name, text)), ..self }
     }
 
-    pub(crate) fn tuning(&self) -> Tuning {
+    pub(crate) fn compile_options(&self) -> CompileOptions {
         let is_missing = |name: &str| self.missing_extensions.iter().any(|missing| missing == name);
-        Tuning {
+        CompileOptions {
             has_half_floats: self.profile.is_some(),
             finds_hazards: self.marks_hazards,
             lacks_extension: EXTENSIONS.map(is_missing),
             lacks_highp: is_missing("highp"),
             lacks_es300: self.profile == Some(Profile::WebGl1),
-            ..Tuning::default()
+            ..CompileOptions::default()
         }
     }
 }

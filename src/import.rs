@@ -49,8 +49,10 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use assets::Assets;
+#[cfg(feature = "cli")]
 pub(crate) use error::io_cause;
 pub use error::{LoadError, LoadErrorKind};
+#[cfg(feature = "cli")]
 pub(crate) use format::has_model_extension;
 #[cfg(feature = "cli")]
 pub(crate) use info::{ModelInfo, rounded};
@@ -82,11 +84,11 @@ impl Model {
     /// Fails if the file cannot be read, is malformed, exceeds a size limit, or contains nothing to
     /// draw.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, LoadError> {
-        Self::open_watched(path.as_ref(), &Progress::default())
+        Self::open_with_progress(path.as_ref(), &Progress::default())
     }
 
     /// Like [`Self::open`], but another thread can follow or cancel the load through `progress`.
-    pub(crate) fn open_watched(path: &Path, progress: &Progress) -> Result<Self, LoadError> {
+    pub(crate) fn open_with_progress(path: &Path, progress: &Progress) -> Result<Self, LoadError> {
         let loader = Loader::new(&path.to_string_lossy(), Assets::beside(path), progress);
         let bytes = loader.read(path)?;
         format::read(loader, bytes)
@@ -102,6 +104,7 @@ impl Model {
     }
 
     /// Reads a model from standard input. Files that it names are looked for in the current folder.
+    #[cfg(feature = "cli")]
     pub(crate) fn from_stdin(progress: &Progress) -> Result<Self, LoadError> {
         let loader = Loader::new("<stdin>", Assets::beside(Path::new("")), progress);
         let bytes = loader.read_all(std::io::stdin().lock(), 0)?;

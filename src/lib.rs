@@ -18,11 +18,6 @@
 //! | snapshot a picture | [`Frame::to_text`] |
 //! | read how it works | `src/pipeline.rs` |
 
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, unused_imports, reason = "only the viewer uses the instruments")
-)]
-
 #[cfg(feature = "cli")]
 mod app;
 mod cells;

@@ -15,7 +15,7 @@ use std::path::PathBuf;
 use glam::{DVec2, DVec3};
 use ratatui::layout::Size;
 
-pub(crate) use instruments::{Moment, Phase, Stride};
+pub(crate) use instruments::{StepPosition, StepSize, StepStage};
 pub(crate) use setting::{Group, Kind, Setting};
 pub(crate) use shaders::{Buffer, Example, Shaders};
 pub(crate) use table::SETTINGS;
@@ -27,7 +27,7 @@ use crate::scene::{Bounds, Camera, Projection, Scene, Up};
 
 choice! {
     /// The colour theme: light text on a dark background, or dark text on a light one.
-    pub(crate) enum Palette {
+    pub(crate) enum ThemeName {
         #[default]
         Dark = "dark",
         Light = "light",
@@ -39,7 +39,7 @@ choice! {
 pub(crate) struct Options {
     /// The settings that the pipeline itself reads.
     pub settings: Settings,
-    pub lens: Lens,
+    pub camera: CameraOptions,
     pub texture: Option<PathBuf>,
     pub shaders: Shaders,
     /// The values that `--uniform` gives, by name.
@@ -52,7 +52,7 @@ pub(crate) struct Options {
     pub colors: Option<Colors>,
     pub lossless: bool,
     pub stats: bool,
-    pub palette: Palette,
+    pub theme: ThemeName,
     /// The factor by which each pixel is enlarged.
     pub magnify: Option<u16>,
     /// How many moving lights to add.
@@ -66,15 +66,15 @@ pub(crate) struct Options {
     /// The flags that apply to the left half of the split screen.
     pub versus: Option<String>,
     /// Where the stepper has paused the frame.
-    pub step: Option<Moment>,
-    pub stride: Stride,
+    pub step: Option<StepPosition>,
+    pub step_size: StepSize,
     /// The pixel that the inspector shows. `UVec2::MAX` means the one at the centre.
     pub inspect: Option<glam::UVec2>,
     /// The step of a lesson to start at, counting from 1.
     pub page: Option<u16>,
     /// The distance from the camera to the scene. The keys for the near plane, the far plane and fog
     /// derive their starting values from it.
-    pub reach: f64,
+    pub scene_distance: f64,
     /// How fast the model spins, in degrees per second.
     pub spin: Option<f64>,
     pub fps: Option<f64>,
@@ -89,7 +89,7 @@ pub(crate) struct Options {
 
 /// The camera settings that the user has given. The others are chosen so that the scene is in view.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Lens {
+pub(crate) struct CameraOptions {
     pub eye: Option<DVec3>,
     pub target: Option<DVec3>,
     pub up: Option<Up>,
@@ -101,7 +101,7 @@ pub(crate) struct Lens {
     pub far: Option<f64>,
 }
 
-impl Lens {
+impl CameraOptions {
     /// Builds the camera for a picture whose width divided by its height is `aspect`. `outline` is a
     /// set of points that enclose the scene.
     pub fn camera(&self, scene: &Scene, outline: &[DVec3], aspect: f64) -> Camera {
@@ -112,7 +112,7 @@ impl Lens {
         camera.near = self.near;
         camera.far = self.far;
         if self.eye.is_none() {
-            camera.back_away(outline, aspect, Camera::YAW, Camera::PITCH);
+            camera.fit_distance(outline, aspect, Camera::YAW, Camera::PITCH);
         } else if camera.eye == target {
             // The eye is exactly at the centre of the scene, which gives no direction to look in.
             // Move the target forward instead.
@@ -146,12 +146,12 @@ impl Options {
 
     /// Checks for flags that are valid alone but contradict each other.
     pub fn check(&self) -> Result<(), &'static str> {
-        let lens = &self.lens;
-        if lens.near.zip(lens.far).is_some_and(|(near, far)| near >= far) {
+        let camera = &self.camera;
+        if camera.near.zip(camera.far).is_some_and(|(near, far)| near >= far) {
             Err("--near must be less than --far, because only what lies between the two planes is drawn")
-        } else if !lens.is_orthographic && lens.near.is_some_and(|near| near <= 0.0) {
+        } else if !camera.is_orthographic && camera.near.is_some_and(|near| near <= 0.0) {
             Err("--near must be greater than 0 in a perspective view; only --ortho allows 0 or less")
-        } else if lens.eye.is_some() && lens.eye == lens.target {
+        } else if camera.eye.is_some() && camera.eye == camera.target {
             Err("--eye and --target must be different points, so that the camera has a direction to look in")
         } else {
             Ok(())

@@ -88,7 +88,7 @@ impl Orbit {
 
     /// Pans: moves the eye and the target together to the right, up and backwards. The unit is the
     /// height of the picture.
-    pub fn slide(&mut self, by: DVec3) {
+    pub fn pan(&mut self, by: DVec3) {
         self.goal.target += self.camera().basis() * by * self.picture_height();
     }
 
@@ -109,6 +109,7 @@ impl Orbit {
         2.0 * camera.projection.half_height(camera.eye.distance(camera.target))
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_moving(&self) -> bool {
         self.current != self.goal
     }

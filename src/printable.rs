@@ -23,10 +23,10 @@ pub(crate) fn excerpt(bytes: &[u8]) -> String {
 }
 
 /// Writes a number with commas between the thousands, such as `69,451`.
-pub(crate) fn grouped(count: u64) -> String {
+pub(crate) fn with_commas(count: u64) -> String {
     match count {
         0..1000 => count.to_string(),
-        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+        _ => format!("{},{:03}", with_commas(count / 1000), count % 1000),
     }
 }
 
@@ -41,6 +41,6 @@ mod tests {
 
     #[test]
     fn thousands_are_grouped() {
-        assert_eq!([7, 1_002_030].map(grouped), ["7", "1,002,030"]);
+        assert_eq!([7, 1_002_030].map(with_commas), ["7", "1,002,030"]);
     }
 }

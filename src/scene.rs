@@ -24,11 +24,12 @@ pub(crate) mod bvh;
 mod camera;
 pub(crate) mod cluster;
 mod geometry;
-pub(crate) mod guides;
 mod light;
+pub(crate) mod line_list;
 mod material;
 mod mesh;
 mod normals;
+#[cfg(feature = "cli")]
 pub(crate) mod shapes;
 mod solid;
 mod texture;
@@ -79,7 +80,7 @@ pub struct Scene {
     pub lights: Vec<Light>,
     /// A box that contains the scene throughout its animation. It keeps the ground and the lights
     /// from moving when the model does.
-    pub(crate) extent: Option<Bounds>,
+    pub(crate) loose_bounds: Option<Bounds>,
     pub(crate) animation: Option<Arc<animation::Animation>>,
 }
 
@@ -121,8 +122,8 @@ impl Scene {
 
     /// A box that contains the scene. It may be larger than [`Self::bounds`], but is much quicker
     /// to compute because it looks only at each mesh's bounding box.
-    pub(crate) fn extent(&self) -> Bounds {
-        if let Some(extent) = self.extent {
+    pub(crate) fn loose_bounds(&self) -> Bounds {
+        if let Some(extent) = self.loose_bounds {
             return extent;
         }
         let drawn = self.instances.iter().filter(|instance| !instance.mesh.is_empty());
@@ -135,11 +136,11 @@ impl Scene {
 
     /// A few thousand points whose convex hull fits closely around the scene. The camera uses them
     /// to frame it.
-    pub(crate) fn outline(&self) -> Vec<DVec3> {
+    pub(crate) fn hull_points(&self) -> Vec<DVec3> {
         const POINTS: usize = 8192;
         let points_per_instance = (POINTS / self.instances.len().max(1)).max(8);
         let points = self.instances.iter().flat_map(|instance| {
-            let outline = instance.mesh.outline(points_per_instance).into_iter();
+            let outline = instance.mesh.hull_points(points_per_instance).into_iter();
             outline.map(|p| instance.transform.transform_point3(p.as_dvec3()))
         });
         points.collect()

@@ -39,7 +39,9 @@ use std::ops::{Add, Mul, Sub};
 
 pub(crate) use fearless_simd::{Level, dispatch, prelude::*};
 use glam::{Mat4, Vec3};
-pub(crate) use series::{exp2, log2, sine};
+#[cfg(feature = "glsl")]
+pub(crate) use series::sine;
+pub(crate) use series::{exp2, log2};
 
 /// How many values are computed at once.
 pub(crate) const LANES: usize = 16;
@@ -140,13 +142,13 @@ impl<S: Simd> Vectors<S> {
 
     /// Multiplies component by component, which is how a surface's colour filters the light.
     #[inline(always)]
-    pub fn tinted(self, color: Self) -> Self {
+    pub fn mul_components(self, color: Self) -> Self {
         Self { x: self.x * color.x, y: self.y * color.y, z: self.z * color.z }
     }
 
     /// Takes the vector from `other` in the lanes where `mask` is true, and keeps its own in the others.
     #[inline(always)]
-    pub fn replaced(self, mask: fearless_simd::mask32x16<S>, other: Self) -> Self {
+    pub fn replace_where(self, mask: fearless_simd::mask32x16<S>, other: Self) -> Self {
         Self {
             x: mask.select(other.x, self.x),
             y: mask.select(other.y, self.y),

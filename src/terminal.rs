@@ -50,7 +50,7 @@ mod tests;
 
 pub(crate) use canvas::Canvas;
 pub(crate) use capabilities::{Capabilities, Environment};
-pub(crate) use encoder::lines_of;
+pub(crate) use encoder::encode_lines;
 pub(crate) use pacer::{Link, Pacer};
-pub(crate) use screen::{Demand, Screen};
+pub(crate) use screen::{FrameBudget, Screen};
 pub(crate) use session::{Message, Session};

@@ -76,10 +76,10 @@ pub fn digits(frame: &Frame) -> String {
 pub fn demo(name: &'static str, flags: &str, size: (usize, usize)) -> (Frame, Stats) {
     let (source, mut options) = (app::Source::Builtin(name), options::Options::default());
     options.apply(&format!("{} {flags}", source.flags())).unwrap();
-    let subject = app::LoadedModel::load(&source, &options, &Default::default()).unwrap();
+    let loaded = app::LoadedModel::load(&source, &options, &Default::default()).unwrap();
     render(
-        &subject.model.scene,
-        &subject.camera(&options, size.0 as f64 / size.1 as f64),
+        &loaded.model.scene,
+        &loaded.camera(&options, size.0 as f64 / size.1 as f64),
         &options.settings,
         size,
     )

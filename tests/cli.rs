@@ -246,8 +246,8 @@ fn easily_missed_mistakes_are_reported() {
         ("render --frag toy.frag", 0, "no --channel binds `iChannel0`"),
         ("render --frag toy.frag --channel tex=self", 0, "--channel tex: the shader reads no sampler"),
         ("render --frag loop.frag --profile webgl1", 0, "warning: loop.frag:1:"),
-        ("render --frag open.frag", 1, "open.frag:2:1: the file ends before"),
-        ("check buffered.frag", 1, "it comes from a macro"),
+        ("render --frag open.frag", 1, "open.frag:2:1: a `}` is missing"),
+        ("check buffered.frag", 1, "the `;` comes from a macro"),
         ("render toy.frag", 2, "put --frag"),
         ("render cube -o a%d.gif", 2, "cannot have a frame number"),
     ] {

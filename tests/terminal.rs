@@ -237,7 +237,7 @@ fn a_folder_is_shown_file_by_file_past_a_broken_one() {
     for (keys, text) in [
         ("", "1/3 b2.obj"),
         ("n", "nothing to draw"),
-        ("n", "`no.mtl`: not found"),
+        ("n", "material library `no.mtl`"),
         ("n", "1/3 b2.obj"),
         ("N", "3/3 c.OBJ"),
     ] {

@@ -82,7 +82,7 @@ pub(crate) fn draw(
         let (picture, caption) = split_off_caption(area, legend.is_some().into());
         context.render(MAIN, options, picture, None);
         context.present(MAIN, canvas, picture);
-        canvas.text(caption, legend);
+        canvas.draw_text(caption, legend);
     }
 }
 

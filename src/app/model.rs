@@ -98,12 +98,12 @@ impl LoadedModel {
 
     /// The camera that the options ask for. By default it shows the whole model.
     pub fn camera(&self, options: &Options, aspect: f64) -> Camera {
-        options.lens.camera(&self.model.scene, &self.bounding_points, aspect)
+        options.camera.camera(&self.model.scene, &self.bounding_points, aspect)
     }
 
     /// Whether the model is the quad with which a shader covers the whole screen.
-    pub fn is_screen(&self, options: &Options) -> bool {
-        self.source == Source::QUAD && options.shaders.are_given() && options.lens.eye.is_none()
+    pub fn is_screen_quad(&self, options: &Options) -> bool {
+        self.source == Source::QUAD && options.shaders.are_given() && options.camera.eye.is_none()
     }
 
     /// The index of the animation clip that `--clip` selects, by name or by a number that counts
@@ -142,8 +142,8 @@ impl LoadedModel {
             self.pose_time = pose_time;
             self.info = OnceCell::new();
         }
-        let up = options.lens.up.unwrap_or(scene.up);
-        scene.lights = moving_lights(options.lights.unwrap_or(0), scene.extent(), up, seconds);
+        let up = options.camera.up.unwrap_or(scene.up);
+        scene.lights = moving_lights(options.lights.unwrap_or(0), scene.loose_bounds(), up, seconds);
     }
 
     /// Samples the animation clip at even intervals. This leaves the scene in its rest pose.
@@ -154,12 +154,13 @@ impl LoadedModel {
         if let Some(duration) = scene.clips().get(self.clip).map(|clip| clip.duration()) {
             for sample in 0..=INTERVALS {
                 scene.animate(self.clip, duration * f64::from(sample) / f64::from(INTERVALS));
-                self.bounding_points.extend(scene.outline().into_iter().filter(|point| point.is_finite()));
+                self.bounding_points
+                    .extend(scene.hull_points().into_iter().filter(|point| point.is_finite()));
             }
             scene.animate(REST_POSE, 0.0);
         }
-        self.bounding_points.extend(scene.outline());
-        scene.extent = Some(Bounds::around(self.bounding_points.iter().copied()));
+        self.bounding_points.extend(scene.hull_points());
+        scene.loose_bounds = Some(Bounds::around(self.bounding_points.iter().copied()));
         self.pose_time = None;
     }
 }

@@ -18,8 +18,8 @@ use super::shaders::files;
 use super::viewer::Viewer;
 use crate::options::Options;
 use crate::terminal::{Environment, Session};
-pub(crate) use event_loop::Ending;
 use event_loop::EventLoop;
+pub(crate) use event_loop::ExitReason;
 use reloader::Reloader;
 
 /// How long to wait for the terminal to describe itself. A local terminal answers within this time.
@@ -35,7 +35,7 @@ pub(crate) enum StartMode {
 
 /// What the caller should report once the terminal has been restored.
 pub(crate) struct ExitReport {
-    pub ending: Ending,
+    pub ending: ExitReason,
     pub warnings: Vec<String>,
     /// Command lines that bring back the saved views and the last step of a lesson.
     pub commands: Vec<String>,

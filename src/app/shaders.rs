@@ -41,7 +41,7 @@ pub(crate) struct UserShaders {
 
 impl UserShaders {
     /// Compiles the shaders that the options name, if they differ from the last ones.
-    pub fn follow(&mut self, options: &Options) {
+    pub fn sync_with(&mut self, options: &Options) {
         if self.last_attempt != options.shaders {
             self.passes = None;
             self.reload(options);
@@ -90,7 +90,7 @@ impl UserShaders {
     }
 
     /// Runs the buffer passes for a picture of the size of `frame`, without drawing the picture.
-    pub fn advance(&mut self, renderer: &mut Renderer, options: &Options, frame: &Frame) -> Result<()> {
+    pub fn run_buffers(&mut self, renderer: &mut Renderer, options: &Options, frame: &Frame) -> Result<()> {
         match &mut self.passes {
             Some(passes) => passes.run_buffers(renderer, options, self.mouse, frame),
             None => Ok(()),
@@ -107,7 +107,7 @@ impl UserShaders {
         options: &Options,
         frame: &mut Frame,
     ) -> Stats {
-        self.follow(options);
+        self.sync_with(options);
         if let Some(uniforms) = &self.failed_with {
             if *uniforms == options.uniforms {
                 return Stats::default();

@@ -22,18 +22,18 @@ use crate::terminal::Canvas;
 pub(crate) fn draw(viewer: &mut Viewer, canvas: &mut Canvas) {
     let main_area = viewer.main_area();
     let status_area = Rect { y: main_area.bottom(), height: 1, ..main_area };
-    let theme = Theme::new(viewer.style().colors, viewer.options.palette);
+    let theme = Theme::new(viewer.style().colors, viewer.options.theme);
 
     canvas.reset(viewer.size());
     if viewer.picture_area() != main_area {
-        canvas.text(main_area, Block::new().style(theme.text));
+        canvas.draw_text(main_area, Block::new().style(theme.text));
     }
     draw_content(viewer, canvas, theme);
     status::draw(viewer, canvas, status_area, theme);
     messages::draw(viewer, canvas, viewer.content_area(), theme);
     draw_overlay(viewer, canvas, theme);
     if !viewer.capabilities.unicode().value {
-        canvas.keep_to_ascii();
+        canvas.replace_non_ascii();
     }
 }
 

@@ -20,7 +20,7 @@ use super::model::{LoadedModel, Playlist};
 use super::shaders::UserShaders;
 use super::viewport::{MAIN, RenderContext, Viewport};
 use crate::cells::CellStyle;
-use crate::options::{Lens, Options};
+use crate::options::{CameraOptions, Options};
 use crate::orbit::Orbit;
 use crate::terminal::{Capabilities, Link};
 pub(crate) use settings::menu_settings;
@@ -61,7 +61,7 @@ pub(crate) struct Viewer {
     /// Where the mouse was last seen with a button held down.
     pub drag_position: Option<Position>,
     /// The camera options and the aspect ratio that the camera was last fitted to.
-    fitted_to: Option<(Lens, f64)>,
+    fitted_to: Option<(CameraOptions, f64)>,
 
     // Panels and messages.
     pub overlay: Option<Overlay>,
@@ -91,7 +91,7 @@ pub(crate) struct Viewer {
 
 impl Viewer {
     /// The speed of the spin in degrees per second, unless `--spin` gives another.
-    pub const SPIN: f64 = 24.0;
+    pub const DEFAULT_SPIN: f64 = 24.0;
 
     pub fn new(loaded: LoadedModel, options: Options, capabilities: Capabilities, size: Size) -> Self {
         let orbit = Orbit::new(loaded.camera(&options, 1.0));

@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 use super::model::LoadedModel;
 use super::shaders::UserShaders;
 use crate::cells::{CellStyle, Colors};
-use crate::options::{Options, Palette};
+use crate::options::{Options, ThemeName};
 use crate::pipeline::setup::observer::{Observations, Observer};
 use crate::pipeline::{Background, Frame, FrameInput, Renderer, Sequence, Settings, Stats};
 use crate::scene::{Camera, Scene};
@@ -90,11 +90,11 @@ impl Viewport {
         // An image that is only a little too small is passed on as it is, and stretched later.
         let is_scaled_later = style.glyphs.is_image() && self.magnification < 4;
         if self.magnification == 1 || is_scaled_later || area.is_empty() {
-            canvas.picture(area, &self.frame, style);
+            canvas.draw_picture(area, &self.frame, style);
         } else {
             style.fit(&mut self.enlarged, area.as_size());
             self.enlarged.enlarge(&self.frame, self.magnification.into());
-            canvas.picture(area, &self.enlarged, style);
+            canvas.draw_picture(area, &self.enlarged, style);
         }
     }
 }
@@ -121,7 +121,7 @@ impl RenderContext<'_> {
     pub fn render(&mut self, viewport: usize, options: &Options, area: Rect, observer: Option<&Observer>) {
         let request = RenderRequest {
             scene: &self.loaded.model.scene,
-            is_screen_quad: self.loaded.is_screen(options),
+            is_screen_quad: self.loaded.is_screen_quad(options),
             camera: &self.camera,
             options,
             observer,
@@ -150,12 +150,12 @@ pub(crate) fn settings_for(options: &Options, style: Option<CellStyle>) -> Setti
         _ => Colors::True,
     };
     // With 256 colours or fewer, a gradient would show as stripes, so the background is flat.
-    settings.background = match (settings.background, options.palette, colors) {
+    settings.background = match (settings.background, options.theme, colors) {
         (flat @ Background::Flat(_), ..) => flat,
-        (gradient, Palette::Dark, Colors::True) => gradient,
-        (_, Palette::Dark, Colors::Ansi256) => Background::Flat([18; 3]),
-        (_, Palette::Dark, _) => Background::Flat([0; 3]),
-        (_, Palette::Light, _) => Background::Flat([255; 3]),
+        (gradient, ThemeName::Dark, Colors::True) => gradient,
+        (_, ThemeName::Dark, Colors::Ansi256) => Background::Flat([18; 3]),
+        (_, ThemeName::Dark, _) => Background::Flat([0; 3]),
+        (_, ThemeName::Light, _) => Background::Flat([255; 3]),
     };
     settings
 }

@@ -8,7 +8,7 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::cells::palette;
-use crate::printable::grouped;
+use crate::printable::with_commas;
 pub(crate) use panel::{Anchor, Panel};
 pub(crate) use theme::Theme;
 
@@ -21,7 +21,7 @@ pub(crate) fn wrapped(text: &str, width: usize, style: Style) -> Vec<Line<'stati
 /// A number with its noun, such as "1 triangle" or "4,224 triangles".
 pub(crate) fn counted(number: u64, noun: &str) -> String {
     let plural = if number == 1 { "" } else { "s" };
-    format!("{} {noun}{plural}", grouped(number))
+    format!("{} {noun}{plural}", with_commas(number))
 }
 
 /// A patch of the colour `0xRRGGBB`, for a legend.

@@ -11,8 +11,8 @@ use super::render::frame_for;
 use super::{Invocation, compile, load, print};
 use crate::app::Source;
 use crate::choice::Choice;
-use crate::pipeline::{Fate, Renderer, Shot, Stage, Stats};
-use crate::printable::grouped;
+use crate::pipeline::{Fate, FrameInput, Renderer, Sequence, Stage, Stats};
+use crate::printable::with_commas;
 
 const DEFAULT_PIXELS: Size = Size::new(200, 100);
 const DEFAULT_FRAMES: u32 = 100;
@@ -27,24 +27,19 @@ pub(super) fn run(invocation: &Invocation) -> Result<()> {
     let camera = loaded.camera(options, frame.aspect());
     let count = options.frames.unwrap_or(DEFAULT_FRAMES);
     let mut renderer = Renderer::new();
-    let mut effect = compile(options)?;
+    let mut shaders = compile(options)?;
     let mut draw = |index: u32| {
         let camera = camera.turned(TAU * f64::from(index) / f64::from(count));
         let start = Instant::now();
-        let shot = Shot { has_changed: true, ..Shot::new(&loaded.model.scene, &camera, &options.settings) };
-        let stats = effect.draw(
-            &mut renderer,
-            (shot, loaded.is_screen(options)),
-            options,
-            &mut frame,
-            Renderer::shoot,
-        );
+        let input = FrameInput::new(&loaded.model.scene, &camera, &options.settings);
+        let input = FrameInput { sequence: Sequence::Changed, ..input };
+        let stats = shaders.draw(&mut renderer, input, loaded.is_screen_quad(options), options, &mut frame);
         TimedFrame { time: start.elapsed(), stats }
     };
     // The first frame is not counted, because it also allocates the buffers.
     draw(0);
     let measurements = Measurements { load_time, frames: (0..count).map(draw).collect() };
-    if let Some(error) = effect.error {
+    if let Some(error) = shaders.error {
         return Err(error);
     }
 
@@ -106,9 +101,9 @@ impl Measurements {
         for &(stage, name) in Stage::ALL {
             text += &format!("  {name:<16}{:>10.3} ms\n", self.stage_ms(stage));
         }
-        text += &format!("{:<18}{:>10}\n", "triangles", grouped(self.frames[0].stats.triangles_in()));
+        text += &format!("{:<18}{:>10}\n", "triangles", with_commas(self.frames[0].stats.triangles_in()));
         for &(fate, name) in Fate::ALL {
-            text += &format!("  {name:<16}{:>10}\n", grouped(self.triangles(fate)));
+            text += &format!("  {name:<16}{:>10}\n", with_commas(self.triangles(fate)));
         }
         text
     }

@@ -8,7 +8,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::{Invocation, print};
-use crate::app::effect::{directives, files};
+use crate::app::shaders::{directives, files};
 use crate::choice::Choice;
 use crate::glsl::portability::{self, Finding, Report, Severity, Usage};
 use crate::glsl::{Glsl, ShaderSource};

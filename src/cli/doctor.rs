@@ -15,7 +15,7 @@ use crate::cells::{CellStyle, Colors, Glyphs};
 use crate::choice::Choice;
 use crate::options::Options;
 use crate::pipeline::{Frame, Renderer};
-use crate::terminal::{Canvas, Capabilities, Environment, Session, graphics, lines_of};
+use crate::terminal::{Canvas, Capabilities, Environment, Session, encode_lines, graphics};
 
 pub(super) fn run(environment: Environment) -> Result<()> {
     let mut capabilities = Capabilities::new(environment.clone());
@@ -73,7 +73,7 @@ fn findings(capabilities: &Capabilities, link: &str) -> String {
         None => row("sync updates", "?", "a query for mode 2026 got no answer, so frames may tear"),
     };
     for &(glyphs, name) in Glyphs::ALL.iter().filter(|(glyphs, _)| glyphs.is_image()) {
-        let finding = capabilities.shows(glyphs);
+        let finding = capabilities.supports(glyphs);
         text += &row(&format!("{name} pixels"), yes_no(finding.value), &finding.reason);
     }
     let style = capabilities.style(None, None);
@@ -100,10 +100,10 @@ fn color_ramps(default_style: CellStyle, width: u16) -> Vec<u8> {
     for (row, colors) in (0..).zip(depths) {
         let area = Rect::new(5, row, width.saturating_sub(6), 1);
         let style = CellStyle { glyphs: Glyphs::Half, colors, ..default_style };
-        canvas.text(Rect::new(0, row, 5, 1), Line::from(colors.name()));
-        canvas.picture(area, &hue_ramp(area.width.into()), style);
+        canvas.draw_text(Rect::new(0, row, 5, 1), Line::from(colors.name()));
+        canvas.draw_picture(area, &hue_ramp(area.width.into()), style);
     }
-    lines_of(&canvas)
+    encode_lines(&canvas)
 }
 
 /// Draws a small model with each value of `--glyphs` that the terminal may support.
@@ -117,7 +117,7 @@ fn glyph_tiles(capabilities: &Capabilities, default_style: CellStyle, width: u16
         let camera = loaded.camera(&options, frame.aspect());
         renderer.render(&loaded.model.scene, &camera, &settings_for(&options, Some(style)), frame);
     };
-    let supported = Glyphs::ALL.iter().filter(|(glyphs, _)| capabilities.shows(*glyphs).value);
+    let supported = Glyphs::ALL.iter().filter(|(glyphs, _)| capabilities.supports(*glyphs).value);
     let (images, characters): (Vec<_>, Vec<_>) = supported.partition(|(glyphs, _)| glyphs.is_image());
 
     let mut frame = Frame::default();
@@ -130,10 +130,10 @@ fn glyph_tiles(capabilities: &Capabilities, default_style: CellStyle, width: u16
             let left = column * (TILE.width + 1);
             let style = CellStyle { glyphs, ..default_style };
             draw(style, &mut frame);
-            canvas.text(Rect::new(left, 0, TILE.width, 1), Line::from(name));
-            canvas.picture(Rect::new(left, 1, TILE.width, TILE.height), &frame, style);
+            canvas.draw_text(Rect::new(left, 0, TILE.width, 1), Line::from(name));
+            canvas.draw_picture(Rect::new(left, 1, TILE.width, TILE.height), &frame, style);
         }
-        out.extend(lines_of(&canvas));
+        out.extend(encode_lines(&canvas));
     }
     for &(glyphs, name) in images {
         let style = CellStyle { glyphs, ..default_style };

@@ -11,14 +11,14 @@ use anyhow::{Result, bail};
 use ratatui::layout::Size;
 
 use super::{Invocation, UsageError, compile, load};
-use crate::app::effect::Effect;
+use crate::app::shaders::UserShaders;
 use crate::app::{LoadedModel, Source, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
 use crate::choice::Choice;
 use crate::export::{self, Format};
 use crate::options::Options;
-use crate::pipeline::view::Grid;
-use crate::pipeline::{Frame, Renderer, Settings, Shot};
+use crate::pipeline::base::SampleGrid;
+use crate::pipeline::{Frame, FrameInput, Renderer, Settings};
 use crate::printable::printable;
 use crate::terminal::{Capabilities, Environment, Session};
 use sink::{Sink, save};
@@ -64,11 +64,11 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
         _ => cell_frame(options, style, default_cells)?,
     };
     let settings = settings_for(options, (!is_bitmap).then_some(style));
-    let mut effect = compile(options)?;
+    let mut shaders = compile(options)?;
     for source in sources {
         let in_tmux = capabilities.environment.in_tmux();
         let sink = Sink { path, format, cells, style, in_tmux, gif: None, cast: None };
-        render_frames(load(source, invocation)?, &mut effect, options, &settings, frame.clone(), sink)?;
+        render_frames(load(source, invocation)?, &mut shaders, options, &settings, frame.clone(), sink)?;
     }
     Ok(())
 }
@@ -77,13 +77,13 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
 /// the size that is written.
 fn render_frames(
     mut loaded: LoadedModel,
-    effect: &mut Effect,
+    shaders: &mut UserShaders,
     options: &Options,
     settings: &Settings,
     mut output: Frame,
     mut sink: Sink,
 ) -> Result<()> {
-    let timeline = Timeline::new(options, &loaded, effect, sink.is_recording());
+    let timeline = Timeline::new(options, &loaded, shaders, sink.is_recording());
     let mut options = options.clone();
     let mut renderer = Renderer::new();
     let mut progress = Progress::start();
@@ -97,22 +97,16 @@ fn render_frames(
             // The model appears to spin because the camera circles it in the opposite direction.
             let degrees = timeline.spin * options.time.unwrap_or(0.0);
             let camera = if degrees == 0.0 { camera } else { camera.turned(-degrees.to_radians()) };
-            let shot = Shot::new(&loaded.model.scene, &camera, settings);
-            effect.draw(
-                &mut renderer,
-                (shot, loaded.is_screen(&options)),
-                &options,
-                &mut frame,
-                Renderer::settle,
-            );
-            if let Some(error) = effect.error.take() {
+            let input = FrameInput::new(&loaded.model.scene, &camera, settings);
+            shaders.draw(&mut renderer, input, loaded.is_screen_quad(&options), &options, &mut frame);
+            if let Some(error) = shaders.error.take() {
                 return Err(error);
             }
             output.enlarge(&frame, magnification);
             sink.add(&output, index, timeline.fps)?;
-        } else if effect.has_feedback() {
+        } else if shaders.has_feedback() {
             // This frame is not kept, but the next one reads the buffers that it leaves.
-            effect.advance(&mut renderer, &options, &frame)?;
+            shaders.run_buffers(&mut renderer, &options, &frame)?;
         }
         progress.show(index + 1, timeline.frames);
     }
@@ -201,7 +195,7 @@ fn cells_covering(pixels: Size, style: CellStyle) -> Size {
 /// Refuses a size for which the pipeline would have to use fewer samples than `--aa` asks for.
 fn check_size(width: usize, height: usize, options: &Options) -> Result<(), UsageError> {
     let scale = options.settings.antialias.scale();
-    if width.max(height) <= Frame::MAX_SIDE && Grid::new(width, height, scale).scale == scale {
+    if width.max(height) <= Frame::MAX_SIDE && SampleGrid::new(width, height, scale).scale == scale {
         return Ok(());
     }
     let aa = options.settings.antialias.name();

@@ -5,7 +5,7 @@ use ratatui::layout::Size;
 use serde_json::json;
 
 use crate::pipeline::Frame;
-use crate::terminal::{Canvas, Demand, Screen};
+use crate::terminal::{Canvas, FrameBudget, Screen};
 
 /// An animated GIF that loops forever.
 pub(crate) struct Gif {
@@ -57,8 +57,9 @@ impl Cast {
 
     /// Adds a frame that appears `seconds` after the start. Only the cells that changed are stored.
     pub fn add(&mut self, canvas: &Canvas, seconds: f64) {
-        let bytes =
-            self.screen.update(canvas, Demand { bytes: usize::MAX, is_moving: true, is_lossless: true });
+        let bytes = self
+            .screen
+            .update(canvas, FrameBudget { max_bytes: usize::MAX, is_moving: true, is_lossless: true });
         self.write(seconds, &String::from_utf8_lossy(&bytes));
     }
 

@@ -191,7 +191,7 @@ impl Parser<'_> {
 
     /// Checks that `target` is an l-value (something that can be assigned to), and records the write.
     fn check_lvalue(&mut self, target: &Expr) -> CompileResult<()> {
-        require!(!target.ty.holds_sampler(), target.span, "a sampler cannot be changed");
+        require!(!target.ty.contains_sampler(), target.span, "a sampler cannot be changed");
         match &target.kind {
             ExprKind::Variable(id) => {
                 let variable = &self.unit.variables[*id];
@@ -256,7 +256,7 @@ impl Parser<'_> {
             );
         } else if self.is_es300() && !self.language.is_lenient {
             require!(
-                !ty.holds_sampler() && !is_block && !is_output,
+                !ty.contains_sampler() && !is_block && !is_output,
                 index.span,
                 "an array of samplers, uniform blocks or outputs can only be indexed by a constant"
             );

@@ -4,7 +4,8 @@
 use super::ast::{self, TranslationUnit};
 use super::diagnostic::{CompileResult, fail, require};
 use super::{
-    Dialect, Fault, Glsl, Language, Linked, ShaderError, ShaderSource, ShaderStage, Span, Tuning, Version,
+    CompileOptions, Diagnostic, Dialect, Glsl, Language, LinkedProgram, ShaderError, ShaderSource,
+    ShaderStage, Span, Version,
 };
 use super::{check, dialect, lexer, limits, link, parse, preprocess};
 
@@ -21,12 +22,13 @@ pub(crate) struct Program {
     pub has_vertex_shader: bool,
     pub has_fragment_shader: bool,
     /// The dialect that was used, which is never `Auto`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `rastty check` reads it"))]
     pub dialect: Dialect,
-    pub linked: Linked,
+    pub linked: LinkedProgram,
 }
 
 impl Program {
-    pub fn compile(sources: &Glsl, options: Tuning) -> Result<Self, ShaderError> {
+    pub fn compile(sources: &Glsl, options: CompileOptions) -> Result<Self, ShaderError> {
         Self::compile_and_inspect(sources, options, |program, _| program)
     }
 
@@ -34,7 +36,7 @@ impl Program {
     /// fragment shaders.
     pub fn compile_and_inspect<T: Send>(
         sources: &Glsl,
-        options: Tuning,
+        options: CompileOptions,
         inspect: impl FnOnce(Self, &[TranslationUnit; 2]) -> T + Send,
     ) -> Result<T, ShaderError> {
         // The compiler is recursive, so it runs on a thread with a stack that is large enough for the
@@ -60,7 +62,7 @@ impl Program {
         let outcome = std::thread::scope(|scope| {
             match std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work) {
                 Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-                Err(error) => Err(Fault {
+                Err(error) => Err(Diagnostic {
                     span: Span::default(),
                     message: format!("cannot start the compiler: {error}"),
                 }),
@@ -70,7 +72,7 @@ impl Program {
     }
 
     /// Attaches the file name and the source line to an error in this program.
-    pub fn error(&self, fault: Fault) -> ShaderError {
+    pub fn error(&self, fault: Diagnostic) -> ShaderError {
         ShaderError::new(fault, &self.files)
     }
 }
@@ -79,7 +81,7 @@ impl Program {
 fn parse_in_best_dialect(
     sources: &Glsl,
     files: &[ShaderSource; 3],
-    options: Tuning,
+    options: CompileOptions,
 ) -> CompileResult<(Dialect, [TranslationUnit; 2])> {
     let parse_as =
         |dialect: Dialect| parse_both(sources, files, dialect, options).map(|units| (dialect, units));
@@ -124,7 +126,7 @@ fn parse_both(
     sources: &Glsl,
     files: &[ShaderSource; 3],
     dialect: Dialect,
-    options: Tuning,
+    options: CompileOptions,
 ) -> CompileResult<[TranslationUnit; 2]> {
     let source = |file: u16| (file, files[usize::from(file)].text.as_str());
     let mut vertex = None;
@@ -142,7 +144,7 @@ fn parse_both(
         return Ok([vertex, fragment]);
     }
     let generated = dialect::vertex_shader_for(&fragment, options.is_portability_check)?;
-    let same_version = Tuning { lacks_es300: fragment.version == Version::Es100, ..options };
+    let same_version = CompileOptions { lacks_es300: fragment.version == Version::Es100, ..options };
     let vertex = parse_shader(&[(VERTEX_FILE, &generated)], ShaderStage::Vertex, dialect, same_version)?;
     Ok([vertex, fragment])
 }
@@ -153,7 +155,7 @@ fn parse_shader(
     texts: &[(u16, &str)],
     stage: ShaderStage,
     dialect: Dialect,
-    options: Tuning,
+    options: CompileOptions,
 ) -> CompileResult<TranslationUnit> {
     let (file, text) = texts[texts.len() - 1];
     let start = Span { file, line: 1, column: 1 };
@@ -223,7 +225,11 @@ fn parse_shader(
 
 /// Chooses the variant of the language from the dialect and the `#version` line that `tokens` may
 /// start with.
-fn choose_language(tokens: &[lexer::Token], dialect: Dialect, options: Tuning) -> CompileResult<Language> {
+fn choose_language(
+    tokens: &[lexer::Token],
+    dialect: Dialect,
+    options: CompileOptions,
+) -> CompileResult<Language> {
     let is_lenient = dialect != Dialect::Es;
     let declared = preprocess::declared_version(tokens)?;
     if declared == Some(Version::Es300) {

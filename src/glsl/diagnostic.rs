@@ -30,17 +30,17 @@ pub(crate) struct Span {
 
 /// An error inside the compiler. It becomes a [`ShaderError`] when the source line is attached.
 #[derive(Clone, Debug)]
-pub(crate) struct Fault {
+pub(crate) struct Diagnostic {
     pub span: Span,
     pub message: String,
 }
 
-pub(crate) type CompileResult<T> = Result<T, Fault>;
+pub(crate) type CompileResult<T> = Result<T, Diagnostic>;
 
 /// Returns an error from the enclosing function. It takes a position and the arguments of `format!`.
 macro_rules! fail {
     ($span:expr, $($message:tt)*) => {
-        return Err($crate::glsl::diagnostic::Fault { span: $span, message: format!($($message)*) })
+        return Err($crate::glsl::diagnostic::Diagnostic { span: $span, message: format!($($message)*) })
     };
 }
 
@@ -75,7 +75,7 @@ pub struct ShaderError {
 }
 
 impl ShaderError {
-    pub(crate) fn new(fault: Fault, sources: &[ShaderSource]) -> Self {
+    pub(crate) fn new(fault: Diagnostic, sources: &[ShaderSource]) -> Self {
         let source = sources.get(usize::from(fault.span.file));
         let Span { line, column, .. } = fault.span;
         let text = source.and_then(|source| source.text.lines().nth((line as usize).saturating_sub(1)));

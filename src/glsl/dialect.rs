@@ -53,7 +53,7 @@ pub(super) const SHADERTOY_MAIN: &str =
 
 /// Normalises a name by removing its prefix and underscores and making it lower case. For example,
 /// `a_Position` and `vPosition` both become `position`.
-pub(crate) fn stem(name: &str) -> String {
+pub(crate) fn normalize_name(name: &str) -> String {
     let prefixes = ["a_", "v_", "u_", "in_", "i_"].into_iter().find_map(|prefix| name.strip_prefix(prefix));
     let camel = name.strip_prefix(['a', 'v', 'u']).filter(|rest| rest.starts_with(char::is_uppercase));
     prefixes.or(camel).unwrap_or(name).replace('_', "").to_lowercase()
@@ -72,7 +72,7 @@ pub(super) fn vertex_shader_for(fragment: &TranslationUnit, allows_unknown: bool
         if varying.is_predeclared || varying.first_use.is_none() {
             continue;
         }
-        let value = match stem(&varying.name).trim_start_matches("frag") {
+        let value = match normalize_name(&varying.name).trim_start_matches("frag") {
             "uv" | "texcoord" | "texcoords" | "texturecoord" | "st" => "vec4(own_uv, 0.0, 1.0)",
             "color" | "colour" => "own_color",
             "normal" => "vec4(normalize(own_normalMatrix * own_normal), 0.0)",
@@ -114,4 +114,4 @@ pub(super) fn vertex_shader_for(fragment: &TranslationUnit, allows_unknown: bool
 }
 
 /// The prefix of the names in a generated vertex shader, which keeps them apart from the user's names.
-pub(crate) const OWN: &str = "own_";
+pub(crate) const GENERATED_PREFIX: &str = "own_";

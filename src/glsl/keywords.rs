@@ -1,6 +1,6 @@
 //! The keywords and reserved words of each version, and the built-in variables that it declares.
 
-use super::types::{Shape, Type};
+use super::types::{SamplerShape, Type};
 use super::{Language, ShaderStage, Version, limits};
 
 /// The words that cannot be used as names, apart from the names of types.
@@ -24,7 +24,7 @@ impl Language {
             Type::Sampler(sampler) => {
                 !sampler.is_shadow
                     && word.starts_with('s')
-                    && matches!(sampler.shape, Shape::Texture2D | Shape::Cube)
+                    && matches!(sampler.shape, SamplerShape::Texture2D | SamplerShape::Cube)
             }
             // 1.00 has neither unsigned integers nor matrices such as `mat2x3`.
             _ => !word.starts_with('u') && !word.contains('x'),

@@ -13,12 +13,12 @@ use super::ir::{Definition, Value};
 use super::lower::{self, Lowered};
 use super::run::Kernel;
 use super::types::Type;
-use super::{Tuning, Version, limits};
+use super::{CompileOptions, Version, limits};
 
 /// A uniform, attribute or varying that the pipeline supplies. Structs and arrays are flattened, so
 /// this is always a scalar, a vector, a matrix or a sampler.
 #[derive(Clone, Debug)]
-pub(crate) struct Port {
+pub(crate) struct InterfaceVariable {
     /// The full name, with fields and indices, such as `lights[1].color`.
     pub name: String,
     pub ty: Type,
@@ -32,7 +32,7 @@ pub(crate) struct Port {
 /// An assignment of consecutive slots to a list of variables.
 #[derive(Default)]
 struct Layout {
-    ports: Vec<Port>,
+    ports: Vec<InterfaceVariable>,
     /// The first slot of each variable.
     starts: HashMap<String, usize>,
     size: usize,
@@ -59,7 +59,7 @@ impl Layout {
             }
             layout.starts.insert(link_name(variable).to_owned(), layout.size);
             variable.ty.leaves(link_name(variable), &mut |name, ty| {
-                layout.ports.push(Port {
+                layout.ports.push(InterfaceVariable {
                     name: name.to_owned(),
                     ty: ty.clone(),
                     offset: layout.size,
@@ -77,11 +77,11 @@ impl Layout {
 /// A linked program, ready for the pipeline to run. Each kernel holds only the code that its outputs
 /// need.
 #[derive(Clone, Debug)]
-pub(crate) struct Linked {
-    pub uniforms: Vec<Port>,
-    pub attributes: Vec<Port>,
+pub(crate) struct LinkedProgram {
+    pub uniforms: Vec<InterfaceVariable>,
+    pub attributes: Vec<InterfaceVariable>,
     /// The inputs of the fragment shader, including built-in ones such as `gl_FragCoord`.
-    pub varyings: Vec<Port>,
+    pub varyings: Vec<InterfaceVariable>,
     /// Computes `gl_Position`, followed by `gl_PointSize` if the shader writes it.
     pub position: Kernel,
     /// Computes one output for each scalar of `varyings`.
@@ -96,15 +96,15 @@ pub(crate) struct Linked {
     pub writes_point_size: bool,
 }
 
-impl Linked {
+impl LinkedProgram {
     /// The varying that a scalar input of the fragment shader belongs to.
-    pub fn varying_at(&self, input: usize) -> &Port {
+    pub fn varying_at(&self, input: usize) -> &InterfaceVariable {
         &self.varyings[self.varyings.partition_point(|port| port.offset <= input) - 1]
     }
 }
 
 /// Links a vertex shader and a fragment shader.
-pub(super) fn link(units: &[TranslationUnit; 2], options: Tuning) -> CompileResult<Linked> {
+pub(super) fn link(units: &[TranslationUnit; 2], options: CompileOptions) -> CompileResult<LinkedProgram> {
     let [vertex, fragment] = units;
     check_interfaces_match(vertex, fragment)?;
 
@@ -192,7 +192,7 @@ pub(super) fn link(units: &[TranslationUnit; 2], options: Tuning) -> CompileResu
         outputs.extend(depth.iter().flatten());
         test = Some(kernel(&fragment_ir, &outputs));
     }
-    Ok(Linked {
+    Ok(LinkedProgram {
         position: kernel(&vertex_ir, &position),
         interpolants: kernel(&vertex_ir, &interpolants),
         test,

@@ -19,7 +19,7 @@ use super::ast::{Expr, FunctionId, Stmt, TranslationUnit, VariableId};
 use super::diagnostic::{CompileResult, Span, fail, require};
 use super::ir::{Builder, Definition, Module, TRUE, Value};
 use super::run::ops::Op;
-use super::{Hazard, Tuning, limits};
+use super::{CompileOptions, Hazard, limits};
 
 /// The scalars of one GLSL value. A matrix is stored column by column.
 pub(super) type Scalars = Vec<Value>;
@@ -45,7 +45,7 @@ enum JumpTarget {
 
 pub(super) struct Lowerer<'a> {
     unit: &'a TranslationUnit,
-    options: Tuning,
+    options: CompileOptions,
     ir: Builder,
     path: Path,
     /// The enclosing jump targets, innermost last, each with the paths that have jumped to it so far.
@@ -76,7 +76,7 @@ impl Lowered {
 /// empty list for any other variable.
 pub(super) fn shader(
     unit: &TranslationUnit,
-    options: Tuning,
+    options: CompileOptions,
     bind: impl Fn(VariableId) -> Vec<Definition>,
 ) -> CompileResult<Lowered> {
     // There are two hidden variables for each function, and two for the whole shader.
@@ -114,7 +114,7 @@ pub(super) fn shader(
 /// Evaluates a constant expression by lowering it. Constant folding does the arithmetic, so the result
 /// is exactly what it would be at run time.
 pub(super) fn constant(unit: &TranslationUnit, expr: &Expr) -> CompileResult<Arc<[u32]>> {
-    let mut this = Lowerer::new(unit, Tuning::default(), 0);
+    let mut this = Lowerer::new(unit, CompileOptions::default(), 0);
     let scalars = this.expr(expr)?;
     match scalars.iter().map(|&value| this.ir.as_constant(value)).collect() {
         Some(bits) => Ok(bits),
@@ -126,7 +126,7 @@ pub(super) fn constant(unit: &TranslationUnit, expr: &Expr) -> CompileResult<Arc
 }
 
 impl<'a> Lowerer<'a> {
-    fn new(unit: &'a TranslationUnit, options: Tuning, variables: usize) -> Self {
+    fn new(unit: &'a TranslationUnit, options: CompileOptions, variables: usize) -> Self {
         let mut ir = Builder::default();
         let path = Path { mask: ir.const_bits(TRUE), variables: vec![None; variables] };
         Self { unit, options, ir, path, jump_targets: Vec::new(), function: 0, work: 0, depth: 0 }

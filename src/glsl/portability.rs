@@ -9,7 +9,7 @@ pub(crate) mod packing;
 
 use super::ast::{Storage, TranslationUnit, Variable};
 use super::types::Type;
-use super::{Dialect, Fault, Glsl, Profile, Program, ShaderError, Span, Tuning, Version};
+use super::{CompileOptions, Diagnostic, Dialect, Glsl, Profile, Program, ShaderError, Span, Version};
 use crate::choice::{Choice, choice};
 use packing::{Grid, Item};
 
@@ -54,11 +54,11 @@ pub(crate) struct Report {
 pub(crate) fn check(glsl: &Glsl) -> Report {
     // Compiling without `highp` skips the code inside `#ifdef GL_FRAGMENT_PRECISION_HIGH`, as such a
     // device would.
-    let options = Tuning {
+    let options = CompileOptions {
         is_portability_check: true,
         lacks_es300: glsl.profile == Some(Profile::WebGl1),
         lacks_highp: glsl.profile != Some(Profile::WebGl2),
-        ..Tuning::default()
+        ..CompileOptions::default()
     };
     let inspect = |program: Program, units: &[TranslationUnit; 2]| {
         let profile = glsl.profile.unwrap_or(if units[0].version == Version::Es300 {
@@ -115,7 +115,7 @@ impl Checker<'_> {
         self.report.findings.push(Finding {
             severity,
             rule,
-            place: self.program.error(Fault { span, message }),
+            place: self.program.error(Diagnostic { span, message }),
         });
     }
 
@@ -296,6 +296,6 @@ impl Checker<'_> {
 
 fn samplers_in(ty: &Type) -> usize {
     let mut count = 0;
-    ty.leaves("", &mut |_, leaf| count += usize::from(leaf.holds_sampler()));
+    ty.leaves("", &mut |_, leaf| count += usize::from(leaf.contains_sampler()));
     count
 }

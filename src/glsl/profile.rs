@@ -15,6 +15,7 @@ choice! {
 
 /// The minimum values in the state tables of OpenGL ES 2.0 and 3.0. In a pair, the first number applies
 /// to the vertex shader and the second to the fragment shader.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only `rastty check` reads most of them"))]
 pub(crate) struct Limits {
     pub attributes: usize,
     pub uniform_vectors: [usize; 2],

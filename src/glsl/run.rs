@@ -59,9 +59,9 @@ impl Register {
 
 /// What a kernel needs in order to run, apart from its inputs and uniforms.
 #[derive(Clone, Copy)]
-pub(crate) struct Surroundings<'a> {
+pub(crate) struct RunContext<'a> {
     /// The SIMD instruction set to use.
-    pub lanes: Level,
+    pub simd_level: Level,
     /// The textures. The value of a sampler uniform is an index into this list.
     pub samplers: &'a [Sampler],
     /// A loop that is still running at this time is stopped with an error.
@@ -70,7 +70,7 @@ pub(crate) struct Surroundings<'a> {
 
 /// The state of the interpreter. Each thread has its own.
 #[derive(Default)]
-pub(crate) struct Machine {
+pub(crate) struct Interpreter {
     pub registers: Vec<Register>,
     /// How many iterations each running loop has made, by its index in [`Kernel::spans`].
     iterations: Vec<u64>,
@@ -78,9 +78,9 @@ pub(crate) struct Machine {
     pub trace: Option<Vec<(Span, u64)>>,
 }
 
-impl Machine {
+impl Interpreter {
     /// Loads the constants and the uniforms, and computes the values that depend only on them.
-    pub fn prepare(&mut self, kernel: &Kernel, uniforms: &[u32], surroundings: Surroundings) {
+    pub fn prepare(&mut self, kernel: &Kernel, uniforms: &[u32], run_context: RunContext) {
         self.registers.resize(kernel.registers.next_power_of_two(), Register([0; WIDTH]));
         for (register, definition) in &kernel.presets {
             self.registers[*register].0.fill(match *definition {
@@ -90,14 +90,14 @@ impl Machine {
             });
         }
         // Only a loop can fail, and the prologue has no loops.
-        let _ = self.execute(kernel, &kernel.prologue, surroundings);
+        let _ = self.execute(kernel, &kernel.prologue, run_context);
     }
 
     /// Runs a kernel. Call [`Self::prepare`] and fill the kernel's input registers first.
-    pub fn run(&mut self, kernel: &Kernel, surroundings: Surroundings) -> CompileResult<()> {
+    pub fn run(&mut self, kernel: &Kernel, run_context: RunContext) -> CompileResult<()> {
         self.iterations.clear();
         self.iterations.resize(kernel.spans.len(), 0);
-        self.execute(kernel, &kernel.code, surroundings)
+        self.execute(kernel, &kernel.code, run_context)
     }
 
     /// Runs `code` to its end, and pauses regularly to check for an infinite loop.
@@ -105,7 +105,7 @@ impl Machine {
         &mut self,
         kernel: &Kernel,
         code: &[Instruction],
-        surroundings: Surroundings,
+        run_context: RunContext,
     ) -> CompileResult<()> {
         const STEPS_BETWEEN_CHECKS: u64 = 1 << 16;
         let mut next = 0;
@@ -113,11 +113,11 @@ impl Machine {
         while next < code.len() {
             // `dispatch!` calls the copy of the interpreter that was compiled for this CPU's SIMD
             // instructions.
-            next = dispatch!(surroundings.lanes, simd => {
-                self.interpret(simd, kernel, code, next, STEPS_BETWEEN_CHECKS, surroundings.samplers)
+            next = dispatch!(run_context.simd_level, simd => {
+                self.interpret(simd, kernel, code, next, STEPS_BETWEEN_CHECKS, run_context.samplers)
             });
             steps += STEPS_BETWEEN_CHECKS;
-            let is_late = || surroundings.deadline.is_some_and(|deadline| Instant::now() > deadline);
+            let is_late = || run_context.deadline.is_some_and(|deadline| Instant::now() > deadline);
             if next < code.len() && (steps > limits::STEPS || is_late()) {
                 let busiest =
                     (0..self.iterations.len()).max_by_key(|&index| self.iterations[index]).unwrap_or(0);

@@ -23,7 +23,7 @@ pub(crate) enum Precision {
 
 /// The kind of texture that a sampler reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
+pub(crate) enum SamplerShape {
     Texture2D,
     Cube,
     Texture3D,
@@ -32,7 +32,7 @@ pub(crate) enum Shape {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SamplerType {
-    pub shape: Shape,
+    pub shape: SamplerShape,
     pub scalar: Scalar,
     pub is_shadow: bool,
 }
@@ -79,11 +79,11 @@ const PREFIXES: [(Scalar, &str, &str); 4] = [
     (Scalar::Bool, "bool", "b"),
     (Scalar::Float, "float", ""),
 ];
-const SHAPES: [(Shape, &str); 4] = [
-    (Shape::Texture2D, "2D"),
-    (Shape::Cube, "Cube"),
-    (Shape::Texture3D, "3D"),
-    (Shape::Texture2DArray, "2DArray"),
+const SHAPES: [(SamplerShape, &str); 4] = [
+    (SamplerShape::Texture2D, "2D"),
+    (SamplerShape::Cube, "Cube"),
+    (SamplerShape::Texture3D, "3D"),
+    (SamplerShape::Texture2DArray, "2DArray"),
 ];
 
 impl Type {
@@ -114,7 +114,7 @@ impl Type {
                 let shape_name = suffix.strip_suffix("Shadow").unwrap_or(suffix);
                 let shape = SHAPES.iter().find(|known| known.1 == shape_name)?.0;
                 let exists = if is_shadow {
-                    scalar == Scalar::Float && shape != Shape::Texture3D
+                    scalar == Scalar::Float && shape != SamplerShape::Texture3D
                 } else {
                     scalar != Scalar::Bool
                 };
@@ -173,7 +173,7 @@ impl Type {
             }
     }
 
-    pub fn holds_sampler(&self) -> bool {
+    pub fn contains_sampler(&self) -> bool {
         self.contains(&|ty| matches!(ty, Self::Sampler(_)))
     }
 

@@ -46,11 +46,13 @@ impl LoadError {
 /// An error that stops a file from being read. It comes from code that does not know the file's
 /// name, and the loader turns it into a [`LoadError`].
 #[derive(Debug)]
+#[cfg(feature = "formats")]
 pub(super) struct ParseError {
     pub line: Option<usize>,
     pub cause: String,
 }
 
+#[cfg(feature = "formats")]
 impl ParseError {
     pub fn at(line: usize, cause: impl Into<String>) -> Self {
         Self { line: Some(line), cause: cause.into() }

@@ -45,6 +45,7 @@ fn extension(name: &Path) -> String {
 }
 
 /// Whether a file has the extension of a model. This selects the files to show from a folder.
+#[cfg(feature = "cli")]
 pub(crate) fn has_model_extension(path: &Path) -> bool {
     ["obj", "stl", "ply", "gltf", "glb"].contains(&extension(path).as_str())
 }

@@ -16,6 +16,7 @@ mod material;
 mod nodes;
 mod primitive;
 mod schema;
+mod textures;
 
 use super::error::ParseError;
 use super::loader::Loader;

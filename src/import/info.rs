@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::import::Model;
-use crate::printable::grouped;
+use crate::printable::with_commas;
 use crate::scene::{Bounds, Topology};
 
 /// The counts, size, area and volume of a model.
@@ -26,7 +26,7 @@ impl ModelInfo {
             || scene.instances.iter().filter(|instance| instance.mesh.topology() == Topology::Triangles);
         let volumes = surfaces().map(|instance| {
             let enclosure = instance.mesh.enclosure;
-            enclosure.closed.then(|| (enclosure.volume * instance.transform.matrix3.determinant()).abs())
+            enclosure.is_closed.then(|| (enclosure.volume * instance.transform.matrix3.determinant()).abs())
         });
         let [triangles, lines, points] =
             [Topology::Triangles, Topology::Lines, Topology::Points].map(|kind| scene.count(kind));
@@ -47,8 +47,10 @@ impl ModelInfo {
             v.to_array().map(|value| rounded(value, size.max_element())).join(between)
         };
         let counts = ["triangles", "lines", "points", "textures"].into_iter().zip(self.counts);
-        let mut rows: Vec<_> =
-            counts.filter(|&(_, count)| count > 0).map(|(label, count)| (label, grouped(count))).collect();
+        let mut rows: Vec<_> = counts
+            .filter(|&(_, count)| count > 0)
+            .map(|(label, count)| (label, with_commas(count)))
+            .collect();
         rows.extend([
             ("size", triple(size, " x ")),
             ("min", triple(self.bounds.min, ", ")),

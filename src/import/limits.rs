@@ -15,17 +15,23 @@ pub(super) const CONCAVE_CORNERS: usize = 20_000;
 /// The number of material libraries that are read for one OBJ file.
 pub(super) const LIBRARIES: usize = 4096;
 /// How many times its own size a gzip file may expand to. Real models reach a ratio of about 20.
+#[cfg(feature = "formats")]
 pub(super) const GZIP_RATIO: u64 = 200;
 /// The size that any gzip file may expand to, whatever the ratio.
+#[cfg(feature = "formats")]
 pub(super) const GZIP_MIN_BYTES: u64 = 64 << 20;
 /// The depth of a glTF node hierarchy.
+#[cfg(feature = "formats")]
 pub(super) const NODE_DEPTH: usize = 10_000;
 /// The number of mesh instances in a glTF scene.
+#[cfg(feature = "formats")]
 pub(super) const INSTANCES: usize = 2_000_000;
 /// The number of morph targets whose default weights are read from a glTF mesh.
+#[cfg(feature = "formats")]
 pub(super) const MORPH_TARGETS: usize = 1024;
 
 /// How many numbers may be decoded from glTF buffers with a total size of `bytes`.
+#[cfg(feature = "formats")]
 pub(super) fn gltf_numbers(bytes: usize) -> usize {
     bytes.saturating_mul(64).saturating_add(32 << 20)
 }

@@ -11,11 +11,13 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::assets::{Assets, NOT_FOUND};
-use super::error::{ParseError, io_cause, location};
+#[cfg(feature = "formats")]
+use super::error::ParseError;
+use super::error::{io_cause, location};
 use super::progress::{Phase, Progress};
 use super::{LoadError, LoadErrorKind, Model, images, limits};
 use crate::memory::ask_for_huge_pages;
-use crate::printable::{grouped, printable};
+use crate::printable::{printable, with_commas};
 use crate::scene::{Geometry, Instance, Mesh, Scene, Texture, Topology};
 
 /// The problems of one kind: a description of the first, and a count of all of them.
@@ -56,7 +58,9 @@ impl Diagnostics {
         self.0.iter().map(move |problem| {
             let others = match problem.count {
                 1 => String::new(),
-                count => format!("; this is the first of {} {} with problems", grouped(count), problem.kind),
+                count => {
+                    format!("; this is the first of {} {} with problems", with_commas(count), problem.kind)
+                }
             };
             format!("{}: {}{others}", location(file, problem.line), printable(&problem.cause))
         })
@@ -94,6 +98,7 @@ impl<'a> Loader<'a> {
         LoadError { kind, file: self.name.clone(), line: None, cause: cause.into() }
     }
 
+    #[cfg(feature = "formats")]
     pub fn malformed(&self, error: ParseError) -> LoadError {
         self.error(LoadErrorKind::Malformed, error.cause).at(error.line)
     }
@@ -110,6 +115,7 @@ impl<'a> Loader<'a> {
     /// Call this for each item in a loop. Once in every `interval` items, it reports progress and
     /// checks for cancellation. `bytes` is the approximate size of one item.
     #[inline]
+    #[cfg(feature = "formats")]
     pub fn report_every(&self, number: usize, interval: usize, bytes: usize) -> Result<(), LoadError> {
         if !number.is_multiple_of(interval) {
             return Ok(());
@@ -172,8 +178,8 @@ impl<'a> Loader<'a> {
         if count <= limits::PRIMITIVES {
             return Ok(());
         }
-        let count = grouped(count);
-        let limit = grouped(limits::PRIMITIVES);
+        let count = with_commas(count);
+        let limit = with_commas(limits::PRIMITIVES);
         let cause =
             format!("the model has at least {count} primitives or vertices, and the limit is {limit}");
         Err(self.error(LoadErrorKind::TooLarge, cause))
@@ -231,7 +237,7 @@ impl<'a> Loader<'a> {
                 Topology::Lines => "line",
                 Topology::Points => "point",
             };
-            let count = grouped(dropped as u64);
+            let count = with_commas(dropped as u64);
             let plural = if dropped == 1 { "" } else { "s" };
             self.warn(None, &format!("skipped {count} {kind}{plural} with a missing or invalid vertex"));
         }

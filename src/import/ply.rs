@@ -16,7 +16,7 @@ use super::polygon::Triangulator;
 use super::recenter::Recentering;
 use super::{LoadError, colors, limits};
 use crate::memory::collect_large;
-use crate::printable::grouped;
+use crate::printable::with_commas;
 use crate::scene::{Attribute, Geometry, MISSING, Material, Scene, Topology};
 use header::{Element, Header};
 use rows::{Row, Rows};
@@ -198,7 +198,7 @@ impl Tables {
                 kind,
                 format!(
                     "there is no vertex {index} (the file has {}, numbered from 0)",
-                    grouped(self.vertex_count as u64)
+                    with_commas(self.vertex_count as u64)
                 ),
             )),
             None => Ok(()),

@@ -11,6 +11,7 @@ pub(super) enum Phase {
 
 /// Each phase's name, and the fractions of a typical load that are complete at its start and at its
 /// end.
+#[cfg(feature = "cli")]
 const PHASES: [(&str, f64, f64); 3] =
     [("reading", 0.0, 0.1), ("parsing", 0.1, 0.55), ("building the BVH", 0.55, 1.0)];
 
@@ -24,12 +25,14 @@ pub(crate) struct Progress {
 
 impl Progress {
     /// The name of the current phase, and the fraction of the whole load that is complete.
+    #[cfg(feature = "cli")]
     pub fn state(&self) -> (&'static str, f64) {
         let (name, from, to) = PHASES[usize::from(self.phase.load(Relaxed))];
         let fraction = self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64;
         (name, from + (to - from) * fraction.min(1.0))
     }
 
+    #[cfg(feature = "cli")]
     pub fn cancel(&self) {
         self.is_cancelled.store(true, Relaxed);
     }

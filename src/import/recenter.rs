@@ -39,6 +39,7 @@ impl Recentering {
     }
 
     /// Takes about 500 evenly spaced samples from `positions`, and calls [`Self::for_samples`].
+    #[cfg(feature = "formats")]
     pub fn for_all(positions: impl ExactSizeIterator<Item = DVec3>) -> Self {
         let step = positions.len() / 512 + 1;
         Self::for_samples(&positions.step_by(step).collect::<Vec<_>>())

@@ -12,7 +12,7 @@ use super::recenter::Recentering;
 use super::text::{self, Lines, Tokens};
 use super::{LoadError, LoadErrorKind, limits, number};
 use crate::memory::large_vec;
-use crate::printable::grouped;
+use crate::printable::with_commas;
 use crate::scene::weld::Welder;
 use crate::scene::{Geometry, Material, Scene, Topology, Up};
 
@@ -61,8 +61,8 @@ pub(super) fn read_binary(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, 
     let (records, rest) = bytes[HEADER_BYTES..].as_chunks::<RECORD_BYTES>();
     let mismatch = format!(
         "the header's triangle count is {}, but the file has data for {}",
-        grouped(claimed as u64),
-        grouped(records.len() as u64)
+        with_commas(claimed as u64),
+        with_commas(records.len() as u64)
     );
     if claimed > records.len()
         && (!rest.is_empty() || records.is_empty() || claimed as u64 > limits::PRIMITIVES)

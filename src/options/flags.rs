@@ -47,7 +47,7 @@ impl Options {
                 *field(&mut rebuilt) = field(self).take();
             }
         }
-        for (flag, value) in self.flags_beyond(&Self::default()) {
+        for (flag, value) in self.flags_differing_from(&Self::default()) {
             if flag != unwanted {
                 (find_setting(flag)?.parse)(&mut rebuilt, &value)?;
             }
@@ -57,7 +57,7 @@ impl Options {
     }
 
     /// Returns the flags and values that turn `base` into these options. File names are not included.
-    pub fn flags_beyond(&self, base: &Self) -> Vec<(&'static str, String)> {
+    pub fn flags_differing_from(&self, base: &Self) -> Vec<(&'static str, String)> {
         let defaults = Self::default();
         let mut flags = Vec::new();
         for setting in SETTINGS {
@@ -75,10 +75,10 @@ impl Options {
         flags
     }
 
-    /// Returns [`Self::flags_beyond`] as one string, which [`Self::apply`] can read.
+    /// Returns [`Self::flags_differing_from`] as one string, which [`Self::apply`] can read.
     pub fn differences_from(&self, base: &Self) -> String {
         let mut flags = Vec::new();
-        for (flag, value) in self.flags_beyond(base) {
+        for (flag, value) in self.flags_differing_from(base) {
             flags.push(format!("--{flag} {value}").trim_end().to_owned());
         }
         flags.join(" ")

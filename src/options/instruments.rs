@@ -6,7 +6,7 @@ use crate::choice::choice;
 
 choice! {
     /// A stage of the pipeline at which the stepper can pause.
-    pub(crate) enum Phase {
+    pub(crate) enum StepStage {
         #[default]
         Vertices = "vertices",
         Assembly = "triangles",
@@ -18,7 +18,7 @@ choice! {
 
 choice! {
     /// How far the stepper advances with each key press.
-    pub(crate) enum Stride {
+    pub(crate) enum StepSize {
         #[default]
         Stage = "stage",
         Triangle = "triangle",
@@ -29,15 +29,15 @@ choice! {
 
 /// The point in the drawing of a frame at which the stepper has paused.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Moment {
-    pub phase: Phase,
+pub(crate) struct StepPosition {
+    pub stage: StepStage,
     /// How many fragments have been rasterized so far. `u64::MAX` means all of them.
     pub filled: u64,
 }
 
 impl Options {
     /// Closes every instrument. Only one of them can use the screen at a time.
-    pub fn put_instruments_away(&mut self) {
+    pub fn close_instruments(&mut self) {
         self.observe = None;
         self.versus = None;
         self.step = None;

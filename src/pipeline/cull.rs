@@ -176,11 +176,11 @@ impl<F: Fn(SampleRect, f32) -> bool> NodeCuller<'_, F> {
                 keep(QueuedNode {
                     nearest: OrderedDepth::new(boxes.nearest[child]),
                     instance,
-                    target: children.targets[child],
+                    target: children.child_indices[child],
                     node,
                     primitives,
                     rect: boxes.rect(child),
-                    children_are_leaves: is_in(children.opens_into_leaves),
+                    children_are_leaves: is_in(children.leaf_parent_mask),
                 });
             }
         }

@@ -27,7 +27,9 @@ pub(crate) use frustum::{ClipVolume, NEAR_PLANE, PLANES};
 use gizmos::Gizmos;
 pub(crate) use instance::{CulledSide, InstanceView};
 pub(crate) use observer::Observer;
-pub(crate) use user_program::{ClipVertex, FragmentReport, ProgramFlags, UserProgram, transform_vertices};
+#[cfg(feature = "glsl")]
+pub(crate) use user_program::transform_vertices;
+pub(crate) use user_program::{ClipVertex, FragmentReport, ProgramFlags, UserProgram};
 pub(crate) use view::View;
 
 use super::base::{SampleGrid, Settings, Stage, Stats, Stopwatch};

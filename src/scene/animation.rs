@@ -7,6 +7,7 @@
 //! 2. Go down the hierarchy and compute world = parent's world · local for each node.
 //! 3. Give each instance its node's matrix, and apply its morph targets and skin (`deformer.rs`).
 
+#[cfg_attr(not(feature = "formats"), expect(dead_code, reason = "only glTF files have clips"))]
 mod clip;
 mod deformer;
 
@@ -15,8 +16,12 @@ use std::sync::Arc;
 use glam::{DAffine3, DQuat, DVec3, DVec4};
 
 pub use clip::Clip;
-pub(crate) use clip::{Channel, Interpolation, Property};
-pub(crate) use deformer::{Deformer, Influence, MorphTarget};
+pub(crate) use deformer::Deformer;
+#[cfg(feature = "formats")]
+pub(crate) use {
+    clip::{Channel, Interpolation, Property},
+    deformer::{Influence, MorphTarget},
+};
 
 use super::Instance;
 

@@ -24,7 +24,7 @@ use crate::simd::{Block, Block3, LANES};
 
 /// A primitive's centroid and index, which is all that building the tree needs to know about it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Item {
+pub(crate) struct BuildPrimitive {
     pub center: Vec3,
     pub index: u32,
 }
@@ -39,13 +39,13 @@ pub(crate) struct Item {
 /// v · a > sin α
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cone {
+pub(crate) struct NormalCone {
     pub axis: Vec3,
     /// The sine of the largest angle between the axis and a normal.
     pub sine: f32,
 }
 
-impl Cone {
+impl NormalCone {
     /// The cone for normals that spread over a hemisphere or more. It never passes the test above.
     const UNBOUNDED: Self = Self { axis: Vec3::ZERO, sine: 2.0 };
 
@@ -66,16 +66,16 @@ impl Cone {
 
 /// The bounding box and normal cone of a leaf's primitives.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Leaf {
+pub(crate) struct LeafBounds {
     pub bounds: Aabb,
-    pub cone: Cone,
+    pub cone: NormalCone,
 }
 
 /// A node of the binary tree.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub bounds: Aabb,
-    cone: Cone,
+    cone: NormalCone,
     /// The number of primitives below this node.
     pub primitives: u32,
     /// The leaves below this node are `first_leaf..first_leaf + leaves`.
@@ -99,11 +99,11 @@ pub(crate) struct WideNode {
     pub nodes: [u32; LANES],
     /// Each child's leaf index if the children are leaves, or else its index in
     /// [`Bvh::wide_nodes`].
-    pub targets: [u32; LANES],
+    pub child_indices: [u32; LANES],
     /// The number of children.
     pub len: usize,
     /// Bit `i` is set if child `i` leads to a wide node whose children are leaves.
-    pub opens_into_leaves: u64,
+    pub leaf_parent_mask: u64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -117,7 +117,7 @@ pub(crate) struct Bvh {
 /// The tree while it is being built. Threads can build its subtrees independently, and it is
 /// flattened into an array afterwards.
 enum Tree<T> {
-    Leaf { content: Box<T>, leaf: Leaf, primitives: u32 },
+    Leaf { content: Box<T>, leaf: LeafBounds, primitives: u32 },
     Interior(Box<[Tree<T>; 2]>),
 }
 
@@ -134,8 +134,8 @@ impl Bvh {
     /// Splits `items` until `make_leaf` accepts each part, and returns the tree and the contents of
     /// its leaves. `make_leaf` must always accept a single item.
     pub fn build<T: Send>(
-        items: &mut [Item],
-        make_leaf: &(impl Fn(&mut [Item]) -> Option<(T, Leaf)> + Sync),
+        items: &mut [BuildPrimitive],
+        make_leaf: &(impl Fn(&mut [BuildPrimitive]) -> Option<(T, LeafBounds)> + Sync),
     ) -> (Self, Vec<T>) {
         if items.is_empty() {
             return (Self::default(), Vec::new());
@@ -150,7 +150,7 @@ impl Bvh {
     }
 
     /// Updates the boxes after the leaves have moved. The shape of the tree stays the same.
-    pub fn refit(&mut self, leaves: &[Leaf]) {
+    pub fn refit(&mut self, leaves: &[LeafBounds]) {
         for node in self.nodes.iter_mut().filter(|node| node.children.is_none()) {
             let leaf = leaves[node.first_leaf as usize];
             node.bounds = leaf.bounds;
@@ -197,7 +197,7 @@ impl Bvh {
         let index = self.nodes.len();
         self.nodes.push(Node {
             bounds: Aabb::EMPTY,
-            cone: Cone::UNBOUNDED,
+            cone: NormalCone::UNBOUNDED,
             primitives: 0,
             first_leaf: leaves.len() as u32,
             leaves: 1,
@@ -247,11 +247,11 @@ impl Bvh {
             wide_node.cone_sines[lane] = node.cone.sine;
             wide_node.nodes[lane] = child;
             wide_node.primitives[lane] = node.primitives;
-            wide_node.targets[lane] = if children_are_leaves {
+            wide_node.child_indices[lane] = if children_are_leaves {
                 node.first_leaf
             } else {
                 let is_leaf_parent = node.leaves as usize <= LANES;
-                wide_node.opens_into_leaves |= u64::from(is_leaf_parent) << lane;
+                wide_node.leaf_parent_mask |= u64::from(is_leaf_parent) << lane;
                 self.add_wide_node(&self.wide_children(child), is_leaf_parent)
             };
         }
@@ -285,8 +285,8 @@ impl Bvh {
 
 /// Makes a leaf of `items` if `make_leaf` accepts them. Otherwise splits them and recurses.
 fn build_subtree<T: Send>(
-    items: &mut [Item],
-    make_leaf: &(impl Fn(&mut [Item]) -> Option<(T, Leaf)> + Sync),
+    items: &mut [BuildPrimitive],
+    make_leaf: &(impl Fn(&mut [BuildPrimitive]) -> Option<(T, LeafBounds)> + Sync),
 ) -> Tree<T> {
     const PARALLEL_THRESHOLD: usize = 4096;
     if let Some((content, leaf)) = make_leaf(items) {
@@ -304,7 +304,7 @@ fn build_subtree<T: Send>(
 }
 
 /// Reorders two or more items into two groups and returns the size of the first.
-fn split(items: &mut [Item]) -> usize {
+fn split(items: &mut [BuildPrimitive]) -> usize {
     // In a large set, a sample of about a thousand centroids gives the box accurately enough.
     let centers = items.iter().step_by((items.len() / 1024) | 1).map(|item| Vec3A::from(item.center));
     let (min, max) = centers.fold((Vec3A::INFINITY, Vec3A::NEG_INFINITY), |(min, max), center| {

@@ -116,18 +116,18 @@ impl Camera {
 
     /// A camera that shows all of `scene`. `aspect` is the picture's width divided by its height.
     pub fn framing(scene: &Scene, aspect: f64) -> Self {
-        let outline = scene.outline();
+        let outline = scene.hull_points();
         let target = Bounds::around(outline.iter().copied()).center();
         let mut camera = Self::looking_at(target, target);
         camera.up = scene.up;
-        camera.back_away(&outline, aspect, Self::YAW, Self::PITCH);
+        camera.fit_distance(&outline, aspect, Self::YAW, Self::PITCH);
         camera
     }
 
     /// Puts the eye in the direction `yaw`, `pitch` from the target, just far enough away that
     /// `points` stay in the picture during a full turn about the up axis. The formula is at the top
     /// of this file.
-    pub(crate) fn back_away(&mut self, points: &[DVec3], aspect: f64, yaw: f64, pitch: f64) {
+    pub(crate) fn fit_distance(&mut self, points: &[DVec3], aspect: f64, yaw: f64, pitch: f64) {
         const MARGIN: f64 = 1.06;
         /// The full turn is sampled at this many angles.
         const YAW_STEPS: u32 = 12;

@@ -8,7 +8,7 @@
 
 use glam::{Vec2, Vec3, Vec3A, Vec4};
 
-use super::bvh::{Cone, Item, Leaf};
+use super::bvh::{BuildPrimitive, LeafBounds, NormalCone};
 use super::normals::normalize_or_zero;
 use super::{Aabb, Attribute, Geometry, Topology};
 use crate::simd::{Block3, LANES, prefetch};
@@ -25,7 +25,7 @@ pub(crate) struct Face {
     pub diagonals: u8,
     /// Whether the vertex normals disagree with the winding order, by pointing out of the back of
     /// the face.
-    pub is_turned: bool,
+    pub has_flipped_normals: bool,
 }
 
 /// A unit vector stored as three 16-bit signed fractions, which takes half the memory of three
@@ -58,7 +58,7 @@ pub(crate) struct Cluster {
     pub corners: [[u8; CLUSTER_SIZE]; 3],
     pub faces: Box<[Face]>,
     /// Each vertex's index in the [`Geometry`] that the mesh was built from.
-    pub sources: Box<[u32]>,
+    pub vertex_ids: Box<[u32]>,
     /// One colour per vertex. Empty if the mesh has no vertex colours.
     pub colors: Box<[Vec4]>,
     /// One normal per corner of each primitive. Empty if the mesh has no normals.
@@ -83,7 +83,7 @@ impl Cluster {
                 corners[k][local] = vertices.index(vertex)?;
             }
         }
-        let sources = &vertices.sources[..vertices.len];
+        let vertex_ids = &vertices.vertex_ids[..vertices.len];
 
         let uv = |(corner, vertex): (usize, u32)| {
             let uv = geometry.uvs.at(corner, vertex);
@@ -93,14 +93,14 @@ impl Cluster {
         let face = |&primitive: &u32| Face {
             material: geometry.materials.get(primitive as usize).copied().unwrap_or(0),
             diagonals: geometry.diagonals.get(primitive as usize).copied().unwrap_or(0),
-            is_turned: false,
+            has_flipped_normals: false,
         };
         let mut cluster = Self {
-            blocks: vec![Block3::default(); sources.len().div_ceil(LANES)].into(),
+            blocks: vec![Block3::default(); vertex_ids.len().div_ceil(LANES)].into(),
             corners,
             faces: primitives.iter().map(face).collect(),
-            sources: sources.into(),
-            colors: collect_if(!geometry.colors.is_empty(), sources.iter().map(color)),
+            vertex_ids: vertex_ids.into(),
+            colors: collect_if(!geometry.colors.is_empty(), vertex_ids.iter().map(color)),
             normals: Box::default(),
             uvs: collect_if(
                 !geometry.uvs.values.is_empty(),
@@ -118,13 +118,13 @@ impl Cluster {
         &mut self,
         geometry: &Geometry,
         normals: &Attribute<PackedNormal>,
-        primitives: &[Item],
+        primitives: &[BuildPrimitive],
     ) {
         if normals.indices.is_empty() {
             // The normals are per vertex. About six corners share a vertex, so fetch each normal
             // only once.
             let mut local = [PackedNormal::default(); CLUSTER_SIZE];
-            for (normal, &source) in local.iter_mut().zip(&self.sources) {
+            for (normal, &source) in local.iter_mut().zip(&self.vertex_ids) {
                 *normal = normals.values.get(source as usize).copied().unwrap_or_default();
             }
             let of_corners = |[a, b, c]: [usize; 3]| [local[a], local[b], local[c]];
@@ -132,7 +132,7 @@ impl Cluster {
             return;
         }
         let normal = |(corner, vertex): (usize, u32)| normals.at(corner, vertex).unwrap_or_default();
-        let of_corners = |item: &Item| {
+        let of_corners = |item: &BuildPrimitive| {
             let [a, b, c] = geometry.corners(item.index);
             [normal(a), normal(b), normal(c)]
         };
@@ -143,17 +143,17 @@ impl Cluster {
     pub fn mark_flipped_normals(&mut self) {
         for (primitive, normals) in self.normals.iter().enumerate() {
             let sum = Vec3::from(normals[0].get() + normals[1].get() + normals[2].get());
-            self.faces[primitive].is_turned = sum.dot(self.face_normal(primitive)) < 0.0;
+            self.faces[primitive].has_flipped_normals = sum.dot(self.face_normal(primitive)) < 0.0;
         }
     }
 
     /// Copies this cluster's vertices out of the positions of the whole geometry.
     pub fn set_positions(&mut self, positions: &[Vec3]) {
-        for &source in &self.sources {
+        for &source in &self.vertex_ids {
             prefetch(&positions[source as usize]);
         }
         for vertex in 0..self.blocks.len() * LANES {
-            let source = self.sources[vertex.min(self.sources.len() - 1)];
+            let source = self.vertex_ids[vertex.min(self.vertex_ids.len() - 1)];
             self.blocks[vertex / LANES].set(vertex % LANES, positions[source as usize]);
         }
     }
@@ -163,7 +163,7 @@ impl Cluster {
     pub fn set_normals(&mut self, normals: &[Vec3]) {
         for primitive in 0..self.normals.len() {
             self.normals[primitive] = self.vertices(primitive).map(|vertex| {
-                let normal = normals[self.sources[vertex] as usize];
+                let normal = normals[self.vertex_ids[vertex] as usize];
                 PackedNormal::new(if normal == Vec3::ZERO { self.face_normal(primitive) } else { normal })
             });
         }
@@ -187,7 +187,7 @@ impl Cluster {
     }
 
     pub fn positions(&self) -> impl Iterator<Item = Vec3> {
-        (0..self.sources.len()).map(|vertex| self.position(vertex))
+        (0..self.vertex_ids.len()).map(|vertex| self.position(vertex))
     }
 
     /// The three vertices of a primitive.
@@ -206,13 +206,13 @@ impl Cluster {
     }
 
     /// The cluster's bounding box and normal cone, for the BVH.
-    pub fn leaf(&self) -> Leaf {
+    pub fn leaf(&self) -> LeafBounds {
         let mut normals = [Vec3::ZERO; CLUSTER_SIZE];
         let faces = if self.has_triangles { self.len() } else { 0 };
         for (primitive, normal) in normals[..faces].iter_mut().enumerate() {
             *normal = self.face_normal(primitive);
         }
-        Leaf { bounds: Aabb::around(self.positions()), cone: Cone::around(&normals[..faces]) }
+        LeafBounds { bounds: Aabb::around(self.positions()), cone: NormalCone::around(&normals[..faces]) }
     }
 }
 
@@ -224,7 +224,7 @@ fn collect_if<T>(wanted: bool, values: impl Iterator<Item = T>) -> Box<[T]> {
 /// stack.
 struct LocalVertices {
     slots: [u8; Self::SLOTS],
-    sources: [u32; CLUSTER_SIZE],
+    vertex_ids: [u32; CLUSTER_SIZE],
     len: usize,
 }
 
@@ -233,7 +233,7 @@ impl LocalVertices {
     const EMPTY: u8 = u8::MAX;
 
     fn new() -> Self {
-        Self { slots: [Self::EMPTY; Self::SLOTS], sources: [0; CLUSTER_SIZE], len: 0 }
+        Self { slots: [Self::EMPTY; Self::SLOTS], vertex_ids: [0; CLUSTER_SIZE], len: 0 }
     }
 
     /// The local index of the geometry's vertex `source`, or `None` if the cluster is full.
@@ -242,12 +242,12 @@ impl LocalVertices {
         // Fibonacci hashing: multiply by 2³² divided by the golden ratio, and keep the top ten bits.
         let mut slot = (source.wrapping_mul(0x9e37_79b1) >> 22) as usize;
         while self.slots[slot] != Self::EMPTY {
-            if self.sources[usize::from(self.slots[slot])] == source {
+            if self.vertex_ids[usize::from(self.slots[slot])] == source {
                 return Some(self.slots[slot]);
             }
             slot = (slot + 1) % Self::SLOTS;
         }
-        *self.sources.get_mut(self.len)? = source;
+        *self.vertex_ids.get_mut(self.len)? = source;
         self.slots[slot] = self.len as u8;
         self.len += 1;
         Some(self.slots[slot])

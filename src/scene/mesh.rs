@@ -4,10 +4,10 @@
 //! result to compute normals (`normals.rs`) and to test whether the surface is closed (`solid.rs`).
 //! The other builds the BVH (`bvh.rs`), whose leaves are the clusters (`cluster.rs`).
 
-use glam::{DMat3, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::bvh::{Bvh, Item};
+use super::bvh::{BuildPrimitive, Bvh};
 use super::cluster::{CLUSTER_SIZE, Cluster, PackedNormal};
 use super::solid::{Enclosure, enclosure};
 use super::{Attribute, Geometry, Topology, normals, weld};
@@ -45,7 +45,7 @@ impl Mesh {
             let may_be_flipped = !geometry.normals.values.is_empty() || !geometry.smoothing.is_empty();
             // The items are sorted by cluster, so each cluster's items are the next run of them.
             let mut rest = &items[..];
-            let members: Vec<&[Item]> =
+            let members: Vec<&[BuildPrimitive]> =
                 clusters.iter().flat_map(|cluster| rest.split_off(..cluster.len())).collect();
             clusters.par_iter_mut().zip(members).for_each(|(cluster, members)| {
                 cluster.gather_normals(&geometry, &normals, members);
@@ -69,13 +69,13 @@ impl Mesh {
         };
         let leaves: Vec<_> = self.clusters.par_iter_mut().with_min_len(16).map(deform).collect();
         self.bvh.refit(&leaves);
-        if self.enclosure.closed {
+        if self.enclosure.is_closed {
             let triangles =
                 self.clusters.iter().flat_map(|c| (0..c.len()).map(|t| c.triangle(t).map(|p| p.as_dvec3())));
             self.enclosure.volume = triangles.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
         }
         // The deformed surface may pass through itself, which would expose back faces.
-        self.enclosure.outward = false;
+        self.enclosure.faces_outward = false;
     }
 
     /// The kind of primitive.
@@ -95,7 +95,8 @@ impl Mesh {
 
     /// The total area of the triangles after `transform`. Each has the area |(b − a) × (c − a)| /
     /// 2.
-    pub(crate) fn area(&self, transform: DMat3) -> f64 {
+    #[cfg(feature = "cli")]
+    pub(crate) fn area(&self, transform: glam::DMat3) -> f64 {
         let triangles = self.clusters.iter().flat_map(|c| (0..c.len()).map(|t| c.triangle(t)));
         let doubled_areas = triangles.map(|triangle| {
             let [a, b, c] = triangle.map(|p| p.as_dvec3());
@@ -106,8 +107,8 @@ impl Mesh {
 
     /// At most `limit` points whose convex hull contains the mesh. They are its vertices if there
     /// are few enough, or else the corners of the boxes at one level of the BVH.
-    pub(crate) fn outline(&self, limit: usize) -> Vec<Vec3> {
-        if self.clusters.iter().map(|cluster| cluster.sources.len()).sum::<usize>() <= limit {
+    pub(crate) fn hull_points(&self, limit: usize) -> Vec<Vec3> {
+        if self.clusters.iter().map(|cluster| cluster.vertex_ids.len()).sum::<usize>() <= limit {
             return self.clusters.iter().flat_map(Cluster::positions).collect();
         }
         let boxes = self.bvh.level((limit / 8).max(1).ilog2() as usize);
@@ -119,7 +120,7 @@ struct Partition {
     bvh: Bvh,
     clusters: Vec<Cluster>,
     /// All the primitives, sorted by cluster.
-    items: Vec<Item>,
+    items: Vec<BuildPrimitive>,
 }
 
 /// Divides the primitives into clusters by building the BVH.
@@ -128,11 +129,11 @@ fn build_clusters(geometry: &Geometry, report: &(dyn Fn(usize) + Sync)) -> Parti
         let corners = geometry.primitive(index).iter();
         let weight = 1.0 / corners.len() as f32;
         let center = corners.map(|&vertex| geometry.positions[vertex as usize] * weight).sum();
-        Item { center, index: index as u32 }
+        BuildPrimitive { center, index: index as u32 }
     };
     let mut items = large_vec(geometry.len());
     (0..geometry.len()).into_par_iter().map(item).collect_into_vec(&mut items);
-    let (bvh, clusters) = Bvh::build(&mut items, &|items: &mut [Item]| {
+    let (bvh, clusters) = Bvh::build(&mut items, &|items: &mut [BuildPrimitive]| {
         let mut primitives = [0; CLUSTER_SIZE];
         // A group with too many primitives or vertices is rejected, and so gets split again.
         let primitives = primitives.get_mut(..items.len())?;

@@ -16,16 +16,16 @@
 //! connected component separately.
 
 use super::Geometry;
-use super::weld::scramble;
+use super::weld::hash64;
 
 /// Whether a mesh is closed, which way it faces, and its volume.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Enclosure {
     /// Whether every edge is matched by one that runs in the opposite direction.
-    pub closed: bool,
+    pub is_closed: bool,
     /// Whether the mesh is closed and each of its connected components faces outwards.
-    pub outward: bool,
-    /// The signed volume, which is negative if the mesh is inside out. It is valid only if `closed`
+    pub faces_outward: bool,
+    /// The signed volume, which is negative if the mesh is inside out. It is valid only if `is_closed`
     /// is true.
     pub volume: f64,
 }
@@ -56,8 +56,8 @@ pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
         volumes[component as usize] += a.dot(b.cross(c));
     }
     Enclosure {
-        closed: true,
-        outward: volumes.iter().all(|&volume| volume >= 0.0),
+        is_closed: true,
+        faces_outward: volumes.iter().all(|&volume| volume >= 0.0),
         volume: volumes.iter().sum::<f64>() / 6.0,
     }
 }
@@ -67,7 +67,7 @@ pub(super) fn enclosure(geometry: &Geometry, points: &[u32]) -> Enclosure {
 /// if the edges pair up. If they do not, the chance of a zero sum is about 2⁻⁶⁴.
 fn edges_cancel(triangles: impl Iterator<Item = [u32; 3]>) -> bool {
     let edge = |from: u32, to: u32| {
-        let hash = scramble(scramble(u64::from(from.min(to)) << 32 | u64::from(from.max(to))));
+        let hash = hash64(hash64(u64::from(from.min(to)) << 32 | u64::from(from.max(to))));
         hash.wrapping_mul((i64::from(to) - i64::from(from)).signum() as u64)
     };
     let mut sum = 0u64;

@@ -51,6 +51,7 @@ impl Welder {
         index
     }
 
+    #[cfg(feature = "formats")]
     pub fn into_positions(self) -> Vec<Vec3> {
         self.positions
     }
@@ -59,7 +60,7 @@ impl Welder {
     #[inline(always)]
     fn first_slot(&self, position: Vec3) -> (usize, u32) {
         let [x, y, z] = bits(position).map(u64::from);
-        let hash = scramble(scramble(x << 32 | y) ^ z) as usize;
+        let hash = hash64(hash64(x << 32 | y) ^ z) as usize;
         let mask = self.slots.len() - 1;
         (hash & mask, (hash & !mask) as u32)
     }
@@ -99,7 +100,7 @@ fn bits(position: Vec3) -> [u32; 3] {
 /// A fast hash function. It multiplies by a large odd number and XORs the two halves of the 128-bit
 /// product.
 #[inline]
-pub(crate) fn scramble(value: u64) -> u64 {
+pub(crate) fn hash64(value: u64) -> u64 {
     let product = u128::from(value ^ 0x5851_f42d_4c95_7f2d) * 0x9e37_79b9_7f4a_7c15;
     product as u64 ^ (product >> 64) as u64
 }

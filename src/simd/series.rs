@@ -49,6 +49,7 @@ pub(crate) fn exp2<S: Simd>(x: Floats<S>) -> Floats<S> {
 /// r − r³/3! + r⁵/5! − … converges quickly. If the multiple is odd, the sign of the result flips. To keep
 /// the rounding error small, π is subtracted in three parts (the method of Cody and Waite).
 #[inline(always)]
+#[cfg(feature = "glsl")]
 pub(crate) fn sine<S: Simd>(x: Floats<S>, half_turns: f32) -> Floats<S> {
     let rounded = x * std::f32::consts::FRAC_1_PI + half_turns + ROUNDER;
     let turns = rounded - ROUNDER - half_turns;

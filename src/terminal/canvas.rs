@@ -44,7 +44,7 @@ impl Canvas {
     }
 
     /// Draws a rendered frame into `area`.
-    pub fn picture(&mut self, area: Rect, frame: &Frame, style: CellStyle) {
+    pub fn draw_picture(&mut self, area: Rect, frame: &Frame, style: CellStyle) {
         style.paint(frame, area, &mut self.buffer);
         self.mark(area, true);
         if style.glyphs.is_image() && !area.is_empty() {
@@ -53,7 +53,7 @@ impl Canvas {
     }
 
     /// Draws `widget` in place of whatever was in `area`.
-    pub fn text(&mut self, area: Rect, widget: impl Widget) {
+    pub fn draw_text(&mut self, area: Rect, widget: impl Widget) {
         let area = area.intersection(self.area());
         self.mark(area, false);
         for image in self.images.iter_mut().filter(|image| image.area.intersects(area)) {
@@ -71,7 +71,7 @@ impl Canvas {
     }
 
     /// Replaces each character of text by the most similar ASCII one, for a terminal without UTF-8.
-    pub fn keep_to_ascii(&mut self) {
+    pub fn replace_non_ascii(&mut self) {
         for (cell, &is_picture) in self.buffer.content.iter_mut().zip(&self.is_picture) {
             if is_picture {
                 continue;

@@ -224,7 +224,7 @@ impl Capabilities {
 
     /// Whether the terminal can show `glyphs`, as far as that can be known. No query tells which
     /// characters a font has, so all Unicode glyphs are assumed to work if UTF-8 does.
-    pub fn shows(&self, glyphs: Glyphs) -> Finding<bool> {
+    pub fn supports(&self, glyphs: Glyphs) -> Finding<bool> {
         let by_reply = |is_supported: bool| {
             if is_supported {
                 finding(true, "the terminal reports that it supports them")

@@ -220,7 +220,7 @@ pub(super) fn write_position((column, row): Position, out: &mut Vec<u8>) {
 
 /// Encodes a canvas as lines of text in exact colours. They contain no cursor movements, so they can be
 /// printed anywhere or saved to a file.
-pub(crate) fn lines_of(canvas: &Canvas) -> Vec<u8> {
+pub(crate) fn encode_lines(canvas: &Canvas) -> Vec<u8> {
     let mut encoder = Encoder::default();
     let mut attributes = Attributes::default();
     let mut out = Vec::new();

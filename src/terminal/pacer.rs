@@ -182,7 +182,7 @@ impl Pacer {
     ///
     /// Returns `None` while a reply is overdue. The link has then stalled or slowed down, and a frame
     /// that was sent now would be out of date when it arrived.
-    pub fn next_slot(&self, now: Instant) -> Option<Instant> {
+    pub fn next_send_time(&self, now: Instant) -> Option<Instant> {
         let by_rate = self.last_frame.sent + self.transfer_time(self.last_frame.bytes).div_f64(UTILIZATION);
         let Some(round_trip) = self.round_trip() else {
             return Some(by_rate);

@@ -28,9 +28,9 @@ const RESET_ATTRIBUTES: &[u8] = b"\x1b[0m";
 
 /// How large one frame may be, and how accurate it has to be.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Demand {
+pub(crate) struct FrameBudget {
     /// The budget. A frame may exceed it if even the highest tolerance does not fit.
-    pub bytes: usize,
+    pub max_bytes: usize,
     /// Whether another frame will soon replace this one.
     pub is_moving: bool,
     /// Whether the frame must be exact, whatever the budget.
@@ -52,7 +52,7 @@ pub(crate) struct Screen {
 
 impl Screen {
     /// Makes the next update redraw everything. Call it when something else may have drawn on the terminal.
-    pub fn forget(&mut self) {
+    pub fn invalidate(&mut self) {
         self.encoder = Encoder::default();
         self.has_started = false;
     }
@@ -64,12 +64,12 @@ impl Screen {
 
     /// Returns the bytes that make the terminal show `canvas`, as one synchronized update. The result is
     /// empty if the terminal is already close enough.
-    pub fn update(&mut self, canvas: &Canvas, demand: Demand) -> Vec<u8> {
+    pub fn update(&mut self, canvas: &Canvas, budget: FrameBudget) -> Vec<u8> {
         let mut out = BEGIN_UPDATE.to_vec();
         let layout =
             |images: &[Image]| images.iter().map(|image| (image.area, image.style)).collect::<Vec<_>>();
         if layout(&self.images) != layout(&canvas.images) {
-            self.forget();
+            self.invalidate();
         }
         if !self.has_started {
             self.has_started = true;
@@ -80,7 +80,7 @@ impl Screen {
         }
         self.encoder.set_target(canvas);
         if canvas.images.is_empty() {
-            self.update_cells(demand, &mut out);
+            self.update_cells(budget, &mut out);
         } else {
             self.update_images(&canvas.images, &mut out);
         }
@@ -91,14 +91,14 @@ impl Screen {
         out
     }
 
-    fn update_cells(&mut self, demand: Demand, out: &mut Vec<u8>) {
+    fn update_cells(&mut self, budget: FrameBudget, out: &mut Vec<u8>) {
         let encoder = &self.encoder;
         let plan = &mut self.plan;
-        let finest = if demand.is_moving && !demand.is_lossless { INVISIBLE_TOLERANCE } else { 0 };
-        let limit = if demand.is_lossless { usize::MAX } else { demand.bytes };
+        let finest = if budget.is_moving && !budget.is_lossless { INVISIBLE_TOLERANCE } else { 0 };
+        let limit = if budget.is_lossless { usize::MAX } else { budget.max_bytes };
         self.tolerance = finest;
         if !encoder.plan(finest, limit, plan) {
-            if !demand.is_moving && encoder.plan(MAX_TOLERANCE, 0, plan) && plan.bytes.is_empty() {
+            if !budget.is_moving && encoder.plan(MAX_TOLERANCE, 0, plan) && plan.bytes.is_empty() {
                 // The picture is still, and every cell is roughly right. So each frame spends its budget
                 // on making another part of the picture exact.
                 encoder.plan(0, limit, plan);
@@ -141,7 +141,7 @@ impl Screen {
 
     /// The bytes to send on exit. They erase the images, which could otherwise stay on the terminal after
     /// the program has left the alternate screen.
-    pub fn farewell(&self) -> Vec<u8> {
+    pub fn cleanup_bytes(&self) -> Vec<u8> {
         let mut out = Vec::new();
         graphics::erase(&self.images, self.in_tmux, &mut out);
         out

@@ -64,7 +64,7 @@ pub(crate) struct Session {
     pub capabilities: Capabilities,
     pub pacer: Pacer,
     /// These bytes are sent just before the terminal is restored.
-    pub farewell: Vec<u8>,
+    pub cleanup_bytes: Vec<u8>,
     incoming: Receiver<Incoming>,
     output: Sender<Vec<u8>>,
     pending_writes: usize,
@@ -93,7 +93,7 @@ impl Session {
         let mut session = Self {
             capabilities,
             pacer: Pacer::new(Instant::now(), is_local),
-            farewell: Vec::new(),
+            cleanup_bytes: Vec::new(),
             incoming,
             output: spawn_writer(sender.clone()),
             pending_writes: 0,
@@ -232,7 +232,7 @@ impl Session {
 
     /// Takes the terminal again after SIGSTOP, which a program cannot catch. The shell has reset the
     /// terminal in the meantime, but crossterm still believes that raw mode is on.
-    pub fn reclaim(&mut self) -> io::Result<()> {
+    pub fn reacquire(&mut self) -> io::Result<()> {
         terminal::disable_raw_mode()?;
         self.acquire()
     }
@@ -256,7 +256,7 @@ impl Session {
         self.is_acquired = false;
         if self.is_full_screen {
             // Errors are ignored here, because nothing could be done about them.
-            let mut out = self.farewell.clone();
+            let mut out = self.cleanup_bytes.clone();
             let _ = capture_mouse(false, &mut out);
             let _ = queue!(
                 out,

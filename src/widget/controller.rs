@@ -109,7 +109,7 @@ impl OrbitController {
         // The model should follow the arrow, so the camera moves in the opposite direction.
         let mut move_model = |direction: DVec2| {
             if is_shifted {
-                self.orbit.slide((direction * -PAN_STEP).extend(0.0));
+                self.orbit.pan((direction * -PAN_STEP).extend(0.0));
             } else {
                 self.orbit.turn(direction * -ORBIT_STEP);
             }
@@ -142,7 +142,7 @@ impl OrbitController {
                 if button == MouseButton::Left && !mouse.modifiers.contains(KeyModifiers::SHIFT) {
                     self.orbit.turn(moved * -PI);
                 } else {
-                    self.orbit.slide(-moved.extend(0.0));
+                    self.orbit.pan(-moved.extend(0.0));
                 }
             }
             _ if !area.contains(at) => return false,

@@ -54,8 +54,8 @@ pub(super) fn perform(viewer: &mut Viewer, action: Action) {
     match action {
         // The model should follow the key, so the camera moves the opposite way.
         Action::Orbit(right, up) => viewer.active_orbit().turn(vector(right, up) * -ORBIT_STEP),
-        Action::Pan(right, up) => viewer.active_orbit().slide((vector(right, up) * -PAN_STEP).extend(0.0)),
-        Action::Fly(forward) => viewer.active_orbit().slide(DVec3::NEG_Z * f64::from(forward) * FLY_STEP),
+        Action::Pan(right, up) => viewer.active_orbit().pan((vector(right, up) * -PAN_STEP).extend(0.0)),
+        Action::Fly(forward) => viewer.active_orbit().pan(DVec3::NEG_Z * f64::from(forward) * FLY_STEP),
         Action::Zoom(closer) => viewer.active_orbit().zoom(f64::from(closer) * ZOOM_STEP),
         Action::MoveLight(right, up) => viewer.move_light(vector(right, up) * LIGHT_STEP),
         Action::StandardView(yaw, pitch) => {
@@ -96,7 +96,7 @@ fn close(viewer: &mut Viewer) {
         viewer.overlay = None;
     } else {
         viewer.options.stats = false;
-        viewer.options.put_instruments_away();
+        viewer.options.close_instruments();
         viewer.sync_with_options();
     }
 }

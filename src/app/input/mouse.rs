@@ -51,7 +51,7 @@ fn drag(viewer: &mut Viewer, to: Position, button: MouseButton, modifiers: KeyMo
     if modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) {
         viewer.move_light(movement * 180.0);
     } else if button != MouseButton::Left || modifiers.contains(KeyModifiers::SHIFT) {
-        viewer.active_orbit().slide(-movement.extend(0.0));
+        viewer.active_orbit().pan(-movement.extend(0.0));
     } else {
         viewer.active_orbit().turn(movement * -PI);
     }

@@ -16,8 +16,8 @@ use crate::orbit::Orbit;
 use crate::pipeline::setup::View;
 use crate::pipeline::setup::observer::{CulledNode, Observations, Observer};
 use crate::pipeline::{Cull, Draw, Fate, Settings, Show, Stats};
-use crate::printable::grouped;
-use crate::scene::guides::Guides;
+use crate::printable::with_commas;
+use crate::scene::line_list::LineList;
 use crate::scene::{Aabb, Alpha, Bounds, Camera, Instance, Material, Scene};
 use crate::terminal::Canvas;
 
@@ -86,7 +86,7 @@ pub(super) fn draw(
     };
     cull_view.render(context);
     context.present(SECONDARY, canvas, picture);
-    canvas.text(caption, cull_view.legend(theme));
+    canvas.draw_text(caption, cull_view.legend(theme));
     Some(cull_view)
 }
 
@@ -132,7 +132,7 @@ impl CullView {
             let count = group.fates.iter().map(|&fate| self.stats.triangles(fate)).sum();
             let style =
                 if self.inputs.highlighted == Some(index) { theme.accent.reversed() } else { theme.text };
-            let label = Span::styled(format!(" {} {} ", group.name, grouped(count)), style);
+            let label = Span::styled(format!(" {} {} ", group.name, with_commas(count)), style);
             lines[index / 3].extend([Span::raw(" "), swatch(group.color, theme), label]);
         }
         lines[1].push_span(Span::styled("  Enter shows one kind", theme.faint));
@@ -143,7 +143,7 @@ impl CullView {
 /// A copy of `model` in which each triangle has the colour of its fate, and culled boxes are outlined.
 fn colored_by_fate(model: &Scene, record: &Observations, inputs: &Inputs) -> Scene {
     let mut scene = copy_with_group_materials(model, inputs.highlighted);
-    let mut outlines: Vec<Guides> = model.instances.iter().map(|_| Guides::default()).collect();
+    let mut outlines: Vec<LineList> = model.instances.iter().map(|_| LineList::default()).collect();
 
     // When a BVH node is culled, all the triangles below it share its fate.
     for &CulledNode { instance: instance_index, node: node_index, fate } in &record.culled_nodes {
@@ -162,7 +162,8 @@ fn colored_by_fate(model: &Scene, record: &Observations, inputs: &Inputs) -> Sce
             None => inputs.area.height >= MIN_ROWS_FOR_BOXES && fate != Fate::BackFacing,
         };
         if is_outlined && fate != Fate::TooSmall {
-            outlines[instance_index as usize].cuboid(node.bounds.corners(), hex(GROUPS[group].color) * 0.6);
+            outlines[instance_index as usize]
+                .box_edges(node.bounds.corners(), hex(GROUPS[group].color) * 0.6);
         }
     }
     // The other triangles were tested one by one.
@@ -176,7 +177,7 @@ fn colored_by_fate(model: &Scene, record: &Observations, inputs: &Inputs) -> Sce
     for (mut outline, instance) in outlines.into_iter().zip(&model.instances) {
         if settings.show == Show::Bvh {
             for node in instance.mesh.bvh.level(settings.bvh_level.into()) {
-                outline.cuboid(node.bounds.corners(), Vec3::splat(0.4));
+                outline.box_edges(node.bounds.corners(), Vec3::splat(0.4));
             }
         }
         outline.add_to(&mut scene, instance.transform);
@@ -224,11 +225,11 @@ fn frustum_corners(view: &View) -> [DVec3; 8] {
 }
 
 /// The edges of the frustum and the lines from the eye to its near corners, relative to the eye.
-fn frustum_lines(camera: &Camera, corners: [DVec3; 8], theme: Theme) -> Guides {
+fn frustum_lines(camera: &Camera, corners: [DVec3; 8], theme: Theme) -> LineList {
     let corners = corners.map(|corner| (corner - camera.eye).as_vec3());
     let color = Vec3::splat(if theme.is_light { 0.15 } else { 0.3 });
-    let mut lines = Guides::default();
-    lines.cuboid(corners, color);
+    let mut lines = LineList::default();
+    lines.box_edges(corners, color);
     for &corner in &corners[..4] {
         lines.line(Vec3::ZERO, corner, color);
     }
@@ -247,9 +248,9 @@ fn starting_camera(model: &Scene, inputs: &Inputs, corners: [DVec3; 8], aspect: 
     }
     // Frame the model and the frustum. Distant corners are left out, since fitting them in would
     // shrink the model to a speck.
-    let extent = model.extent();
+    let extent = model.loose_bounds();
     let max_distance = 2.0 * (extent.center().distance(frozen.eye) + extent.size().length());
-    let mut points = model.outline();
+    let mut points = model.hull_points();
     for point in corners.into_iter().chain([frozen.eye]) {
         if point.distance(frozen.eye) < max_distance {
             points.push(point);
@@ -258,7 +259,7 @@ fn starting_camera(model: &Scene, inputs: &Inputs, corners: [DVec3; 8], aspect: 
     let center = Bounds::around(points.iter().copied()).center();
     let (frozen_yaw, _) = frozen.up.angles(frozen.eye - frozen.target);
     let mut camera = Camera { up: frozen.up, ..Camera::looking_at(center, center) };
-    camera.back_away(&points, aspect, frozen_yaw + 1.45, 0.9);
+    camera.fit_distance(&points, aspect, frozen_yaw + 1.45, 0.9);
     camera.eye = center.lerp(camera.eye, 0.72);
     camera
 }

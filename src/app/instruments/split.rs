@@ -9,7 +9,7 @@ use ratatui::widgets::Block;
 use crate::app::viewport::{MAIN, RenderContext, SECONDARY};
 use crate::app::widgets::{Theme, split_off_caption};
 use crate::options::{Options, SETTINGS};
-use crate::printable::grouped;
+use crate::printable::with_commas;
 use crate::terminal::Canvas;
 
 pub(crate) struct SplitScreen {
@@ -29,8 +29,8 @@ impl SplitScreen {
     pub fn left_options(&self, right: &Options) -> Options {
         let mut left = right.clone();
         left.settings = crate::Settings { light: right.settings.light, ..self.pinned.settings.clone() };
-        left.lens.near = self.pinned.lens.near;
-        left.lens.far = self.pinned.lens.far;
+        left.camera.near = self.pinned.camera.near;
+        left.camera.far = self.pinned.camera.far;
         left.shaders = self.pinned.shaders.clone();
         left.buffer = self.pinned.buffer;
         left.draw_buffer = self.pinned.draw_buffer;
@@ -38,15 +38,15 @@ impl SplitScreen {
     }
 
     pub(super) fn draw(&self, context: &mut RenderContext, canvas: &mut Canvas, area: Rect, theme: Theme) {
-        canvas.text(area, Block::new().style(theme.text));
+        canvas.draw_text(area, Block::new().style(theme.text));
         let (pictures, captions) = split_off_caption(area, 2);
         let left = self.left_options(context.options);
         let sides = [&left, context.options];
         for (side, viewport) in [SECONDARY, MAIN].into_iter().enumerate() {
             let options = sides[side];
             let picture = halves(pictures)[side];
-            context.camera.near = options.lens.near;
-            context.camera.far = options.lens.far;
+            context.camera.near = options.camera.near;
+            context.camera.far = options.camera.far;
             context.render(viewport, options, picture, None);
             context.present(viewport, canvas, picture);
 
@@ -56,7 +56,7 @@ impl SplitScreen {
             }
             let lines =
                 vec![Line::styled(title, theme.accent), Line::styled(cost(context, viewport), theme.faint)];
-            canvas.text(halves(captions)[side], Text::from(lines).style(theme.text).centered());
+            canvas.draw_text(halves(captions)[side], Text::from(lines).style(theme.text).centered());
         }
     }
 }
@@ -84,9 +84,9 @@ fn differences(options: &Options, other: &Options) -> Vec<String> {
 fn cost(context: &RenderContext, viewport: usize) -> String {
     let stats = &context.viewports[viewport].stats;
     let work = if context.loaded.model.scene.lights.is_empty() {
-        format!("{} samples, {} shaded", grouped(stats.samples), grouped(stats.shader_runs))
+        format!("{} samples, {} shaded", with_commas(stats.samples), with_commas(stats.shader_runs))
     } else {
-        format!("{} light runs", grouped(stats.light_runs))
+        format!("{} light runs", with_commas(stats.light_runs))
     };
     let time = context.time_override.unwrap_or(stats.total_time());
     format!("{work}, {:.1} ms", time.as_secs_f64() * 1e3)

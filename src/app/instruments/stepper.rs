@@ -12,12 +12,12 @@ use ratatui::text::{Line, Span, Text};
 use crate::app::viewport::{MAIN, RenderContext};
 use crate::app::widgets::{Theme, counted, split_off_caption};
 use crate::choice::Choice;
-use crate::options::{Moment, Options, Phase, Stride};
+use crate::options::{Options, StepPosition, StepSize, StepStage};
 use crate::pipeline::base::ScreenTriangle;
 use crate::pipeline::base::grid::SUBPIXELS;
 use crate::pipeline::setup::observer::{Breakpoint, Observer};
 use crate::pipeline::{Antialias, Draw, Frame, Show};
-use crate::printable::grouped;
+use crate::printable::with_commas;
 use crate::terminal::Canvas;
 pub(crate) use fill_order::FillOrder;
 use fill_order::spans;
@@ -25,7 +25,7 @@ use fill_order::spans;
 /// Draws the frame as it is at `position`, and returns the order of its fragments.
 pub(super) fn draw(
     context: &mut RenderContext,
-    position: Moment,
+    position: StepPosition,
     canvas: &mut Canvas,
     area: Rect,
     theme: Theme,
@@ -38,22 +38,22 @@ pub(super) fn draw(
     let record = context.observe(&options, picture, Observer::default());
     let order = FillOrder::new(&record);
 
-    let description = match position.phase {
-        Phase::Vertices => render_vertices(context, options, picture),
-        Phase::Assembly => render_assembly(context, &options, picture, &record.triangles, theme),
-        Phase::Fill => render_fill(context, options, picture, &order, position.filled),
-        Phase::Shade => {
+    let description = match position.stage {
+        StepStage::Vertices => render_vertices(context, options, picture),
+        StepStage::Assembly => render_assembly(context, &options, picture, &record.triangles, theme),
+        StepStage::Fill => render_fill(context, options, picture, &order, position.filled),
+        StepStage::Shade => {
             // The frame that has just been rendered is the right picture for this stage.
             let shaded = context.viewports[MAIN].stats.shader_runs;
             format!("Shading gives a colour to the {} that won the depth test", counted(shaded, "fragment"))
         }
-        Phase::Resolve => render_resolve(context, picture),
+        StepStage::Resolve => render_resolve(context, picture),
     };
     context.present(MAIN, canvas, picture);
 
-    let stages = stage_line(position.phase, context.options.stride, theme);
+    let stages = stage_line(position.stage, context.options.step_size, theme);
     let lines = vec![stages, Line::from(format!(" {description}"))];
-    canvas.text(caption, Text::from(lines).style(theme.text));
+    canvas.draw_text(caption, Text::from(lines).style(theme.text));
     order
 }
 
@@ -95,7 +95,7 @@ fn render_fill(
     filled: u64,
 ) -> String {
     // As a whole stage, the fill is shown by its result, which is the depth buffer.
-    let is_whole_stage = options.stride == Stride::Stage;
+    let is_whole_stage = options.step_size == StepSize::Stage;
     if is_whole_stage && options.settings.show == Show::Color {
         options.settings.show = Show::Depth;
     }
@@ -117,8 +117,8 @@ fn render_fill(
                 order.triangle_count(),
                 last.sample.y,
                 last.sample.x,
-                grouped(done),
-                grouped(total)
+                with_commas(done),
+                with_commas(total)
             )
         }
         _ => {
@@ -135,11 +135,11 @@ fn render_resolve(context: &mut RenderContext, area: Rect) -> String {
 }
 
 /// The names of the stages with the current one marked, followed by the keys.
-fn stage_line(current: Phase, step_size: Stride, theme: Theme) -> Line<'static> {
+fn stage_line(current: StepStage, step_size: StepSize, theme: Theme) -> Line<'static> {
     let mut line = Line::default();
-    for &(phase, name) in Phase::ALL {
-        let style = if phase == current { theme.accent.reversed() } else { theme.faint };
-        line.push_span(if phase == Phase::Vertices { " " } else { "›" });
+    for &(stage, name) in StepStage::ALL {
+        let style = if stage == current { theme.accent.reversed() } else { theme.faint };
+        line.push_span(if stage == StepStage::Vertices { " " } else { "›" });
         line.push_span(Span::styled(format!(" {name} "), style));
     }
     line.push_span(Span::styled(format!("  , . by {} (: changes)", step_size.name()), theme.faint));

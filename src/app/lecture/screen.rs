@@ -43,9 +43,9 @@ impl Lecture {
         let content = self.content_area(area);
         let above = Rect { height: content.y - area.y, ..area };
         let below = Rect { y: content.bottom(), height: area.bottom() - content.bottom(), ..area };
-        canvas.text(above, self.title_line(area.width, theme));
+        canvas.draw_text(above, self.title_line(area.width, theme));
         let text = Text::from(step_text(self.current_step(), area, theme));
-        canvas.text(below.inner(Margin::new(1, 0)), text.style(theme.text));
+        canvas.draw_text(below.inner(Margin::new(1, 0)), text.style(theme.text));
         if let Some(diagram) = &mut self.diagram {
             diagram.draw(canvas, content, style, options, theme);
         }
@@ -66,7 +66,7 @@ impl Lecture {
     }
 
     fn draw_menu(&self, canvas: &mut Canvas, area: Rect, theme: Theme) {
-        canvas.text(area, Block::new().style(theme.text));
+        canvas.draw_text(area, Block::new().style(theme.text));
         let mut lines = Vec::new();
         for (index, lesson) in LESSONS.iter().enumerate() {
             let is_selected = index == self.lesson_index;

@@ -6,7 +6,7 @@ use glam::{Affine2, DAffine3, DVec3, Vec2, Vec3};
 
 use crate::color::hex;
 use crate::scene::shapes::{cube, quad, sphere, surface, triangle};
-use crate::scene::weld::scramble;
+use crate::scene::weld::hash64;
 use crate::scene::{Alpha, Geometry, Material, Mesh, Scene, Texture};
 
 #[derive(Debug)]
@@ -147,7 +147,7 @@ fn bricks() -> Scene {
         // The rows of bricks run away from the eye, because trilinear filtering blurs such lines most.
         let row = x / 32;
         let along = (y + row % 2 * 32) % 128;
-        let shade = (scramble((row * 2 + along / 64) as u64) % 48) as u8;
+        let shade = (hash64((row * 2 + along / 64) as u64) % 48) as u8;
         let is_mortar = x % 32 < 7 || along % 64 < 6;
         if is_mortar { [250, 244, 228, 255] } else { [130 + shade, 44 + shade / 2, 32, 255] }
     });

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 
 use crate::pipeline::setup::gizmos::cluster_color;
-use crate::scene::weld::scramble;
+use crate::scene::weld::hash64;
 use crate::scene::{Bounds, Light, Up};
 
 /// `count` coloured lights that circle within `bounds`, at their places after `seconds`.
@@ -23,7 +23,7 @@ pub(super) fn moving_lights(count: u32, bounds: Bounds, up: Up, seconds: f64) ->
     let mut lights = Vec::new();
     for index in 0..count {
         // A number from 0 to 1 that depends only on the light and on `salt`.
-        let random = |salt: u64| (scramble(scramble(u64::from(index) << 8 | salt)) % 1024) as f64 / 1023.0;
+        let random = |salt: u64| (hash64(hash64(u64::from(index) << 8 | salt)) % 1024) as f64 / 1023.0;
         let angle = TAU * random(0) + seconds * (random(1) - 0.5) * 0.9;
         let radius = if is_flat { 1.15 * random(2).sqrt() } else { 0.7 + 0.5 * random(2) };
         let height = if is_flat { random(3) * 1.2 - 0.7 } else { random(3) * 2.4 - 1.2 };

@@ -121,7 +121,7 @@ impl Source {
 }
 
 fn load_file(path: &Path, progress: &Progress) -> Result<Model, LoadError> {
-    let mut result = Model::open_watched(path, progress);
+    let mut result = Model::open_with_progress(path, progress);
     // A missing file without an extension is probably the misspelt name of a built-in scene.
     if let Err(error) = &mut result
         && path.extension().is_none()

@@ -16,7 +16,7 @@ use crate::terminal::{Message, Session};
 
 /// Why the viewer ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ending {
+pub(crate) enum ExitReason {
     Quit,
     Signal(i32),
     Panic,
@@ -35,14 +35,14 @@ impl<'a> EventLoop<'a> {
         Self { session, viewer, presenter, reloader }
     }
 
-    pub fn run(mut self) -> Result<Ending> {
+    pub fn run(mut self) -> Result<ExitReason> {
         loop {
             if self.reloader.poll(self.viewer)? {
                 self.presenter.request_redraw();
             }
             let next_frame = self.presenter.draw_if_due(self.viewer, &mut self.session);
             if self.has_reached_frame_limit() {
-                return Ok(Ending::Quit);
+                return Ok(ExitReason::Quit);
             }
             // Without a deadline, the loop sleeps until a message arrives.
             let mut deadline = [next_frame, self.reloader.next_poll()].into_iter().flatten().min();
@@ -64,7 +64,7 @@ impl<'a> EventLoop<'a> {
     }
 
     /// Handles one message. Returns the reason to stop, if there is one.
-    fn handle(&mut self, message: Message) -> io::Result<Option<Ending>> {
+    fn handle(&mut self, message: Message) -> io::Result<Option<ExitReason>> {
         const SIGHUP: i32 = 1;
         match message {
             Message::Event(Event::Key(key))
@@ -86,15 +86,15 @@ impl<'a> EventLoop<'a> {
                 self.refresh_screen();
             }
             Message::Resumed => {
-                self.session.reclaim()?;
+                self.session.reacquire()?;
                 self.refresh_screen();
             }
             Message::Written => {}
-            Message::Terminate(signal) => return Ok(Some(Ending::Signal(signal))),
-            Message::Hangup => return Ok(Some(Ending::Signal(SIGHUP))),
-            Message::Panicked => return Ok(Some(Ending::Panic)),
+            Message::Terminate(signal) => return Ok(Some(ExitReason::Signal(signal))),
+            Message::Hangup => return Ok(Some(ExitReason::Signal(SIGHUP))),
+            Message::Panicked => return Ok(Some(ExitReason::Panic)),
         }
-        Ok(self.viewer.has_quit.then_some(Ending::Quit))
+        Ok(self.viewer.has_quit.then_some(ExitReason::Quit))
     }
 
     fn save_screenshot(&mut self) {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::app::ui;
 use crate::app::viewer::{OutputStats, Viewer};
-use crate::terminal::{Canvas, Demand, Screen, Session};
+use crate::terminal::{Canvas, FrameBudget, Screen, Session};
 
 /// The pause between a ping and the next frame. Without it the two would share a packet, and the
 /// frame would delay the reply.
@@ -57,7 +57,7 @@ impl Presenter {
 
     /// Stops assuming anything about what the terminal shows.
     pub fn forget_screen(&mut self) {
-        self.screen.forget();
+        self.screen.invalidate();
         self.needs_redraw = true;
         self.last_moving_frame = None;
     }
@@ -74,7 +74,7 @@ impl Presenter {
         if session.is_writing() || !self.has_work(viewer) {
             return None;
         }
-        let Some(link_ready) = session.pacer.next_slot(now) else {
+        let Some(link_ready) = session.pacer.next_send_time(now) else {
             if let Some(marker) = session.pacer.marker(now) {
                 session.write(marker.to_vec());
             }
@@ -100,12 +100,12 @@ impl Presenter {
         }
 
         let is_moving = viewer.is_moving();
-        let budget = session.pacer.budget(viewer.options.fps());
-        let demand = Demand { bytes: budget, is_moving, is_lossless: viewer.options.lossless };
-        let mut bytes = self.screen.update(&self.canvas, demand);
-        session.farewell = self.screen.farewell();
+        let max_bytes = session.pacer.budget(viewer.options.fps());
+        let budget = FrameBudget { max_bytes, is_moving, is_lossless: viewer.options.lossless };
+        let mut bytes = self.screen.update(&self.canvas, budget);
+        session.cleanup_bytes = self.screen.cleanup_bytes();
         if is_moving && viewer.style().glyphs.is_image() {
-            let byte_ratio = bytes.len() as f64 / budget as f64;
+            let byte_ratio = bytes.len() as f64 / max_bytes as f64;
             let time_ratio = now.elapsed().div_duration_f64(interval * 2);
             self.downscale_in_motion = next_downscale(self.downscale_in_motion, byte_ratio.max(time_ratio));
         }

@@ -14,7 +14,7 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, scroll: u16
     let loaded = &viewer.loaded;
     let mut rows = loaded.info().rows();
     if viewer.options.settings.grid {
-        let spacing = grid_spacing(loaded.model.scene.extent().size().max_element());
+        let spacing = grid_spacing(loaded.model.scene.loose_bounds().size().max_element());
         rows.push(("grid", format!("each square is {} wide", rounded(spacing, spacing))));
     }
     let mut lines = Vec::new();

@@ -12,7 +12,7 @@ use crate::app::viewport::MAIN;
 use crate::app::widgets::{Anchor, Panel, Theme};
 use crate::choice::Choice;
 use crate::pipeline::{Fate, Stage};
-use crate::printable::grouped;
+use crate::printable::with_commas;
 use crate::terminal::Canvas;
 
 pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
@@ -38,18 +38,18 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
 
 fn count_rows(viewer: &Viewer, theme: Theme) -> Vec<Line<'static>> {
     let stats = &viewer.viewports[MAIN].stats;
-    let mut lines = vec![row("triangles in", &grouped(stats.triangles_in()), theme.text)];
+    let mut lines = vec![row("triangles in", &with_commas(stats.triangles_in()), theme.text)];
     for &(fate, name) in Fate::ALL {
         if !matches!(fate, Fate::Drawn | Fate::Clipped) {
-            lines.push(detail_row(name, &grouped(stats.triangles(fate)), theme));
+            lines.push(detail_row(name, &with_commas(stats.triangles(fate)), theme));
         }
     }
-    lines.push(row("triangles out", &grouped(stats.triangles_out()), theme.text));
-    lines.push(detail_row("of them clipped", &grouped(stats.triangles(Fate::Clipped)), theme));
-    lines.push(row("samples", &grouped(stats.samples), theme.text));
-    lines.push(row("shader runs", &grouped(stats.shader_runs), theme.text));
+    lines.push(row("triangles out", &with_commas(stats.triangles_out()), theme.text));
+    lines.push(detail_row("of them clipped", &with_commas(stats.triangles(Fate::Clipped)), theme));
+    lines.push(row("samples", &with_commas(stats.samples), theme.text));
+    lines.push(row("shader runs", &with_commas(stats.shader_runs), theme.text));
     if !viewer.loaded.model.scene.lights.is_empty() {
-        lines.push(row("light runs", &grouped(stats.light_runs), theme.text));
+        lines.push(row("light runs", &with_commas(stats.light_runs), theme.text));
     }
     lines
 }

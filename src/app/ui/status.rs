@@ -17,7 +17,7 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
         Some(lecture) => lecture_line(lecture, viewer.notice.as_deref(), width, theme),
         None => model_line(viewer, width, theme),
     };
-    canvas.text(area, line.style(theme.text));
+    canvas.draw_text(area, line.style(theme.text));
 }
 
 /// The notice, followed by as many of the step's keys as fit.
@@ -70,7 +70,7 @@ fn title(viewer: &Viewer) -> String {
     }
     let name = match viewer.shaders().image_shader() {
         // The name of a shader that fills the screen says more than "quad" does.
-        Some(shader) if viewer.loaded.is_screen(&viewer.options) => {
+        Some(shader) if viewer.loaded.is_screen_quad(&viewer.options) => {
             let file = &shader.program.files[usize::from(shader.program.has_fragment_shader)];
             Source::File(file.name.clone().into()).name()
         }

@@ -21,7 +21,7 @@ impl Viewer {
             area = split::halves(area)[0];
         }
         let aspect = self.style().aspect(area.as_size());
-        let wanted = Some((self.options.lens.clone(), aspect));
+        let wanted = Some((self.options.camera.clone(), aspect));
         if self.fitted_to != wanted {
             self.fitted_to = wanted;
             self.orbit.set_home(self.loaded.camera(&self.options, aspect));
@@ -39,7 +39,7 @@ impl Viewer {
     /// Turns the camera as far as the spin takes it in `seconds`.
     pub(super) fn spin_for(&mut self, seconds: f64) {
         if self.is_spinning {
-            let speed = self.options.spin.filter(|&speed| speed != 0.0).unwrap_or(Self::SPIN);
+            let speed = self.options.spin.filter(|&speed| speed != 0.0).unwrap_or(Self::DEFAULT_SPIN);
             self.active_orbit().spin(-(speed * seconds).to_radians());
         }
     }

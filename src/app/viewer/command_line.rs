@@ -19,7 +19,7 @@ impl Viewer {
         for (flag, path) in options.paths() {
             words.push(format!("--{flag} {}", shell_quoted(&path)));
         }
-        for (flag, value) in options.flags_beyond(&defaults) {
+        for (flag, value) in options.flags_differing_from(&defaults) {
             // `--versus` needs its value even when that is empty.
             if value.is_empty() && flag != "versus" {
                 words.push(format!("--{flag}"));
@@ -35,11 +35,11 @@ impl Viewer {
         let mut options = self.options.clone();
         let camera = self.orbit.camera();
         let [eye, target] = rounded_eye_and_target(&camera);
-        options.lens.eye = Some(eye);
-        options.lens.target = Some(target);
-        options.lens.up = Some(camera.up).filter(|&up| up != crate::Up::Y);
+        options.camera.eye = Some(eye);
+        options.camera.target = Some(target);
+        options.camera.up = Some(camera.up).filter(|&up| up != crate::Up::Y);
         if let Projection::Orthographic { height } = camera.projection {
-            options.lens.height = rounded(height, height).parse().ok();
+            options.camera.height = rounded(height, height).parse().ok();
         }
         if let Some(cull_view) = &self.instruments.cull_view {
             let points = rounded_eye_and_target(&cull_view.orbit.camera());

@@ -22,7 +22,7 @@ impl Viewer {
         let (scene_name, flags) = step.arguments.split_once(' ').unwrap_or((step.arguments, ""));
         let source = Source::Builtin(scene_name);
         let mut options = Options {
-            palette: self.options.palette,
+            theme: self.options.theme,
             glyphs: self.options.glyphs,
             colors: self.options.colors,
             ..lecture.base_options.clone()

@@ -81,7 +81,7 @@ impl Viewer {
         {
             diagram.rewind();
         } else if let Some(position) = &mut self.options.step {
-            self.instruments.fill_order.rewind_if_finished(position, self.options.stride);
+            self.instruments.fill_order.rewind_if_finished(position, self.options.step_size);
         }
     }
 
@@ -108,7 +108,7 @@ impl Viewer {
         if self.lecture.as_ref().is_some_and(|lecture| lecture.diagram.is_some()) {
             Some(DIAGRAM_STEPS_PER_SECOND)
         } else if self.options.step.is_some() {
-            Some(self.instruments.fill_order.steps_per_second(self.options.stride))
+            Some(self.instruments.fill_order.steps_per_second(self.options.step_size))
         } else {
             None
         }
@@ -121,7 +121,7 @@ impl Viewer {
             diagram.is_finished()
         } else if let Some(position) = &mut self.options.step {
             let fill_order = &self.instruments.fill_order;
-            *position = fill_order.step(*position, self.options.stride, is_forward);
+            *position = fill_order.step(*position, self.options.step_size, is_forward);
             fill_order.is_finished(*position)
         } else {
             false

@@ -10,7 +10,7 @@ use crate::{Antialias, Choice};
 impl Viewer {
     /// Brings the shaders and the instruments into line with the options.
     pub fn sync_with_options(&mut self) {
-        self.viewports[MAIN].shaders.follow(&self.options);
+        self.viewports[MAIN].shaders.sync_with(&self.options);
         self.instruments.sync_with(&self.options);
     }
 
@@ -21,8 +21,8 @@ impl Viewer {
         let mut options = self.options.clone();
         options.glyphs = Some(style.glyphs);
         options.colors = Some(style.colors);
-        options.lens.up = Some(camera.up);
-        options.reach = camera.eye.distance(self.loaded.model.scene.extent().center());
+        options.camera.up = Some(camera.up);
+        options.scene_distance = camera.eye.distance(self.loaded.model.scene.loose_bounds().center());
         options
     }
 
@@ -34,7 +34,7 @@ impl Viewer {
         step(&mut after, direction);
         // Skip the image protocols that the terminal lacks, since it would print their data as text.
         while after.glyphs != before.glyphs
-            && after.glyphs.is_some_and(|glyphs| !self.capabilities.shows(glyphs).value)
+            && after.glyphs.is_some_and(|glyphs| !self.capabilities.supports(glyphs).value)
         {
             step(&mut after, direction);
         }
@@ -47,8 +47,8 @@ impl Viewer {
         if after.colors == before.colors {
             after.colors = self.options.colors;
         }
-        if after.lens.up == before.lens.up {
-            after.lens.up = self.options.lens.up;
+        if after.camera.up == before.camera.up {
+            after.camera.up = self.options.camera.up;
         }
         // The change is dropped if it conflicts with another option.
         if after.check().is_ok() {

@@ -63,7 +63,7 @@ impl Panel<'_> {
             .title_bottom(Line::from(padded(self.hint)))
             .title_bottom(Line::from(more_below).right_aligned());
         let paragraph = Paragraph::new(self.lines).style(theme.text).block(block).scroll((scroll, 0));
-        canvas.text(Rect::new(within.x + x, within.y + y, width, height), paragraph);
+        canvas.draw_text(Rect::new(within.x + x, within.y + y, width, height), paragraph);
         scroll
     }
 }

@@ -4,7 +4,7 @@ use glam::Vec3;
 use ratatui::style::{Color, Style};
 
 use crate::cells::Colors;
-use crate::options::Palette;
+use crate::options::ThemeName;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Theme {
@@ -20,14 +20,14 @@ pub(crate) struct Theme {
 }
 
 impl Theme {
-    pub fn new(colors: Colors, palette: Palette) -> Self {
+    pub fn new(colors: Colors, palette: ThemeName) -> Self {
         // The numbers are indices into the terminal's palette.
         let [background, text, faint, accent, warning] = match (colors, palette) {
             (Colors::None, _) => [Color::Reset; 5],
-            (Colors::Ansi16, Palette::Dark) => [0, 15, 7, 14, 11].map(Color::Indexed),
-            (Colors::Ansi16, Palette::Light) => [15, 0, 8, 4, 1].map(Color::Indexed),
-            (_, Palette::Dark) => [234, 254, 248, 117, 221].map(Color::Indexed),
-            (_, Palette::Light) => [255, 16, 239, 19, 124].map(Color::Indexed),
+            (Colors::Ansi16, ThemeName::Dark) => [0, 15, 7, 14, 11].map(Color::Indexed),
+            (Colors::Ansi16, ThemeName::Light) => [15, 0, 8, 4, 1].map(Color::Indexed),
+            (_, ThemeName::Dark) => [234, 254, 248, 117, 221].map(Color::Indexed),
+            (_, ThemeName::Light) => [255, 16, 239, 19, 124].map(Color::Indexed),
         };
         let style = |color: Color| Style::new().fg(color).bg(background);
         Self {
@@ -36,7 +36,7 @@ impl Theme {
             accent: style(accent).bold(),
             warning: style(warning),
             colors,
-            is_light: palette == Palette::Light,
+            is_light: palette == ThemeName::Light,
         }
     }
 

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use crate::app::LoadedModel;
-use crate::app::effect::Effect;
+use crate::app::shaders::UserShaders;
 use crate::options::Options;
 
 pub(super) struct Timeline {
@@ -17,18 +17,18 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(options: &Options, loaded: &LoadedModel, effect: &Effect, is_recording: bool) -> Self {
-        if is_recording { Self::recording(options, loaded, effect) } else { Self::still(options, effect) }
+    pub fn new(options: &Options, loaded: &LoadedModel, shaders: &UserShaders, is_recording: bool) -> Self {
+        if is_recording { Self::recording(options, loaded, shaders) } else { Self::still(options, shaders) }
     }
 
     /// Plans a still picture, which is the last frame of its timeline.
-    fn still(options: &Options, effect: &Effect) -> Self {
+    fn still(options: &Options, shaders: &UserShaders) -> Self {
         let fps = options.fps();
         let spin = options.spin.unwrap_or(0.0);
         match (options.frames, options.time) {
             (Some(frames), time) => Self { frames, fps, start: Some(time.unwrap_or(0.0)), spin },
             // A shader that reads its previous frame has to run from time 0 to reach the right state.
-            (None, Some(time)) if effect.has_feedback() && time > 0.0 => {
+            (None, Some(time)) if shaders.has_feedback() && time > 0.0 => {
                 let steps = frames_in(time, fps);
                 Self { frames: steps + 1, fps, start: Some(time - f64::from(steps) / fps), spin }
             }
@@ -38,7 +38,7 @@ impl Timeline {
 
     /// Plans a recording. Without `--frames`, it lasts for one turn at the speed of `--spin`, or else
     /// for one animation clip, or else for four seconds.
-    fn recording(options: &Options, loaded: &LoadedModel, effect: &Effect) -> Self {
+    fn recording(options: &Options, loaded: &LoadedModel, shaders: &UserShaders) -> Self {
         const DEFAULT_SECONDS: f64 = 4.0;
         let fps = options.fps();
         let turn_seconds = options.spin.filter(|&spin| spin != 0.0).map(|spin| 360.0 / spin.abs());
@@ -47,7 +47,7 @@ impl Timeline {
         let seconds = turn_seconds.or(clip_seconds).unwrap_or(DEFAULT_SECONDS);
         let frames = options.frames.unwrap_or_else(|| frames_in(seconds, fps));
         // If nothing else moves, the model makes exactly one turn, so that the recording loops.
-        let is_static = !loaded.is_timed(options) && !effect.is_timed();
+        let is_static = !loaded.is_timed(options) && !shaders.is_timed();
         let default_spin = if is_static { 360.0 * fps / f64::from(frames) } else { 0.0 };
         let spin = options.spin.unwrap_or(default_spin);
         Self { frames, fps, start: Some(options.time.unwrap_or(0.0)), spin }

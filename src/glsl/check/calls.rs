@@ -145,7 +145,9 @@ impl Parser<'_> {
     /// Checks a constructor, such as `vec3(…)`, `Light(…)` or `float[2](…)`.
     pub(crate) fn construct(&self, span: Span, mut ty: Type, arguments: Vec<Expr>) -> CompileResult<Expr> {
         let expected: Vec<Type> = match &ty {
-            _ if ty.holds_sampler() || ty == Type::Void => fail!(span, "the type `{ty}` has no constructor"),
+            _ if ty.contains_sampler() || ty == Type::Void => {
+                fail!(span, "the type `{ty}` has no constructor")
+            }
             _ if arguments.is_empty() => fail!(span, "the constructor `{ty}(…)` needs at least one argument"),
             Type::Struct(definition) => definition.fields.iter().map(|field| field.ty.clone()).collect(),
             Type::Array(element, length) => {

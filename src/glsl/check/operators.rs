@@ -9,7 +9,7 @@ use crate::glsl::types::Type;
 /// The type of `left operator right`, or `None` if the operator does not accept these types.
 fn result_type(operator: &str, left: &Type, right: &Type) -> Option<Type> {
     if matches!(operator, "==" | "!=") {
-        return (left == right && left.size() > 0 && !left.holds_sampler()).then_some(Type::BOOL);
+        return (left == right && left.size() > 0 && !left.contains_sampler()).then_some(Type::BOOL);
     }
     let (&Type::Basic(a, a_columns, a_rows), &Type::Basic(b, b_columns, b_rows)) = (left, right) else {
         return None;
@@ -137,7 +137,7 @@ impl Parser<'_> {
         self.expect_type(condition, &Type::BOOL, "a condition")?;
         self.expect_type(otherwise, &then.ty, "the value after `:`, like the one before it,")?;
         require!(
-            !then.ty.holds_sampler() && (self.is_es300() || !then.ty.contains(&Type::is_array)),
+            !then.ty.contains_sampler() && (self.is_es300() || !then.ty.contains(&Type::is_array)),
             span,
             "`?:` cannot choose between values of type `{}`; use an `if` instead",
             then.ty

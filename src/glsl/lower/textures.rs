@@ -8,7 +8,7 @@ use crate::glsl::run::ops::Op;
 use crate::glsl::run::sampler::{
     ARGUMENTS, COORDINATES, GRADIENTS, LEVEL, Mode, OFFSET, REFERENCE, TextureOp,
 };
-use crate::glsl::types::{SamplerType, Shape};
+use crate::glsl::types::{SamplerShape, SamplerType};
 
 impl Builder {
     /// Lowers a call such as `textureProjLod`. The parts of the name say which arguments follow the
@@ -44,7 +44,7 @@ impl Builder {
         if sampler.is_shadow && mode != Mode::Size {
             put(REFERENCE, &coordinates[coordinates.len() - 1..]);
         }
-        coordinates.truncate(if sampler.shape == Shape::Texture2D { 2 } else { 3 });
+        coordinates.truncate(if sampler.shape == SamplerShape::Texture2D { 2 } else { 3 });
         put(if mode == Mode::Size { LEVEL } else { COORDINATES }, &coordinates);
 
         if name.contains("Grad") {

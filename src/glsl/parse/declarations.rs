@@ -164,7 +164,7 @@ impl Parser<'_> {
         let is_struct = |ty: &Type| matches!(ty, Type::Struct(_));
 
         require!(
-            !ty.holds_sampler() || *storage == Storage::Uniform,
+            !ty.contains_sampler() || *storage == Storage::Uniform,
             span,
             "a sampler must be declared as a `uniform` or as a function parameter"
         );
@@ -270,7 +270,7 @@ impl Parser<'_> {
         let mut matrix_orders = Vec::new();
         let ty = self.members(&name.text, name.span, Some(&mut matrix_orders))?;
         let Type::Struct(definition) = ty.clone() else { return Ok(Stmt::EMPTY) };
-        require!(!ty.holds_sampler(), name.span, "a uniform block cannot contain a sampler");
+        require!(!ty.contains_sampler(), name.span, "a uniform block cannot contain a sampler");
         self.declare(&name, Symbol::Block)?;
 
         let mut block_type = ty.clone();

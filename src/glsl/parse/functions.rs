@@ -18,7 +18,7 @@ impl Parser<'_> {
             "a function cannot be declared inside another function; is a `}}` missing above?"
         );
         require!(
-            !matches!(result, Type::Array(_, 0)) && !result.holds_sampler(),
+            !matches!(result, Type::Array(_, 0)) && !result.contains_sampler(),
             name.span,
             "a function cannot return a sampler or an array of unspecified length"
         );
@@ -94,7 +94,7 @@ impl Parser<'_> {
             let ty = self.array_suffix(base)?;
             require!(ty.size() > 0, span, "a parameter cannot be `void` or an array of unspecified length");
             require!(
-                storage == Storage::In || !ty.holds_sampler(),
+                storage == Storage::In || !ty.contains_sampler(),
                 span,
                 "a sampler cannot be an `out` or `inout` parameter"
             );

@@ -39,7 +39,7 @@ pub(super) fn check(unit: &TranslationUnit) -> Vec<Violation> {
                 // A vertex shader may index a uniform array with any expression, unless it is an array
                 // of samplers.
                 let is_unrestricted =
-                    unit.stage == ShaderStage::Vertex && is_uniform && !array.ty.holds_sampler();
+                    unit.stage == ShaderStage::Vertex && is_uniform && !array.ty.contains_sampler();
                 if !is_unrestricted && !is_constant_index_expression(index, &indices) {
                     let message =
                         "in WebGL 1, this index may only contain constants and the indices of `for` loops";

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{IVec3, Vec3, Vec4};
 
-use crate::glsl::types::{SamplerType, Scalar, Shape};
+use crate::glsl::types::{SamplerShape, SamplerType, Scalar};
 
 // The positions of the arguments of a texture operation. Argument 0 is the index of the sampler.
 pub(crate) const COORDINATES: usize = 1;
@@ -41,12 +41,12 @@ pub(crate) struct TextureOp {
 
 /// One mipmap level. It is stored slice by slice, and each slice row by row from the bottom.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Texels {
+pub(crate) struct MipLevel {
     pub size: IVec3,
     pub values: Vec<Vec4>,
 }
 
-impl Texels {
+impl MipLevel {
     #[inline]
     fn at(&self, at: IVec3) -> Vec4 {
         self.values[((at.z * self.size.y + at.y) * self.size.x + at.x) as usize]
@@ -71,84 +71,84 @@ impl Texels {
 /// A texture's full-size texels and its mipmaps.
 #[derive(Debug, Default)]
 pub(crate) struct Image {
-    pub full: Texels,
+    pub base_level: MipLevel,
     /// Whether the texture stores floats rather than bytes.
     pub is_float: bool,
     /// Levels 1 and up, which are generated when a shader first needs one.
-    mipmaps: OnceLock<Vec<Texels>>,
+    mipmaps: OnceLock<Vec<MipLevel>>,
 }
 
 impl Clone for Image {
     /// An image is only cloned in order to change it, so the mipmaps are not copied.
     fn clone(&self) -> Self {
-        Self::new(self.full.clone(), self.is_float)
+        Self::new(self.base_level.clone(), self.is_float)
     }
 }
 
 impl Image {
-    pub fn new(full: Texels, is_float: bool) -> Self {
-        Self { full, is_float, mipmaps: OnceLock::new() }
+    pub fn new(base_level: MipLevel, is_float: bool) -> Self {
+        Self { base_level, is_float, mipmaps: OnceLock::new() }
     }
 
-    pub fn texels_mut(&mut self) -> &mut Texels {
+    pub fn texels_mut(&mut self) -> &mut MipLevel {
         self.mipmaps.take();
-        &mut self.full
+        &mut self.base_level
     }
 
     /// Rearranges a 2D image for a cube, 3D or array sampler.
     ///
     /// A row or a column of squares is cut into slices. For a cube map there must be six, in the order
     /// +x, -x, +y, -y, +z, -z. Any other image becomes a single slice, or is repeated on all six faces.
-    pub fn shaped(self: &Arc<Self>, shape: Shape) -> Arc<Self> {
-        let size = self.full.size;
-        let side = self.full.size.truncate().min_element().max(1);
+    pub fn reshaped_for(self: &Arc<Self>, shape: SamplerShape) -> Arc<Self> {
+        let size = self.base_level.size;
+        let side = self.base_level.size.truncate().min_element().max(1);
         let squares = if (size.x + size.y) % side == 0 { size.x.max(size.y) / side } else { 1 };
-        let is_strip = squares == 6 || squares > 1 && shape != Shape::Cube;
+        let is_strip = squares == 6 || squares > 1 && shape != SamplerShape::Cube;
         let shaped = match shape {
-            Shape::Texture2D => return Arc::clone(self),
+            SamplerShape::Texture2D => return Arc::clone(self),
             _ if is_strip => IVec3::new(side, side, squares),
-            _ => size.with_z(if shape == Shape::Cube { 6 } else { 1 }),
+            _ => size.with_z(if shape == SamplerShape::Cube { 6 } else { 1 }),
         };
         let value = |index: i32| {
             let x = index % shaped.x;
             let y = index / shaped.x % shaped.y;
             let slice = if is_strip { index / shaped.x / shaped.y } else { 0 };
             // The faces of a cube map are stored with their top row first.
-            let y = if shape == Shape::Cube { shaped.y - 1 - y } else { y };
-            self.full.at(if size.x > size.y {
+            let y = if shape == SamplerShape::Cube { shaped.y - 1 - y } else { y };
+            self.base_level.at(if size.x > size.y {
                 IVec3::new(x + slice * side, y, 0)
             } else {
                 IVec3::new(x, y + size.y - shaped.y - slice * side, 0)
             })
         };
         Arc::new(Self::new(
-            Texels { size: shaped, values: (0..shaped.element_product()).map(value).collect() },
+            MipLevel { size: shaped, values: (0..shaped.element_product()).map(value).collect() },
             self.is_float,
         ))
     }
 
     /// The image, halved as often as needed to make its width and height at most `side`.
-    pub fn within(self: &Arc<Self>, side: usize) -> Arc<Self> {
-        let longest = self.full.size.truncate().max_element() as usize;
+    pub fn downscaled_to(self: &Arc<Self>, side: usize) -> Arc<Self> {
+        let longest = self.base_level.size.truncate().max_element() as usize;
         match (0..).find(|level| longest >> level <= side) {
             Some(level @ 1..) => {
-                Arc::new(Self::new(self.level(level, Shape::Texture2D).clone(), self.is_float))
+                Arc::new(Self::new(self.level(level, SamplerShape::Texture2D).clone(), self.is_float))
             }
             _ => Arc::clone(self),
         }
     }
 
     /// A mipmap level, or the smallest one if there are not that many.
-    fn level(&self, level: usize, shape: Shape) -> &Texels {
-        let is_volume = shape == Shape::Texture3D;
-        let smaller = |texels: &Texels| {
+    fn level(&self, level: usize, shape: SamplerShape) -> &MipLevel {
+        let is_volume = shape == SamplerShape::Texture3D;
+        let smaller = |texels: &MipLevel| {
             (texels.size.x.max(texels.size.y) > 1 || is_volume && texels.size.z > 1)
                 .then(|| texels.halved(is_volume))
         };
-        let Some(index) = level.checked_sub(1) else { return &self.full };
+        let Some(index) = level.checked_sub(1) else { return &self.base_level };
         let mipmaps =
-            self.mipmaps.get_or_init(|| std::iter::successors(smaller(&self.full), smaller).collect());
-        mipmaps.get(index).or(mipmaps.last()).unwrap_or(&self.full)
+            self.mipmaps.get_or_init(|| std::iter::successors(smaller(&self.base_level), smaller).collect());
+        mipmaps.get(index).or(mipmaps.last()).unwrap_or(&self.base_level)
     }
 }
 
@@ -171,7 +171,7 @@ pub(super) fn sample(samplers: &[Sampler], operation: TextureOp, arguments: [u32
     let integers = |at: usize| IVec3::from([0, 1, 2].map(|k| arguments[at + k] as i32));
     let level = arguments[LEVEL];
     let offset = integers(OFFSET);
-    let sampler = sampler.filter(|sampler| !sampler.image.full.values.is_empty());
+    let sampler = sampler.filter(|sampler| !sampler.image.base_level.values.is_empty());
     let color = match (sampler, operation.mode) {
         (_, Mode::Size) => {
             return sampler
@@ -190,17 +190,18 @@ pub(super) fn sample(samplers: &[Sampler], operation: TextureOp, arguments: [u32
             let point = floats(COORDINATES);
             let mut level = f32::from_bits(level);
             // A direction points at the cube face of its longest component.
-            let face = if shape == Shape::Cube {
+            let face = if shape == SamplerShape::Cube {
                 2 * point.abs().max_position() + usize::from(point[point.abs().max_position()] < 0.0)
             } else {
                 0
             };
-            let project =
-                |point: Vec3| if shape == Shape::Cube { cube_face_coordinates(point, face) } else { point };
+            let project = |point: Vec3| {
+                if shape == SamplerShape::Cube { cube_face_coordinates(point, face) } else { point }
+            };
             if mode == Mode::Gradients && sampler.has_mipmaps {
                 // The level of detail is log2 of the number of texels that one pixel steps across.
-                let size = sampler.image.full.size.as_vec3()
-                    * Vec3::new(1.0, 1.0, if shape == Shape::Texture3D { 1.0 } else { 0.0 });
+                let size = sampler.image.base_level.size.as_vec3()
+                    * Vec3::new(1.0, 1.0, if shape == SamplerShape::Texture3D { 1.0 } else { 0.0 });
                 let [along_x, along_y] = GRADIENTS
                     .map(|at| ((project(point + floats(at)) - project(point)) * size).length_squared());
                 level += libm::log2f(along_x.max(along_y)) / 2.0;
@@ -242,7 +243,7 @@ fn cube_face_coordinates(direction: Vec3, face: usize) -> Vec3 {
 /// The parameters of one filtered lookup.
 struct Lookup<'a> {
     sampler: &'a Sampler,
-    shape: Shape,
+    shape: SamplerShape,
     point: Vec3,
     offset: IVec3,
     is_linear: bool,
@@ -254,17 +255,17 @@ impl Lookup<'_> {
     /// Samples one mipmap level, with nearest-neighbour or linear filtering.
     fn at_level(&self, level: usize) -> Vec4 {
         let texels = self.sampler.image.level(level, self.shape);
-        let is_volume = self.shape == Shape::Texture3D;
+        let is_volume = self.shape == SamplerShape::Texture3D;
         let scaled = self.point * texels.size.as_vec3() - if self.is_linear { 0.5 } else { 0.0 };
         // Replace NaN and huge coordinates, which would overflow an integer.
         let scaled = scaled.map(|value| if value.abs() < 1e9 { value } else { 0.0 });
         let corner = scaled.floor().as_ivec3() + self.offset;
         let fractions = scaled - scaled.floor();
         let wrap_index = |index: i32, axis: usize| match (self.shape, axis) {
-            (Shape::Cube | Shape::Texture2DArray | Shape::Texture2D, 2) => {
+            (SamplerShape::Cube | SamplerShape::Texture2DArray | SamplerShape::Texture2D, 2) => {
                 (self.point.z.round() as i32).clamp(0, texels.size.z - 1)
             }
-            (Shape::Cube, _) => index.clamp(0, texels.size[axis] - 1),
+            (SamplerShape::Cube, _) => index.clamp(0, texels.size[axis] - 1),
             _ => (self.sampler.wrap)(index, texels.size[axis] as usize) as i32,
         };
         let texel = |at: IVec3| {

@@ -5,17 +5,15 @@
 //! through rough surfaces", 2007). rastty uses 2 / α² + 8 and limits the roughness, so that
 //! highlights are neither tiny nor spread over the whole surface.
 
-use std::path::PathBuf;
-use std::sync::Arc;
+pub(super) mod schema;
 
 use glam::{Affine2, Mat2, Vec2, Vec3, Vec4};
 
-use super::buffers::{Buffers, Resource, resolve};
-use super::item;
-use super::schema::{self, TextureInfo};
+use super::buffers::Buffers;
+use super::{item, textures};
 use crate::import::loader::Loader;
-use crate::printable::excerpt;
-use crate::scene::{Alpha, Material, Texture, Wrap};
+use crate::scene::{Alpha, Material, Wrap};
+use schema::TextureInfo;
 
 /// The parameters that glTF's metallic-roughness and specular-glossiness models have in common.
 struct BaseParameters<'a> {
@@ -86,7 +84,7 @@ fn add_texture(
     material: &mut Material,
 ) -> Result<(), String> {
     let texture = item(&buffers.document.textures, info.index, "texture")?;
-    material.texture = image(loader, buffers, texture.source.ok_or("it has no PNG or JPEG image")?)?;
+    material.texture = textures::load(loader, buffers, info.index)?;
     const CLAMP_TO_EDGE: u32 = 33071;
     const MIRRORED_REPEAT: u32 = 33648;
     if let Some(sampler) = texture.sampler.and_then(|index| buffers.document.samplers.get(index)) {
@@ -105,22 +103,4 @@ fn add_texture(
         * Mat2::from_diagonal(transform.scale.map_or(Vec2::ONE, Vec2::from));
     material.uv_transform = flip * Affine2::from_mat2_translation(linear, transform.offset.into()) * flip;
     Ok(())
-}
-
-fn image(loader: &mut Loader, buffers: &Buffers, index: usize) -> Result<Option<Arc<Texture>>, String> {
-    let image = item(&buffers.document.images, index, "image")?;
-    // Textures are cached by path. An embedded image gets a key with a zero byte, which no real
-    // path can contain.
-    let key = |kind: &str, index: usize| PathBuf::from(format!("\0{kind} {index}"));
-    match (&image.uri, image.buffer_view) {
-        (Some(uri), _) => {
-            let texture = resolve(loader, uri).and_then(|resource| match resource {
-                Resource::File(path) => loader.texture(&path, None),
-                Resource::Inline(bytes) => loader.texture(&key("image", index), Some(&bytes)),
-            });
-            texture.map_err(|cause| format!("`{}`: {cause}", excerpt(uri.as_bytes())))
-        }
-        (None, Some(view)) => loader.texture(&key("view", view), Some(buffers.view(view)?.0)),
-        (None, None) => Err(format!("image {index} has neither a `uri` nor a `bufferView`")),
-    }
 }

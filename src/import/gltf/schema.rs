@@ -4,16 +4,19 @@ use std::collections::HashMap;
 
 use serde::Deserialize;
 
+use super::material::schema::{Material, Sampler};
+
 /// Declares structs whose fields are all optional in the file.
 macro_rules! objects {
     ($($name:ident { $($(#[$attribute:meta])* $field:ident: $type:ty,)* })*) => {$(
         #[derive(Clone, Debug, Default, Deserialize)]
         #[serde(default, rename_all = "camelCase")]
-        pub(super) struct $name {
+        pub(in crate::import::gltf) struct $name {
             $($(#[$attribute])* pub $field: $type,)*
         }
     )*};
 }
+pub(super) use objects;
 
 /// Maps an attribute's name, such as `POSITION`, to the index of its accessor.
 pub(super) type Attributes = HashMap<String, usize>;
@@ -95,58 +98,9 @@ objects! {
         output: usize,
         interpolation: String,
     }
-    Material {
-        pbr_metallic_roughness: MetallicRoughness,
-        emissive_factor: [f32; 3],
-        emissive_texture: Option<TextureInfo>,
-        alpha_mode: String,
-        alpha_cutoff: Option<f32>,
-        double_sided: bool,
-        extensions: MaterialExtensions,
-    }
-    MetallicRoughness {
-        base_color_factor: Option<[f32; 4]>,
-        base_color_texture: Option<TextureInfo>,
-        roughness_factor: Option<f32>,
-    }
-    MaterialExtensions {
-        #[serde(rename = "KHR_materials_pbrSpecularGlossiness")]
-        specular_glossiness: Option<SpecularGlossiness>,
-        #[serde(rename = "KHR_materials_unlit")]
-        unlit: Option<serde_json::Value>,
-        #[serde(rename = "KHR_materials_emissive_strength")]
-        emissive: EmissiveStrength,
-    }
-    SpecularGlossiness {
-        diffuse_factor: Option<[f32; 4]>,
-        diffuse_texture: Option<TextureInfo>,
-        glossiness_factor: Option<f32>,
-    }
-    EmissiveStrength {
-        emissive_strength: Option<f32>,
-    }
-    TextureInfo {
-        index: usize,
-        tex_coord: usize,
-        extensions: TextureExtensions,
-    }
-    TextureExtensions {
-        #[serde(rename = "KHR_texture_transform")]
-        transform: TextureTransform,
-    }
-    TextureTransform {
-        offset: [f32; 2],
-        rotation: f32,
-        scale: Option<[f32; 2]>,
-        tex_coord: Option<usize>,
-    }
     Texture {
         sampler: Option<usize>,
         source: Option<usize>,
-    }
-    Sampler {
-        wrap_s: u32,
-        wrap_t: u32,
     }
     Image {
         uri: Option<String>,

@@ -5,7 +5,7 @@ use super::vertices::{NormalisedVertices, VertexData};
 use crate::import::loader::Diagnostics;
 use crate::import::number::integer;
 use crate::import::text::{self, Lines, Tokens};
-use crate::printable::{excerpt, grouped};
+use crate::printable::{excerpt, with_commas};
 use crate::scene::{FLAT, MISSING, Topology};
 
 /// What OBJ calls an element: a polygon (`f`), a polyline (`l`) or a list of points (`p`).
@@ -108,7 +108,7 @@ impl Chunk {
                     Some(index) => {
                         format!(
                             "there is no vertex {index} (the file has {}, numbered from 1)",
-                            grouped(total[0] as u64)
+                            with_commas(total[0] as u64)
                         )
                     }
                     None => format!("`{}` is not a vertex index", excerpt(token)),

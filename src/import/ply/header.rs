@@ -3,7 +3,7 @@
 use crate::import::error::ParseError;
 use crate::import::number::integer;
 use crate::import::text::{self, Lines, Tokens};
-use crate::printable::{excerpt, grouped};
+use crate::printable::{excerpt, with_commas};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Encoding {
@@ -177,7 +177,7 @@ impl Header {
             };
             let needed =
                 element.properties.iter().map(min_bytes).sum::<usize>().saturating_mul(element.count);
-            let count = grouped(element.count as u64);
+            let count = with_commas(element.count as u64);
             let name = &element.name;
             let too_many = || {
                 format!("the header declares {count} `{name}` rows, but the file is too short to hold them")

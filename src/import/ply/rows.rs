@@ -7,7 +7,7 @@ use crate::import::error::ParseError;
 use crate::import::number::float;
 use crate::import::text::{Lines, Tokens};
 use crate::memory::ask_for_huge_pages;
-use crate::printable::{excerpt, grouped};
+use crate::printable::{excerpt, with_commas};
 
 /// The numbers in one row, and the index at which each property's numbers end.
 #[derive(Default)]
@@ -61,8 +61,12 @@ impl<'a> Rows<'a> {
     #[inline]
     pub fn read(&mut self, element: &Element, number: usize, row: &mut Row) -> Result<(), ParseError> {
         self.fill(element, row).map_err(|error| {
-            let location =
-                format!("{} {} of {}", element.name, grouped(number as u64), grouped(element.count as u64));
+            let location = format!(
+                "{} {} of {}",
+                element.name,
+                with_commas(number as u64),
+                with_commas(element.count as u64)
+            );
             let cause = match error {
                 ReadError::End => format!("the file ends in the middle of {location}; it may be truncated"),
                 ReadError::NotANumber(token) => format!("`{}` in {location} is not a number", excerpt(token)),

@@ -81,5 +81,5 @@ fn a_solid_that_is_read_in_many_chunks_is_still_closed() {
         }
     }
     let cone = load("a.stl", bytes).scene.instances[0].mesh.enclosure;
-    assert!(cone.closed && (cone.volume - std::f64::consts::PI / 3.0).abs() < 1e-5, "{cone:?}");
+    assert!(cone.is_closed && (cone.volume - std::f64::consts::PI / 3.0).abs() < 1e-5, "{cone:?}");
 }

@@ -109,7 +109,7 @@ fn a_cancelled_load_stops() {
     std::fs::write(folder.path().join("a.obj"), TRIANGLE).unwrap();
     progress.cancel();
     assert_eq!(
-        Model::open_watched(&folder.path().join("a.obj"), &progress).unwrap_err().kind,
+        Model::open_with_progress(&folder.path().join("a.obj"), &progress).unwrap_err().kind,
         LoadErrorKind::Cancelled
     );
 }

@@ -5,17 +5,17 @@ use crate::options::{Kind, Setting, values};
 use crate::scene::{self, Up};
 
 pub(super) const EYE: Setting =
-    optional!("eye", Kind::Value("X,Y,Z"), lens.eye, values::point, values::show_point).help(
+    optional!("eye", Kind::Value("X,Y,Z"), camera.eye, values::point, values::show_point).help(
         Camera,
         "Place the camera at this point, in the model file's coordinates. By default it is placed so that \
          the whole model is in view.",
     );
 
 pub(super) const TARGET: Setting =
-    optional!("target", Kind::Value("X,Y,Z"), lens.target, values::point, values::show_point)
+    optional!("target", Kind::Value("X,Y,Z"), camera.target, values::point, values::show_point)
         .help(Camera, "Aim the camera at this point. The default is the centre of the model.");
 
-pub(super) const UP: Setting = detected_enum!("up", Up, lens.up)
+pub(super) const UP: Setting = detected_enum!("up", Up, camera.up)
     .help(
         Camera,
         "Choose which of the model's axes points up. The default is y, except that it is z for an STL file \
@@ -26,26 +26,26 @@ pub(super) const UP: Setting = detected_enum!("up", Up, lens.up)
     .key('u');
 
 pub(super) const FOV: Setting =
-    optional_number!("fov", "DEG", lens.fov, |text| values::within(text, 0.01..=179.0))
+    optional_number!("fov", "DEG", camera.fov, |text| values::within(text, 0.01..=179.0))
         .help(Camera, "Set the vertical field of view, in degrees. The default is 45.")
         .menu("Field of view")
         .step(|options, by| {
-            let fov = options.lens.fov.unwrap_or(scene::Camera::FOV) + 5.0 * f64::from(by);
-            options.lens.fov = Some(fov.clamp(5.0, 150.0));
+            let fov = options.camera.fov.unwrap_or(scene::Camera::FOV) + 5.0 * f64::from(by);
+            options.camera.fov = Some(fov.clamp(5.0, 150.0));
         });
 
 pub(super) const ORTHO: Setting = Setting::new(
     "ortho",
     Kind::Value("HEIGHT"),
     |options, text| {
-        options.lens.is_orthographic = true;
-        options.lens.height = match text {
+        options.camera.is_orthographic = true;
+        options.camera.height = match text {
             "auto" => None,
             _ => Some(values::positive(text).map_err(|_| "expected a height greater than 0, or `auto`")?),
         };
         Ok(())
     },
-    |options| match (options.lens.is_orthographic, options.lens.height) {
+    |options| match (options.camera.is_orthographic, options.camera.height) {
         (false, _) => Some("off".to_owned()),
         (true, None) => Some("auto".to_owned()),
         (true, Some(height)) => Some(height.to_string()),
@@ -58,5 +58,5 @@ pub(super) const ORTHO: Setting = Setting::new(
 )
 .menu("Orthographic")
 .key('p')
-.step(|options, _| options.lens.is_orthographic = !options.lens.is_orthographic)
-.status_if(|options| options.lens.is_orthographic);
+.step(|options, _| options.camera.is_orthographic = !options.camera.is_orthographic)
+.status_if(|options| options.camera.is_orthographic);

@@ -52,10 +52,12 @@ pub(super) const FOG: Setting = optional_number!("fog", "DISTANCE", settings.fog
     .menu("Fog")
     .when_unset("off")
     .key('%')
-    .step(|options, _| values::toggle(&mut options.settings.fog, values::next_round(options.reach, 0)))
+    .step(|options, _| {
+        values::toggle(&mut options.settings.fog, values::next_round(options.scene_distance, 0))
+    })
     .status_if(|options| options.settings.fog.is_some());
 
-pub(super) const NEAR: Setting = optional_number!("near", "DISTANCE", lens.near, values::number)
+pub(super) const NEAR: Setting = optional_number!("near", "DISTANCE", camera.near, values::number)
     .help(
         Depth,
         "Set the distance from the camera to the near clipping plane. Nothing nearer is drawn. By default \
@@ -64,11 +66,11 @@ pub(super) const NEAR: Setting = optional_number!("near", "DISTANCE", lens.near,
     .menu("Near plane")
     .keys_down_up('(', ')')
     .step(|options, by| {
-        let near = options.lens.near.unwrap_or(options.reach / 3.0);
-        options.lens.near = Some(values::next_round(near, by));
+        let near = options.camera.near.unwrap_or(options.scene_distance / 3.0);
+        options.camera.near = Some(values::next_round(near, by));
     });
 
-pub(super) const FAR: Setting = optional_number!("far", "DISTANCE", lens.far, values::positive)
+pub(super) const FAR: Setting = optional_number!("far", "DISTANCE", camera.far, values::positive)
     .help(
         Depth,
         "Set the distance from the camera to the far clipping plane. Nothing farther is drawn. By default \
@@ -77,6 +79,6 @@ pub(super) const FAR: Setting = optional_number!("far", "DISTANCE", lens.far, va
     .menu("Far plane")
     .keys_down_up('<', '>')
     .step(|options, by| {
-        let far = options.lens.far.unwrap_or(options.reach * 2.0);
-        options.lens.far = Some(values::next_round(far, by));
+        let far = options.camera.far.unwrap_or(options.scene_distance * 2.0);
+        options.camera.far = Some(values::next_round(far, by));
     });

@@ -5,9 +5,9 @@ use glam::UVec2;
 
 use crate::choice::Choice;
 use crate::options::Group::Instruments;
-use crate::options::{Kind, Moment, Options, Phase, Setting, Stride, values};
+use crate::options::{Kind, Options, Setting, StepPosition, StepSize, StepStage, values};
 
-/// As the number of fragments in a [`Moment`], this means that the whole stage has run.
+/// As the number of fragments in a [`StepPosition`], this means that the whole stage has run.
 const ALL_FRAGMENTS: u64 = u64::MAX;
 /// As the pixel to inspect, this means the one at the centre of the picture.
 const MIDDLE_PIXEL: UVec2 = UVec2::MAX;
@@ -17,7 +17,7 @@ macro_rules! toggle {
     ($field:ident, $on:expr) => {
         |options, _| {
             let was_off = options.$field.is_none();
-            options.put_instruments_away();
+            options.close_instruments();
             options.$field = was_off.then(|| $on);
         }
     };
@@ -64,9 +64,9 @@ pub(super) const STEP: Setting = Setting::new(
 .menu("Stepper")
 .when_unset("off")
 .key(';')
-.step(toggle!(step, Moment { phase: Phase::Vertices, filled: ALL_FRAGMENTS }));
+.step(toggle!(step, StepPosition { stage: StepStage::Vertices, filled: ALL_FRAGMENTS }));
 
-pub(super) const STEP_BY: Setting = enumerated!("step-by", Stride, stride)
+pub(super) const STEP_BY: Setting = enumerated!("step-by", StepSize, step_size)
     .help(Instruments, "Choose how far one key press advances a frame that `--step` has paused.")
     .values(&[
         ("stage", "One stage of the pipeline"),
@@ -126,13 +126,13 @@ fn parse_step(options: &mut Options, text: &str) -> Result<(), String> {
         Some((stage, count)) => (stage, count.trim().parse().map_err(|_| EXPECTED)?),
         None => (text, ALL_FRAGMENTS),
     };
-    options.step = Some(Moment { phase: values::choice(stage)?, filled });
+    options.step = Some(StepPosition { stage: values::choice(stage)?, filled });
     Ok(())
 }
 
 fn show_step(options: &Options) -> Option<String> {
-    let Moment { phase, filled } = options.step?;
-    Some(if filled == ALL_FRAGMENTS { phase.name().to_owned() } else { format!("{}:{filled}", phase.name()) })
+    let StepPosition { stage, filled } = options.step?;
+    Some(if filled == ALL_FRAGMENTS { stage.name().to_owned() } else { format!("{}:{filled}", stage.name()) })
 }
 
 fn parse_inspect(options: &mut Options, text: &str) -> Result<(), String> {

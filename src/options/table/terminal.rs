@@ -2,9 +2,9 @@
 
 use crate::cells::{Colors, Glyphs};
 use crate::options::Group::Terminal;
-use crate::options::{Kind, Palette, Setting, values};
+use crate::options::{Kind, Setting, ThemeName, values};
 
-pub(super) const THEME: Setting = enumerated!("theme", Palette, palette)
+pub(super) const THEME: Setting = enumerated!("theme", ThemeName, theme)
     .help(Terminal, "Choose a dark or a light colour theme.")
     .values(&[
         ("dark", "Light text on a dark background"),

@@ -35,6 +35,13 @@ choice! {
     }
 }
 
+impl Draw {
+    /// Whether surfaces get a colour. In a hidden-line drawing they only serve to hide lines.
+    pub(crate) fn shows_surfaces(self) -> bool {
+        matches!(self, Self::Fill | Self::Overlay)
+    }
+}
+
 choice! {
     /// The algorithm that draws lines.
     pub enum Lines {

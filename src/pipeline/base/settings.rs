@@ -160,6 +160,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The settings for drawing the shadow map. They keep only what decides the shape of a shadow.
+    pub(crate) fn for_shadow_map(&self) -> Self {
+        Self { cull: Cull::None, alpha: self.alpha, filter: self.filter, ..Self::default() }
+    }
+
     pub(crate) fn is_deferred(&self) -> bool {
         let shows_g_buffer =
             matches!(self.show, Show::Position | Show::Normal | Show::Diffuse | Show::Specular);

@@ -12,9 +12,9 @@ use super::inputs::{Attribute, BuiltinUniform, sized_sampler, to_bits};
 use super::target::wrap_function;
 use super::{Shader, Target, vertex};
 use crate::glsl::run::sampler::Sampler;
-use crate::glsl::run::{Kernel, Machine, Surroundings};
-use crate::glsl::types::{Shape, Type};
-use crate::glsl::{Fault, Linked, Port, Profile, ShaderError};
+use crate::glsl::run::{Interpreter, Kernel, RunContext};
+use crate::glsl::types::{SamplerShape, Type};
+use crate::glsl::{Diagnostic, InterfaceVariable, LinkedProgram, Profile, ShaderError};
 use crate::pipeline::base::{Filter, Fragment, PrimitiveId, ScreenTriangle, Settings};
 use crate::pipeline::setup::{
     ClipVertex, Context, FragmentReport, FrameInput, ProgramFlags, UserProgram, View,
@@ -28,15 +28,15 @@ const NO_SAMPLER: u32 = u32::MAX;
 
 pub(crate) struct Binding<'a> {
     pub(super) shader: &'a Shader,
-    pub(super) linked: &'a Linked,
+    pub(super) linked: &'a LinkedProgram,
     pub(super) flags: ProgramFlags,
     /// One for each scalar input of the vertex shader.
     pub(super) attributes: Vec<AttributeComponent<'a>>,
     /// The samplers and the user's values, as the bits of each scalar.
     user_uniforms: Vec<u32>,
     /// The built-in uniforms that are the same for the whole frame, and those that follow the instance.
-    per_frame: Vec<(&'a Port, BuiltinUniform)>,
-    per_instance: Vec<(&'a Port, BuiltinUniform)>,
+    per_frame: Vec<(&'a InterfaceVariable, BuiltinUniform)>,
+    per_instance: Vec<(&'a InterfaceVariable, BuiltinUniform)>,
     /// The samplers that follow the material: the uniform's offset, and its value for each material.
     per_material: Vec<(usize, Vec<u32>)>,
     /// `user_uniforms` with `per_frame` added, once the frame's view is known.
@@ -44,7 +44,7 @@ pub(crate) struct Binding<'a> {
     samplers: Vec<Sampler>,
     /// A number that no other binding has. It tells a thread whether its registers are up to date.
     serial: u64,
-    fault: OnceLock<Fault>,
+    fault: OnceLock<Diagnostic>,
 }
 
 /// Where one scalar input of the vertex shader comes from.
@@ -55,7 +55,7 @@ pub(super) struct AttributeComponent<'a> {
     pub ty: &'a Type,
 }
 
-/// The kinds of kernel. A thread has a machine for each, so that they can alternate without being
+/// The kinds of kernel. A thread has an interpreter for each, so that they can alternate without being
 /// loaded again.
 #[derive(Clone, Copy)]
 pub(super) enum KernelKind {
@@ -73,15 +73,15 @@ pub(super) struct DrawCall {
     material: usize,
 }
 
-/// A machine, and what it is prepared for: a binding's serial number, a kernel's address and a draw call.
+/// An interpreter, and what it is prepared for: a binding's serial number, a kernel's address and a draw call.
 #[derive(Default)]
-struct CachedMachine {
-    machine: Machine,
+struct CachedInterpreter {
+    interpreter: Interpreter,
     prepared_for: Option<(u64, usize, DrawCall)>,
 }
 
 thread_local! {
-    static MACHINES: [RefCell<CachedMachine>; 4] = Default::default();
+    static INTERPRETERS: [RefCell<CachedInterpreter>; 4] = Default::default();
 }
 
 impl<'a> Binding<'a> {
@@ -89,7 +89,7 @@ impl<'a> Binding<'a> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
         let program = &*shader.program;
         let linked = &program.linked;
-        let components = |port: &'a Port| {
+        let components = |port: &'a InterfaceVariable| {
             let attribute = Attribute::of(port, &linked.attributes).filter(|_| !port.ty.is_matrix());
             (0..port.ty.size()).map(move |component| AttributeComponent {
                 attribute,
@@ -141,8 +141,8 @@ impl<'a> Binding<'a> {
     fn bind_sampler(
         &mut self,
         index: usize,
-        port: &Port,
-        shape: Shape,
+        port: &InterfaceVariable,
+        shape: SamplerShape,
         input: FrameInput,
         cache: &mut TextureCache,
     ) {
@@ -169,7 +169,13 @@ impl<'a> Binding<'a> {
     }
 
     /// The numbers of a built-in uniform, for an instance with the model matrix `model`.
-    fn builtin_value(&self, builtin: BuiltinUniform, port: &Port, view: &View, model: DMat4) -> Vec<f64> {
+    fn builtin_value(
+        &self,
+        builtin: BuiltinUniform,
+        port: &InterfaceVariable,
+        view: &View,
+        model: DMat4,
+    ) -> Vec<f64> {
         let shader = self.shader;
         let size = view.grid.size().as_dvec2();
         let [to_view, projection] = if shader.is_on_screen {
@@ -214,11 +220,11 @@ impl<'a> Binding<'a> {
     }
 
     /// The size of the texture that a uniform such as `iChannelResolution[0]` asks about.
-    fn texture_size(&self, port: &Port) -> Option<Vec<f64>> {
+    fn texture_size(&self, port: &InterfaceVariable) -> Option<Vec<f64>> {
         let name = sized_sampler(port)?;
         let sampler_port = self.linked.uniforms.iter().find(|port| port.name == name && port.is_used)?;
         let sampler = self.samplers.get(self.user_uniforms[sampler_port.offset] as usize)?;
-        Some(sampler.image.full.size.to_array().map(f64::from).to_vec())
+        Some(sampler.image.base_level.size.to_array().map(f64::from).to_vec())
     }
 
     #[inline]
@@ -249,35 +255,36 @@ impl<'a> Binding<'a> {
         uniforms
     }
 
-    /// Runs `kernel` once on all its lanes. `load` writes its inputs into the machine, and `read` takes
+    /// Runs `kernel` once on all its lanes. `load` writes its inputs into the interpreter, and `read` takes
     /// its outputs. Once a run has had to be stopped, nothing runs for the rest of the frame.
     pub(super) fn run(
         &self,
         context: Context,
         (kind, kernel): (KernelKind, &Kernel),
         draw_call: DrawCall,
-        load: impl FnOnce(&mut Machine),
-        read: impl FnOnce(&Machine),
+        load: impl FnOnce(&mut Interpreter),
+        read: impl FnOnce(&Interpreter),
     ) {
-        let surroundings = Surroundings {
-            lanes: context.simd_level,
+        let run_context = RunContext {
+            simd_level: context.simd_level,
             samplers: &self.samplers,
             deadline: Some(Instant::now() + TIME_LIMIT),
         };
         let wanted = Some((self.serial, std::ptr::from_ref(kernel).addr(), draw_call));
-        MACHINES.with(|machines| {
-            let CachedMachine { machine, prepared_for } = &mut *machines[kind as usize].borrow_mut();
+        INTERPRETERS.with(|interpreters| {
+            let CachedInterpreter { interpreter, prepared_for } =
+                &mut *interpreters[kind as usize].borrow_mut();
             if *prepared_for != wanted {
                 *prepared_for = wanted;
-                machine.prepare(kernel, &self.uniforms(context, draw_call), surroundings);
+                interpreter.prepare(kernel, &self.uniforms(context, draw_call), run_context);
             }
-            load(machine);
+            load(interpreter);
             if self.fault.get().is_none()
-                && let Err(fault) = machine.run(kernel, surroundings)
+                && let Err(fault) = interpreter.run(kernel, run_context)
             {
                 self.fault.get_or_init(|| fault);
             }
-            read(machine);
+            read(interpreter);
         });
     }
 
@@ -326,7 +333,7 @@ impl UserProgram for Binding<'_> {
     }
 }
 
-fn store(uniforms: &mut [u32], port: &Port, numbers: &[f64]) {
+fn store(uniforms: &mut [u32], port: &InterfaceVariable, numbers: &[f64]) {
     for (bits, &number) in uniforms[port.offset..][..port.ty.size()].iter_mut().zip(numbers) {
         *bits = to_bits(number, &port.ty);
     }
@@ -340,7 +347,7 @@ pub(crate) struct TextureCache {
 
 struct CachedTexture {
     texture: Arc<Texture>,
-    shape: Shape,
+    shape: SamplerShape,
     profile: Option<Profile>,
     sampler: Sampler,
 }
@@ -354,7 +361,7 @@ impl TextureCache {
     fn sampler(
         &mut self,
         material: &Material,
-        shape: Shape,
+        shape: SamplerShape,
         profile: Option<Profile>,
         settings: &Settings,
     ) -> Option<Sampler> {

@@ -13,7 +13,7 @@ use super::quads::Quads;
 use super::varyings::{Invocations, ShadedPrimitives};
 use crate::Choice;
 use crate::glsl::Hazard;
-use crate::glsl::run::{Kernel, Machine, WIDTH};
+use crate::glsl::run::{Interpreter, Kernel, WIDTH};
 use crate::pipeline::base::{Fragment, PrimitiveId, ScreenTriangle};
 use crate::pipeline::setup::{Context, FragmentReport};
 
@@ -168,18 +168,18 @@ impl FragmentStage<'_> {
                 lanes.extend(0..count);
             }
 
-            let load = |machine: &mut Machine| {
+            let load = |interpreter: &mut Interpreter| {
                 for &(input, register) in &kernel.inputs {
-                    let register = &mut machine.registers[register].0;
+                    let register = &mut interpreter.registers[register].0;
                     self.load_input(input, &primitives, invocations, register);
                     // Spare lanes repeat a real one, so that they never keep a loop going.
                     let first = register[0];
                     register[invocations.fragments.len()..].fill(first);
                 }
             };
-            let read = |machine: &Machine| {
+            let read = |interpreter: &Interpreter| {
                 let registers: Vec<_> =
-                    kernel.outputs.iter().map(|&register| &machine.registers[register].0).collect();
+                    kernel.outputs.iter().map(|&register| &interpreter.registers[register].0).collect();
                 for &lane in &lanes {
                     emit(Outputs { registers: &registers, lane });
                 }

@@ -6,8 +6,8 @@
 use glam::Vec4;
 
 use crate::color::from_linear;
-use crate::glsl::Port;
-use crate::glsl::dialect::{OWN, stem};
+use crate::glsl::InterfaceVariable;
+use crate::glsl::dialect::{GENERATED_PREFIX, normalize_name};
 use crate::glsl::types::{Scalar, Type};
 use crate::pipeline::base::PrimitiveId;
 use crate::scene::cluster::Cluster;
@@ -38,12 +38,12 @@ pub(super) enum BuiltinUniform {
 }
 
 /// A name in lower case, without its prefix and underscores, so that `u_time` and `uTime` are the same.
-fn normalized_name(port: &Port) -> String {
-    stem(port.name.strip_prefix(OWN).unwrap_or(&port.name))
+fn normalized_name(port: &InterfaceVariable) -> String {
+    normalize_name(port.name.strip_prefix(GENERATED_PREFIX).unwrap_or(&port.name))
 }
 
 /// The sampler whose size `iChannelResolution[0]` or `u_tex0Resolution` asks for.
-pub(super) fn sized_sampler(port: &Port) -> Option<String> {
+pub(super) fn sized_sampler(port: &InterfaceVariable) -> Option<String> {
     let channel = port.name.strip_prefix("iChannelResolution[").and_then(|rest| rest.strip_suffix(']'));
     let named =
         || port.name.strip_suffix("Resolution").filter(|name| name.contains("tex")).map(str::to_owned);
@@ -51,9 +51,9 @@ pub(super) fn sized_sampler(port: &Port) -> Option<String> {
 }
 
 impl BuiltinUniform {
-    pub fn of(port: &Port) -> Option<Self> {
+    pub fn of(port: &InterfaceVariable) -> Option<Self> {
         Some(match (normalized_name(port).as_str(), port.ty.size()) {
-            _ if port.ty.holds_sampler() => Self::Texture,
+            _ if port.ty.contains_sampler() => Self::Texture,
             (name, 9 | 16) if port.ty.is_matrix() => Self::matrix(name, port.ty.size() == 16)?,
             ("cameraposition", 3) => Self::Eye,
             ("isorthographic", 1) => Self::IsOrthographic,
@@ -111,7 +111,7 @@ pub(super) enum Attribute {
 }
 
 impl Attribute {
-    fn by_name(port: &Port) -> Option<Self> {
+    fn by_name(port: &InterfaceVariable) -> Option<Self> {
         let name = normalized_name(port);
         Some(match name.strip_prefix("vertex").or(name.strip_prefix("vert")).unwrap_or(&name) {
             "position" | "pos" | "" | "coordinates" => Self::Position,
@@ -126,11 +126,12 @@ impl Attribute {
 
     /// Recognises an attribute by its name, or else by its location. If that finds no position among
     /// `all` the shader's attributes, the first unknown one is taken to be the position.
-    pub fn of(port: &Port, all: &[Port]) -> Option<Self> {
+    pub fn of(port: &InterfaceVariable, all: &[InterfaceVariable]) -> Option<Self> {
         let by_location =
             || [Self::Position, Self::Normal, Self::Uv, Self::Color].get(port.location?).copied();
-        let is_position =
-            |port: &Port| Self::by_name(port) == Some(Self::Position) || port.location == Some(0);
+        let is_position = |port: &InterfaceVariable| {
+            Self::by_name(port) == Some(Self::Position) || port.location == Some(0)
+        };
         let is_first = || {
             all.iter()
                 .find(|port| Self::by_name(port).is_none())
@@ -157,7 +158,7 @@ impl Attribute {
                 let linear = cluster.colors.get(vertex).map_or(1.0, |color| color[component]);
                 return if component < 3 && linear < 1.0 { from_linear(linear) } else { linear }.into();
             }
-            Self::VertexId => return cluster.sources[vertex].into(),
+            Self::VertexId => return cluster.vertex_ids[vertex].into(),
             Self::InstanceId => return id.instance.into(),
         };
         value[component].into()

@@ -10,7 +10,7 @@ use super::Target;
 use super::inputs::{Attribute, BuiltinUniform};
 use crate::glsl::run::sampler::Sampler;
 use crate::glsl::types::Type;
-use crate::glsl::{Glsl, Port, Profile, Program, ShaderError};
+use crate::glsl::{Glsl, InterfaceVariable, Profile, Program, ShaderError};
 
 /// A compiled GLSL program, with the values of its uniforms.
 ///
@@ -79,7 +79,7 @@ impl Shader {
             mouse: Vec4::ZERO,
             output: 0,
             is_on_screen: false,
-            program: Arc::new(Program::compile(glsl, glsl.tuning())?),
+            program: Arc::new(Program::compile(glsl, glsl.compile_options())?),
             profile: glsl.profile,
             values: HashMap::new(),
             textures: HashMap::new(),
@@ -96,7 +96,7 @@ impl Shader {
         let expected = parts.iter().map(|(_, port)| port.ty.size()).sum();
         let miscount = || UniformError::Count { name: name.to_owned(), expected, given: numbers.len() };
         for (index, port) in parts {
-            if port.ty.holds_sampler() {
+            if port.ty.contains_sampler() {
                 return Err(UniformError::Type(port.name.clone(), port.ty.to_string()));
             } else if !rest.is_empty() {
                 values.push((index, rest.split_off(..port.ty.size()).ok_or_else(miscount)?.to_vec()));
@@ -131,7 +131,7 @@ impl Shader {
     }
 
     /// The uniforms in use that only the user can give a value, with their values.
-    pub(crate) fn user_uniforms(&self) -> impl Iterator<Item = (&Port, Vec<f64>)> {
+    pub(crate) fn user_uniforms(&self) -> impl Iterator<Item = (&InterfaceVariable, Vec<f64>)> {
         let uniforms = self.program.linked.uniforms.iter().enumerate();
         uniforms.filter(|(_, port)| port.is_used && BuiltinUniform::of(port).is_none()).map(
             |(index, port)| {
@@ -153,7 +153,7 @@ impl Shader {
     pub(crate) fn unbound_samplers(&self) -> impl Iterator<Item = &str> {
         let uniforms = self.program.linked.uniforms.iter().enumerate();
         let unbound = uniforms.filter(|(index, port)| {
-            port.is_used && port.ty.holds_sampler() && !self.textures.contains_key(index)
+            port.is_used && port.ty.contains_sampler() && !self.textures.contains_key(index)
         });
         unbound.map(|(_, port)| port.name.as_str())
     }
@@ -161,13 +161,17 @@ impl Shader {
     /// The attributes in use whose names are not recognised.
     pub(crate) fn unknown_attributes(&self) -> impl Iterator<Item = &str> {
         let attributes = &self.program.linked.attributes;
-        let is_unknown = |port: &&Port| port.is_used && Attribute::of(port, attributes).is_none();
+        let is_unknown =
+            |port: &&InterfaceVariable| port.is_used && Attribute::of(port, attributes).is_none();
         attributes.iter().filter(is_unknown).map(|port| port.name.as_str())
     }
 }
 
 /// The uniform called `name`, or all its parts.
-fn ports_named<'a>(program: &'a Program, name: &str) -> Result<Vec<(usize, &'a Port)>, UniformError> {
+fn ports_named<'a>(
+    program: &'a Program,
+    name: &str,
+) -> Result<Vec<(usize, &'a InterfaceVariable)>, UniformError> {
     let is_part = |path: &str| {
         path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
     };

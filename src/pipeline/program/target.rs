@@ -7,7 +7,7 @@ use glam::{IVec3, Vec4};
 use crate::color::{Srgb, to_bytes};
 use crate::glsl::Profile;
 use crate::glsl::run::sampler::{self, Image, Sampler};
-use crate::glsl::types::Shape;
+use crate::glsl::types::SamplerShape;
 use crate::pipeline::base::{Filter, Frame};
 use crate::pipeline::interpolate::texture::wrap_index;
 use crate::scene::{Texels, Texture, Wrap};
@@ -46,8 +46,12 @@ impl Target {
         let values = (0..width * height)
             .map(|index| quantize(pixel(index % width, index / width), is_float))
             .collect();
-        let full = sampler::Texels { size: IVec3::new(width as i32, height as i32, 1), values };
-        Self { filter: Filter::Bilinear, wrap: Wrap::Clamp, image: Arc::new(Image::new(full, is_float)) }
+        let base_level = sampler::MipLevel { size: IVec3::new(width as i32, height as i32, 1), values };
+        Self {
+            filter: Filter::Bilinear,
+            wrap: Wrap::Clamp,
+            image: Arc::new(Image::new(base_level, is_float)),
+        }
     }
 
     /// Creates a target that holds the numbers in a texture's image. It repeats and has mipmaps.
@@ -67,7 +71,7 @@ impl Target {
 
     /// The width and the height.
     pub fn size(&self) -> (usize, usize) {
-        (self.image.full.size.x as usize, self.image.full.size.y as usize)
+        (self.image.base_level.size.x as usize, self.image.base_level.size.y as usize)
     }
 
     /// The value of a pixel, counted from the bottom left.
@@ -80,7 +84,7 @@ impl Target {
 
     /// All values, in rows from the bottom.
     pub fn pixels(&self) -> &[Vec4] {
-        &self.image.full.values
+        &self.image.base_level.values
     }
 
     /// Sets every pixel.
@@ -104,14 +108,15 @@ impl Target {
         (&mut Arc::make_mut(&mut self.image).texels_mut().values, is_float)
     }
 
-    pub(super) fn sampler(&self, shape: Shape, profile: Option<Profile>) -> Sampler {
-        let image = self.image.shaped(shape);
+    pub(super) fn sampler(&self, shape: SamplerShape, profile: Option<Profile>) -> Sampler {
+        let image = self.image.reshaped_for(shape);
         Sampler {
             // Filtering floats needs an extension that a device may lack.
             is_linear: self.filter != Filter::Nearest && !(profile.is_some() && image.is_float),
             has_mipmaps: !matches!(self.filter, Filter::Nearest | Filter::Bilinear),
             wrap: wrap_function(self.wrap),
-            image: profile.map_or(Arc::clone(&image), |profile| image.within(profile.limits().texture_size)),
+            image: profile
+                .map_or(Arc::clone(&image), |profile| image.downscaled_to(profile.limits().texture_size)),
         }
     }
 }

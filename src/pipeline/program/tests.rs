@@ -18,13 +18,3 @@ fn paint(shader: &Shader, width: usize, height: usize) -> Target {
     Renderer::new().run(&Pass::over_screen(shader), &mut [&mut target]).unwrap();
     target
 }
-
-/// The colours of a row of pixels, in each of which `x` is its column.
-fn row(globals: &str, body: &str, width: usize) -> Vec<Vec4> {
-    let code = format!("{globals}\nvoid main() {{ int x = int(gl_FragCoord.x); {body} }}");
-    paint(&compile(&code).unwrap_or_else(|error| panic!("{error}")), width, 1).pixels().to_vec()
-}
-
-fn reds(globals: &str, body: &str, width: usize) -> Vec<f32> {
-    row(globals, body, width).iter().map(|color| color.x).collect()
-}

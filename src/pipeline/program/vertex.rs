@@ -8,7 +8,7 @@ use glam::Vec4;
 use super::Binding;
 use super::binding::{AttributeComponent, KernelKind};
 use super::inputs::to_bits;
-use crate::glsl::run::{Kernel, Machine, WIDTH};
+use crate::glsl::run::{Interpreter, Kernel, WIDTH};
 use crate::pipeline::base::PrimitiveId;
 use crate::pipeline::setup::{ClipVertex, Context, transform_vertices};
 
@@ -60,14 +60,20 @@ fn run(
     let draw_calls =
         primitives.chunk_by(|&a, &b| binding.draw_call(context, a) == binding.draw_call(context, b));
     for batch in draw_calls.flat_map(|draw_call| draw_call.chunks(PRIMITIVES_PER_RUN)) {
-        let load = |machine: &mut Machine| {
+        let load = |interpreter: &mut Interpreter| {
             for &(input, register) in &kernel.inputs {
-                load_attribute(context, binding.attributes[input], batch, &mut machine.registers[register].0);
+                load_attribute(
+                    context,
+                    binding.attributes[input],
+                    batch,
+                    &mut interpreter.registers[register].0,
+                );
             }
         };
-        let read = |machine: &Machine| {
+        let read = |interpreter: &Interpreter| {
             for lane in 0..batch.len() * 3 {
-                outputs.extend(kernel.outputs.iter().map(|&register| machine.registers[register].0[lane]));
+                outputs
+                    .extend(kernel.outputs.iter().map(|&register| interpreter.registers[register].0[lane]));
             }
         };
         binding.run(context, (kind, kernel), binding.draw_call(context, batch[0]), load, read);

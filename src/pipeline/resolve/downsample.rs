@@ -53,7 +53,7 @@ pub(crate) fn resolve_row<S: Simd>(
         let [red, green, blue] = if band.is_encoded {
             [to_bytes(x), to_bytes(y), to_bytes(z)]
         } else {
-            [srgb.encode_lanes(x), srgb.encode_lanes(y), srgb.encode_lanes(z)]
+            [srgb.encode_simd(x), srgb.encode_simd(y), srgb.encode_simd(z)]
         };
         let packed = red | green << 8 | blue << 16 | to_bytes(coverage) << 24;
         for (pixel, packed) in pixels.iter_mut().zip(packed.to_array()) {

@@ -9,8 +9,8 @@ use glam::{DAffine3, DVec3, Vec3, Vec4};
 use super::DrawList;
 use crate::color::{hex, to_linear};
 use crate::pipeline::base::{Draw, Settings, Show};
-use crate::scene::guides::Guides;
-use crate::scene::weld::scramble;
+use crate::scene::line_list::LineList;
+use crate::scene::weld::hash64;
 use crate::scene::{Alpha, Bounds, Camera, Geometry, Material, Mesh, Scene, Topology};
 
 /// The gizmos of the current frame, and the meshes that are kept from frame to frame.
@@ -29,7 +29,7 @@ impl Gizmos {
         self.scene.instances.clear();
         self.scene.materials.clear();
         if settings.ground || settings.grid {
-            self.add_floor(scene.extent(), camera, settings);
+            self.add_floor(scene.loose_bounds(), camera, settings);
         }
         if settings.show == Show::Bvh {
             self.add_bvh_boxes(scene, settings.bvh_level.into());
@@ -62,21 +62,21 @@ impl Gizmos {
             let squares = (size / spacing).ceil() as i32;
             self.grid.take_if(|(known, _)| *known != squares);
             let (_, mesh) = self.grid.get_or_insert_with(|| (squares, grid(squares).into()));
-            self.scene.add(Arc::clone(mesh), place(center, spacing), Guides::material());
+            self.scene.add(Arc::clone(mesh), place(center, spacing), LineList::material());
 
             let mesh = self.axes.get_or_insert_with(|| axes().into());
             let transform = DAffine3::from_translation(to_world * center)
                 * DAffine3::from_scale(DVec3::splat(size * 0.9));
-            self.scene.add(Arc::clone(mesh), transform, Guides::material());
+            self.scene.add(Arc::clone(mesh), transform, LineList::material());
         }
     }
 
     /// These are built anew for each frame, because an animation moves the boxes.
     fn add_bvh_boxes(&mut self, scene: &Scene, level: usize) {
         for (index, instance) in (0..).zip(&scene.instances) {
-            let mut boxes = Guides::default();
+            let mut boxes = LineList::default();
             for node in instance.mesh.bvh.level(level) {
-                boxes.cuboid(node.bounds.corners(), cluster_color(index, node.first_leaf as usize));
+                boxes.box_edges(node.bounds.corners(), cluster_color(index, node.first_leaf as usize));
             }
             boxes.add_to(&mut self.scene, instance.transform);
         }
@@ -85,7 +85,7 @@ impl Gizmos {
 
 /// A bright, arbitrary colour that identifies one cluster of one instance.
 pub(crate) fn cluster_color(instance: u32, cluster: usize) -> Vec3 {
-    let bytes = scramble(scramble(u64::from(instance) << 32 | cluster as u64)).to_le_bytes();
+    let bytes = hash64(hash64(u64::from(instance) << 32 | cluster as u64)).to_le_bytes();
     let color = Vec3::from([0, 1, 2].map(|channel| f32::from(bytes[channel]) / 255.0));
     let saturated = (color - color.min_element()) / (color.max_element() - color.min_element()).max(0.01);
     (saturated * 0.68 + 0.3).map(to_linear)
@@ -126,41 +126,29 @@ fn ground() -> Mesh {
 
 /// A grid of unit squares, with this many on each side of the origin.
 fn grid(squares: i32) -> Mesh {
-    let mut guides = Guides::default();
+    let mut lines = LineList::default();
     let end = squares as f32;
     for line in -squares..=squares {
         let at = line as f32;
-        guides.line(Vec3::new(at, 0.0, -end), Vec3::new(at, 0.0, end), hex(0x566074));
-        guides.line(Vec3::new(-end, 0.0, at), Vec3::new(end, 0.0, at), hex(0x566074));
+        lines.line(Vec3::new(at, 0.0, -end), Vec3::new(at, 0.0, end), hex(0x566074));
+        lines.line(Vec3::new(-end, 0.0, at), Vec3::new(end, 0.0, at), hex(0x566074));
     }
-    guides.into_mesh()
+    lines.into_mesh()
 }
 
 /// The x, y and z axes in red, green and blue, with one, two and three ticks at their ends.
 fn axes() -> Mesh {
-    let mut guides = Guides::default();
+    let mut lines = LineList::default();
     // They start a little above the grid, with which two of them would otherwise z-fight.
     let start = Vec3::splat(2e-3);
     for (axis, color) in [0xff5a52, 0x5fd75f, 0x5f9fff].map(hex).into_iter().enumerate() {
         let along = Vec3::AXES[axis];
         let across = if axis == 0 { Vec3::Z } else { Vec3::X } * 0.04;
-        guides.line(start, start + along, color);
+        lines.line(start, start + along, color);
         for tick in 0..=axis {
             let middle = start + along * (1.0 - 0.08 * tick as f32);
-            guides.line(middle - across, middle + across, color);
+            lines.line(middle - across, middle + across, color);
         }
     }
-    guides.into_mesh()
-}
-
-// TEMP-GUIDES
-impl Guides {
-    fn into_mesh(self) -> Mesh {
-        let mut scene = Scene::default();
-        self.add_to(&mut scene, DAffine3::IDENTITY);
-        (*scene.instances[0].mesh).clone()
-    }
-    fn material() -> Material {
-        Material { is_unlit: true, ..Material::colored(Vec3::ONE) }
-    }
+    lines.into_mesh()
 }

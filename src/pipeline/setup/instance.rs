@@ -69,7 +69,7 @@ impl InstanceView {
 
         // A closed mesh hides its own back faces, unless the near plane cuts it open or one can see
         // through it.
-        let hides_back_faces = instance.mesh.enclosure.outward
+        let hides_back_faces = instance.mesh.enclosure.faces_outward
             && !has_alpha
             && !draw_list.materials_of(instance).any(|material| material.is_double_sided)
             && distance_range(instance, view.world_to_view)[0] >= view.near

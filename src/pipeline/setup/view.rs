@@ -76,7 +76,7 @@ impl View {
         let fixed_point_range = (1 << 23) as f32 / SUBPIXELS as f32;
         let guard_sides = if settings.guard_band { 2.0 * fixed_point_range / grid.size() } else { Vec2::ONE };
 
-        let extent = draw_list.scene.extent();
+        let extent = draw_list.scene.loose_bounds();
         let radius = extent.size().length() / 2.0;
         Self {
             grid,

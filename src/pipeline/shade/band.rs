@@ -11,7 +11,7 @@ use super::deferred::GBuffer;
 use super::line_color::line_color;
 use super::untextured_simd::UntexturedShader;
 use super::{ForwardShader, ShadingInputs, blend, debug_views, fog};
-use crate::pipeline::base::{Draw, FRAGMENT_BATCH, Fragment, Show};
+use crate::pipeline::base::{FRAGMENT_BATCH, Fragment, Show};
 use crate::pipeline::depth::{DepthPlane, FragmentObserver};
 use crate::pipeline::raster::bins::union;
 use crate::simd::LANES;
@@ -67,8 +67,7 @@ impl BandShader {
         if settings.show == Show::Overdraw {
             self.show_overdraw(band);
         }
-        // In a hidden-line drawing, the surfaces only serve to hide lines.
-        let shows_surfaces = settings.draw != Draw::HiddenLine && settings.show != Show::Overdraw;
+        let shows_surfaces = settings.draw.shows_surfaces() && settings.show != Show::Overdraw;
         if shows_surfaces {
             let is_deferred = settings.is_deferred()
                 && (context.fragment_program().is_none() || settings.show != Show::Color);

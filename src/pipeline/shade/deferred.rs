@@ -165,12 +165,12 @@ impl GBufferBlock {
         let (specular_color, _) = Vectors::from_rows(simd, &self.specular);
         let (sum, coverage) = Vectors::from_rows(simd, &self.light);
         let (diffuse, specular) = points.reflect(simd, light);
-        let mut added =
-            (diffuse_color * diffuse + specular_color * specular).tinted(Vectors::splat(simd, light.color));
+        let mut added = (diffuse_color * diffuse + specular_color * specular)
+            .mul_components(Vectors::splat(simd, light.color));
         if is_main_light {
             // This pass visits every sample, so it also brings the ambient light.
             let (_, unshadowed) = Vectors::from_rows(simd, &self.normal);
-            added = added * unshadowed + diffuse_color.tinted(points.ambient(simd, lights));
+            added = added * unshadowed + diffuse_color.mul_components(points.ambient(simd, lights));
         }
         self.light = (sum + added).to_rows(coverage);
     }

@@ -7,7 +7,7 @@
 use glam::{DMat4, DVec2, Mat4, Vec2, Vec3, Vec3A, Vec4Swizzles};
 
 use super::lights::{MAIN_DISTANCE, direction_in_world};
-use crate::pipeline::base::{Cull, SampleGrid, Settings, Stats};
+use crate::pipeline::base::{SampleGrid, Stats};
 use crate::pipeline::setup::{Context, DrawList, InstanceView, ProgramFlags, View};
 use crate::pipeline::visibility::VisibilityBuffer;
 use crate::scene::{Camera, LightKind, Projection};
@@ -30,12 +30,7 @@ impl ShadowMap {
         let view = context.view;
         // Gizmos receive shadows, but cast none.
         let draw_list = DrawList::without_gizmos(context.draw_list.scene);
-        let settings = Settings {
-            cull: Cull::None,
-            alpha: context.settings.alpha,
-            filter: context.settings.filter,
-            ..Settings::default()
-        };
+        let settings = context.settings.for_shadow_map();
         self.side = (view.grid.height / view.grid.scale * 4).clamp(256, 2048);
         let grid = SampleGrid::new(self.side, self.side, 1);
         let light_view = View::new(draw_list, &light_camera(context), &settings, grid, 1.0, DVec2::ZERO);

@@ -128,7 +128,7 @@ impl NormalPlane {
         let [a, b, c] = triangle.corners;
         let doubled_area = edge_function(a, b, c);
         let normals_face_eye =
-            instance.is_front(doubled_area < 0) != cluster.faces[primitive.index()].is_turned;
+            instance.is_front(doubled_area < 0) != cluster.faces[primitive.index()].has_flipped_normals;
         let factors = triangle.inverse_ws * if normals_face_eye { 1.0 } else { -1.0 };
 
         // The gradient is found as in `DepthPlane::new`.
@@ -224,9 +224,9 @@ impl UntexturedShader {
             let its_lanes = triangle_ids.simd_eq(index);
             remaining &= !its_lanes.to_bitmask();
             if let Some(plane) = self.planes.get(self.plane_indices[index as usize] as usize) {
-                at_origin = at_origin.replaced(its_lanes, Vectors::splat(simd, plane.at_origin));
-                per_column = per_column.replaced(its_lanes, Vectors::splat(simd, plane.per_column));
-                per_row = per_row.replaced(its_lanes, Vectors::splat(simd, plane.per_row));
+                at_origin = at_origin.replace_where(its_lanes, Vectors::splat(simd, plane.at_origin));
+                per_column = per_column.replace_where(its_lanes, Vectors::splat(simd, plane.per_column));
+                per_row = per_row.replace_where(its_lanes, Vectors::splat(simd, plane.per_row));
                 origin_x = its_lanes.select(Floats::splat(simd, plane.origin.x), origin_x);
                 origin_y = its_lanes.select(Floats::splat(simd, plane.origin.y), origin_y);
                 materials = its_lanes.select(u32x16::splat(simd, plane.material), materials);
@@ -253,10 +253,10 @@ impl UntexturedShader {
             let points =
                 ShadingPoints::new(simd, on_ray, normal, Floats::splat(simd, material.shininess), lights);
             let (diffuse, specular) = points.sum_lights(simd, lights, &lights.all);
-            let lit = diffuse.tinted(Vectors::splat(simd, albedo(material.color).into()))
-                + specular.tinted(Vectors::splat(simd, material.specular))
+            let lit = diffuse.mul_components(Vectors::splat(simd, albedo(material.color).into()))
+                + specular.mul_components(Vectors::splat(simd, material.specular))
                 + Vectors::splat(simd, material.emissive);
-            color = color.replaced(its_lanes, lit);
+            color = color.replace_where(its_lanes, lit);
             remaining &= !its_lanes.to_bitmask();
         }
         (color.to_rows(has_plane.select(zero + 1.0, zero)), covered & !has_plane.to_bitmask())

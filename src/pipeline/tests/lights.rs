@@ -54,12 +54,12 @@ fn deferred_equals_forward_for_far_fewer_light_runs() {
         let (source, mut options) =
             (crate::app::Source::Builtin("lights"), crate::options::Options::default());
         options.apply(&format!("{} {flags}", source.flags())).unwrap();
-        let subject = crate::app::LoadedModel::load(&source, &options, &Default::default()).unwrap();
+        let loaded = crate::app::LoadedModel::load(&source, &options, &Default::default()).unwrap();
         let [deferred, forward] = [true, false].map(|deferred| {
             let settings = Settings { deferred, ..options.settings.clone() };
-            render(&subject.model.scene, &subject.camera(&options, 2.0), &settings, (96, 48))
+            render(&loaded.model.scene, &loaded.camera(&options, 2.0), &settings, (96, 48))
         });
-        assert_eq!(subject.model.scene.lights.len(), 256);
+        assert_eq!(loaded.model.scene.lights.len(), 256);
         assert!(worst_difference(&deferred.0, &forward.0) <= 1, "{flags}");
         assert!(flags.contains("overlay") || 5 * deferred.1.light_runs < forward.1.light_runs, "{flags}");
     }

@@ -8,12 +8,12 @@ use ratatui::style::{Color, Stylize};
 use ratatui::text::Line;
 
 use crate::cells::palette::rgb_of;
-use crate::terminal::{Canvas, Demand, Screen, graphics, lines_of};
+use crate::terminal::{Canvas, FrameBudget, Screen, encode_lines, graphics};
 use crate::testing::*;
 use crate::*;
 
 const SIZE: Size = Size::new(60, 20);
-const ROOMY: Demand = Demand { bytes: usize::MAX, is_moving: true, is_lossless: false };
+const ROOMY: FrameBudget = FrameBudget { max_bytes: usize::MAX, is_moving: true, is_lossless: false };
 
 fn knot_frame(degrees: f64, style: CellStyle, size: Size) -> Frame {
     let scene = builtin("knot");
@@ -27,7 +27,7 @@ fn knot_frame(degrees: f64, style: CellStyle, size: Size) -> Frame {
 fn knot(degrees: f64, style: CellStyle) -> Canvas {
     let mut canvas = Canvas::default();
     canvas.reset(SIZE);
-    canvas.picture(canvas.area(), &knot_frame(degrees, style, SIZE), style);
+    canvas.draw_picture(canvas.area(), &knot_frame(degrees, style, SIZE), style);
     canvas
 }
 
@@ -93,7 +93,9 @@ fn lossless_frames_are_exact_in_every_style() {
             let mut terminal = terminal();
             for degrees in [0.0, 3.0, 40.0] {
                 let canvas = knot(degrees, CellStyle { glyphs, colors, ..CellStyle::default() });
-                terminal.process(&screen.update(&canvas, Demand { bytes: 100, is_lossless: true, ..ROOMY }));
+                terminal.process(
+                    &screen.update(&canvas, FrameBudget { max_bytes: 100, is_lossless: true, ..ROOMY }),
+                );
                 assert_eq!(worst_error(&terminal, &canvas.buffer), 0, "{glyphs:?} {colors:?}");
             }
         }
@@ -108,14 +110,14 @@ fn errors_stay_within_the_tolerance_and_go_when_motion_stops() {
         let mut canvas = Canvas::default();
         for degrees in 0..12 {
             canvas = knot(degrees.into(), CellStyle::default());
-            let bytes = screen.update(&canvas, Demand { bytes: budget, ..ROOMY });
+            let bytes = screen.update(&canvas, FrameBudget { max_bytes: budget, ..ROOMY });
             terminal.process(&bytes);
             assert!(worst_error(&terminal, &canvas.buffer) <= screen.tolerance);
             assert!(bytes.starts_with(b"\x1b[?2026h") && bytes.ends_with(b"\x1b[?2026l"));
             assert!(bytes.len() <= budget.saturating_add(64) || screen.tolerance == 60);
             assert!(budget < usize::MAX || screen.tolerance == 4);
         }
-        let still = Demand { bytes: budget, is_moving: false, ..ROOMY };
+        let still = FrameBudget { max_bytes: budget, is_moving: false, ..ROOMY };
         for _ in 0..100 {
             terminal.process(&screen.update(&canvas, still));
         }
@@ -133,7 +135,7 @@ fn the_invisible_tolerance_saves_a_third_of_the_bytes() {
                 screen
                     .update(
                         &knot(f64::from(step) / 2.0, CellStyle::default()),
-                        Demand { is_lossless, ..ROOMY },
+                        FrameBudget { is_lossless, ..ROOMY },
                     )
                     .len()
             })
@@ -150,9 +152,9 @@ fn colours_that_are_set_are_not_sent_again() {
     frame.pixels = vec![red, blue, blue, [1, 2, 3, 255], blue, red, blue, blue];
     let mut canvas = Canvas::default();
     canvas.reset(Size::new(4, 1));
-    canvas.picture(canvas.area(), &frame, CellStyle::default());
+    canvas.draw_picture(canvas.area(), &frame, CellStyle::default());
     assert_eq!(
-        String::from_utf8(lines_of(&canvas)).unwrap(),
+        String::from_utf8(encode_lines(&canvas)).unwrap(),
         "\x1b[38;2;25;0;0;48;2;0;0;25m▀▄ \x1b[38;2;1;2;3m▀\x1b[0m\n"
     );
 }
@@ -170,10 +172,10 @@ proptest! {
         for (x, y, label) in labels {
             let mut canvas = Canvas::default();
             canvas.reset(SIZE);
-            canvas.picture(canvas.area(), &frame, style);
+            canvas.draw_picture(canvas.area(), &frame, style);
             let line = Line::from(label).fg(Color::Indexed(250)).bg(Color::Indexed(233)).bold();
-            canvas.text(Rect::new(x, y, line.width() as u16, 1), line);
-            terminal.process(&screen.update(&canvas, Demand { bytes: 1, ..ROOMY }));
+            canvas.draw_text(Rect::new(x, y, line.width() as u16, 1), line);
+            terminal.process(&screen.update(&canvas, FrameBudget { max_bytes: 1, ..ROOMY }));
             // Red is sent as index 196, which counts as a difference of 1.
             prop_assert!(worst_error(&terminal, &canvas.buffer) <= 1);
         }

@@ -57,7 +57,7 @@ fn simulate(
         while let Some((_, is_marker)) = replies.pop_front_if(|reply| reply.0 <= time) {
             if is_marker { pacer.on_marker_reply() } else { pacer.on_reply(now) }
         }
-        match pacer.next_slot(now) {
+        match pacer.next_send_time(now) {
             None => {
                 if pacer.marker(now).is_some() {
                     queue.push_back(Packet { is_marker: true, ..Packet::query(time) });

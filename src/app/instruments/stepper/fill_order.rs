@@ -8,7 +8,7 @@ use std::ops::Range;
 use glam::IVec2;
 
 use crate::choice::Choice;
-use crate::options::{Moment, Phase, Stride};
+use crate::options::{StepPosition, StepSize, StepStage};
 use crate::pipeline::base::ScreenTriangle;
 use crate::pipeline::setup::observer::{Breakpoint, Observations};
 
@@ -98,58 +98,63 @@ impl FillOrder {
     }
 
     /// The position one step after or before `position`. Outside the fill, every step is a whole stage.
-    pub fn step(&self, position: Moment, step_size: Stride, is_forward: bool) -> Moment {
+    pub fn step(&self, position: StepPosition, step_size: StepSize, is_forward: bool) -> StepPosition {
         if let Some(fragments) = self.fragments_in_step(position, step_size, is_forward) {
             let filled = if is_forward { fragments.end } else { fragments.start };
-            return Moment { phase: Phase::Fill, filled };
+            return StepPosition { stage: StepStage::Fill, filled };
         }
-        let index = position.phase as usize;
+        let index = position.stage as usize;
         let next_index = if is_forward { index + 1 } else { index.saturating_sub(1) };
-        let Some(&(phase, _)) = Phase::ALL.get(next_index) else { return position };
+        let Some(&(stage, _)) = StepStage::ALL.get(next_index) else { return position };
         // Small steps enter the fill at its start. Otherwise the fill is shown complete.
-        let starts_empty = phase == Phase::Fill && is_forward && step_size != Stride::Stage;
-        Moment { phase, filled: if starts_empty { 0 } else { u64::MAX } }
+        let starts_empty = stage == StepStage::Fill && is_forward && step_size != StepSize::Stage;
+        StepPosition { stage, filled: if starts_empty { 0 } else { u64::MAX } }
     }
 
     /// The fragments that the next step draws or takes back. It is `None` if the step leaves the stage.
-    fn fragments_in_step(&self, position: Moment, step_size: Stride, is_forward: bool) -> Option<Range<u64>> {
-        if position.phase != Phase::Fill {
+    fn fragments_in_step(
+        &self,
+        position: StepPosition,
+        step_size: StepSize,
+        is_forward: bool,
+    ) -> Option<Range<u64>> {
+        if position.stage != StepStage::Fill {
             return None;
         }
         let filled = position.filled.min(self.fragment_count());
         let fragment = if is_forward { filled } else { filled.checked_sub(1)? };
         let location = self.locate(fragment)?;
         match step_size {
-            Stride::Pixel => Some(fragment..fragment + 1),
-            Stride::Scanline => Some(location.scanline),
-            Stride::Triangle => Some(self.triangles[location.triangle_index].fragments.clone()),
-            Stride::Stage => None,
+            StepSize::Pixel => Some(fragment..fragment + 1),
+            StepSize::Scanline => Some(location.scanline),
+            StepSize::Triangle => Some(self.triangles[location.triangle_index].fragments.clone()),
+            StepSize::Stage => None,
         }
     }
 
     /// The speed of playback.
-    pub fn steps_per_second(&self, step_size: Stride) -> f64 {
+    pub fn steps_per_second(&self, step_size: StepSize) -> f64 {
         match step_size {
-            Stride::Stage => 0.7,
+            StepSize::Stage => 0.7,
             // Aim to fill all the triangles in about 12 seconds.
-            Stride::Triangle => (self.triangle_count() as f64 / 12.0).clamp(2.0, 500.0),
-            Stride::Scanline => 10.0,
-            Stride::Pixel => 30.0,
+            StepSize::Triangle => (self.triangle_count() as f64 / 12.0).clamp(2.0, 500.0),
+            StepSize::Scanline => 10.0,
+            StepSize::Pixel => 30.0,
         }
     }
 
     /// Whether playback should stop here: after the last fragment, or at the last stage.
-    pub fn is_finished(&self, position: Moment) -> bool {
-        let is_filled = position.phase == Phase::Fill && position.filled == self.fragment_count();
-        is_filled || position.phase == Phase::Resolve
+    pub fn is_finished(&self, position: StepPosition) -> bool {
+        let is_filled = position.stage == StepStage::Fill && position.filled == self.fragment_count();
+        is_filled || position.stage == StepStage::Resolve
     }
 
     /// Moves `position` from the last stage to the first, or from the end of the fill to its start.
-    pub fn rewind_if_finished(&self, position: &mut Moment, step_size: Stride) {
-        let is_filled = position.phase == Phase::Fill && position.filled >= self.fragment_count();
-        if position.phase == Phase::Resolve {
-            position.phase = Phase::Vertices;
-        } else if is_filled && step_size != Stride::Stage {
+    pub fn rewind_if_finished(&self, position: &mut StepPosition, step_size: StepSize) {
+        let is_filled = position.stage == StepStage::Fill && position.filled >= self.fragment_count();
+        if position.stage == StepStage::Resolve {
+            position.stage = StepStage::Vertices;
+        } else if is_filled && step_size != StepSize::Stage {
             position.filled = 0;
         }
     }

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use super::{Diagram, Drawing};
 use crate::scene::Aabb;
-use crate::scene::bvh::{Bvh, Cone, Item, Leaf};
+use crate::scene::bvh::{BuildPrimitive, Bvh, LeafBounds, NormalCone};
 
 /// The objects stand on a square floor with sides of this length.
 const SIDE: f32 = 16.0;
@@ -123,11 +123,11 @@ fn objects_at(points: &[Vec2]) -> Vec<Aabb> {
 fn build_bvh(objects: &[Aabb]) -> Bvh {
     let mut items = Vec::new();
     for (index, object) in (0..).zip(objects) {
-        items.push(Item { center: object.center(), index });
+        items.push(BuildPrimitive { center: object.center(), index });
     }
-    let make_leaf = |items: &mut [Item]| {
+    let make_leaf = |items: &mut [BuildPrimitive]| {
         let [item] = items else { return None };
-        Some(((), Leaf { bounds: objects[item.index as usize], cone: Cone::around(&[]) }))
+        Some(((), LeafBounds { bounds: objects[item.index as usize], cone: NormalCone::around(&[]) }))
     };
     Bvh::build(&mut items, &make_leaf).0
 }

@@ -13,8 +13,8 @@ pub(crate) const PLOT: Diagram =
 const FORMAT: DepthFormat = DepthFormat::Fixed16;
 
 fn draw(drawing: &mut Drawing) {
-    let near = drawing.options.lens.near.unwrap_or(1.0);
-    let far = drawing.options.lens.far.unwrap_or(100.0);
+    let near = drawing.options.camera.near.unwrap_or(1.0);
+    let far = drawing.options.camera.far.unwrap_or(100.0);
     let perspective = view_with(Projection::default(), near, far);
     let orthographic = view_with(Projection::Orthographic { height: 1.0 }, near, far);
 

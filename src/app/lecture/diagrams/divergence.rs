@@ -3,8 +3,8 @@
 use glam::{IVec2, Vec2};
 
 use super::{Diagram, Drawing};
-use crate::glsl::run::{Machine, Surroundings, WIDTH};
-use crate::glsl::{Glsl, Program, Tuning};
+use crate::glsl::run::{Interpreter, RunContext, WIDTH};
+use crate::glsl::{CompileOptions, Glsl, Program};
 use crate::simd::Level;
 
 /// The lanes are shown as a square tile of fragments, with this many on each side.
@@ -64,26 +64,26 @@ fn pixel_of(lane: usize) -> IVec2 {
 
 /// Runs `CODE` on the tile, with `vUv` measured from `center`, and lists the branches that it meets.
 fn trace_branches(center: Vec2) -> Option<Vec<Branch>> {
-    let tuning = Tuning { keeps_branches: true, ..Tuning::default() };
-    let program = Program::compile(&Glsl::fragment("", CODE), tuning).ok()?;
+    let compile_options = CompileOptions { keeps_branches: true, ..CompileOptions::default() };
+    let program = Program::compile(&Glsl::fragment("", CODE), compile_options).ok()?;
     let kernel = program.linked.colors[0].as_ref()?;
-    let environment = Surroundings { lanes: Level::new(), samplers: &[], deadline: None };
-    let mut machine = Machine::default();
-    machine.prepare(kernel, &[], environment);
+    let environment = RunContext { simd_level: Level::new(), samplers: &[], deadline: None };
+    let mut interpreter = Interpreter::default();
+    interpreter.prepare(kernel, &[], environment);
     for &(component, register) in &kernel.inputs {
-        machine.registers[register].0 = std::array::from_fn(|lane| {
+        interpreter.registers[register].0 = std::array::from_fn(|lane| {
             let uv = pixel_of(lane).as_vec2() + 0.5 - center;
             uv[component].to_bits()
         });
     }
-    machine.trace = Some(Vec::new());
-    machine.run(kernel, environment).ok()?;
+    interpreter.trace = Some(Vec::new());
+    interpreter.run(kernel, environment).ok()?;
 
     // Each iteration of a loop is traced twice: first with the lanes that are still in the loop, and
     // then with those that pass its condition. Only the second is shown, and only if a lane passes.
     let mut branches = Vec::new();
     let mut loop_entries = 0;
-    for (span, mask) in machine.trace? {
+    for (span, mask) in interpreter.trace? {
         if span.line == LOOP_LINE {
             loop_entries += 1;
             if loop_entries % 2 == 1 || mask == 0 {

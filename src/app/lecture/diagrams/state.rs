@@ -130,21 +130,21 @@ impl DiagramState {
         };
         (self.diagram.draw)(&mut drawing);
         self.last_step = drawing.last_step;
-        canvas.picture(area, &drawing.frame, style);
+        canvas.draw_picture(area, &drawing.frame, style);
 
         for label in drawing.labels.into_iter().chain(self.point_labels(theme)) {
             let center = self.origin + (label.position - drawing.shift).max(Vec2::ZERO) * self.cells_per_unit;
             let width = label.text.chars().count() as u16;
             let left = center.x - f32::from(width - 1) / 2.0;
             let label_area = Rect::new(left as u16, center.y as u16, width, 1);
-            canvas.text(label_area.intersection(within), Line::styled(label.text, label.style));
+            canvas.draw_text(label_area.intersection(within), Line::styled(label.text, label.style));
         }
 
         // The text starts level with the drawing, or higher up if it would not fit otherwise.
         let lowest_top = within.bottom().saturating_sub(drawing.text.len() as u16);
         let top = (self.origin.y as u16).min(lowest_top).max(within.y);
         let text_area = Rect::new(area.right() + 1, top, text_width, within.height);
-        canvas.text(text_area.intersection(within), Text::from(drawing.text).style(theme.text));
+        canvas.draw_text(text_area.intersection(within), Text::from(drawing.text).style(theme.text));
     }
 
     /// Makes the drawing as large as fits beside its text, and returns its area.
