@@ -75,6 +75,8 @@ pub(crate) struct Options {
     /// The distance from the camera to the scene. The keys for the near plane, the far plane and fog
     /// derive their starting values from it.
     pub scene_distance: f64,
+    /// The direction from the scene to the camera. The key for the section plane cuts from that side.
+    pub towards_eye: DVec3,
     /// How fast the model spins, in degrees per second.
     pub spin: Option<f64>,
     pub fps: Option<f64>,

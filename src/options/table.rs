@@ -30,6 +30,7 @@ pub(crate) const SETTINGS: &[Setting] = &[
     picture::BVH_LEVEL,
     picture::ALPHA,
     picture::SCISSOR,
+    picture::SECTION,
     picture::GRID,
     texture::TEXTURE,
     texture::FILTER,

@@ -12,6 +12,7 @@ use ratatui::layout::Size;
 use crate::choice::Choice;
 use crate::color::Rgb;
 use crate::pipeline::Scissor;
+use crate::pipeline::base::Section;
 
 pub(super) fn names<T: Choice>() -> Vec<&'static str> {
     T::ALL.iter().map(|(_, name)| *name).collect()
@@ -121,6 +122,31 @@ pub(super) fn show_scissor(scissor: Scissor) -> String {
         Scissor::Middle => "middle".to_owned(),
         Scissor::Pixels(numbers) => numbers.map(|number| number.to_string()).join(","),
     }
+}
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub(super) fn section(text: &str) -> Result<Section, String> {
+    const EXPECTED: &str = "expected an axis and perhaps a position along it, such as x, z=12.5 or -z=12.5";
+    let (name, position) = match text.split_once('=') {
+        Some((name, position)) => (name, Some(number(position).map_err(|_| EXPECTED)?)),
+        None => (text, None),
+    };
+    let letter = name.strip_prefix(['-', '+']).unwrap_or(name);
+    let axis = AXES.iter().position(|known| known.eq_ignore_ascii_case(letter)).ok_or(EXPECTED)?;
+    Ok(Section { axis, position, removes_negative_side: name.starts_with('-') })
+}
+
+pub(super) fn show_section(section: Section) -> String {
+    let sign = if section.removes_negative_side { "-" } else { "" };
+    let position = section.position.map_or(String::new(), |position| format!("={position}"));
+    format!("{sign}{}{position}", AXES[section.axis])
+}
+
+/// Returns the entry of `order` that is `by` places after `value`, wrapping around at the ends.
+pub(super) fn cycled_in<T: Copy + PartialEq>(order: &[T], value: T, by: i32) -> T {
+    let index = order.iter().position(|known| *known == value).unwrap_or(0);
+    order[wrapped(index, by, order.len())]
 }
 
 /// Clears `setting` if it has a value, and otherwise sets it to `value`.

@@ -6,6 +6,7 @@ mod frame;
 pub(crate) mod grid;
 mod modes;
 mod primitive;
+mod section;
 mod settings;
 mod stats;
 pub(crate) mod threads;
@@ -17,6 +18,7 @@ pub use modes::{Antialias, Cull, Draw, Filter, LineClipper, Lines, Shade, Show};
 pub(crate) use primitive::{
     EMPTY_DEPTH, FRAGMENT_BATCH, Fragment, NO_TRIANGLE, PrimitiveId, ScreenTriangle, edge_function,
 };
+pub(crate) use section::Section;
 pub use settings::{Background, Scissor, Settings};
 pub use stats::{Fate, Stage, Stats};
 pub(crate) use stats::{FateCounts, Stopwatch};

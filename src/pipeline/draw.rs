@@ -1,9 +1,10 @@
 //! One frame, from the scene to its pixels. This is the place to start reading.
 
-use super::base::{Frame, Stats};
+use super::base::{Draw, Frame, Stats};
 use super::color_pass::ColorPass;
 use super::inspect::complete_observations;
 use super::lines::LineLayer;
+use super::outline::Outliner;
 use super::resolve::PostProcess;
 use super::setup::{FrameInput, Setup, Viewport};
 use super::shade::Lighting;
@@ -17,6 +18,7 @@ pub(super) struct Pipeline {
     pub lines: LineLayer,
     lighting: Lighting,
     color_pass: ColorPass,
+    outliner: Outliner,
     pub post_process: PostProcess,
 }
 
@@ -46,6 +48,12 @@ impl Pipeline {
         let shading = self.lighting.prepare(context, &self.visibility, &self.lines, &mut stats);
         self.color_pass.render(shading, frame, &mut stats);
         self.post_process.apply(context, input.sequence, &self.visibility.depths, frame, &mut stats);
+
+        // 10. For a line drawing, find the outlines in the depth buffer and draw them.
+        frame.is_line_drawing = input.settings.draw == Draw::Outline;
+        if frame.is_line_drawing {
+            self.outliner.draw(context, &self.visibility, frame, &mut stats);
+        }
 
         if let Some(observer) = input.observer {
             complete_observations(observer, shading);

@@ -50,7 +50,7 @@ impl LineLayer {
         let draw = context.settings.draw;
         self.samples.clear();
         self.draw_meshes(context, visibility, |topology| topology != Topology::Triangles, stats);
-        if draw != Draw::Fill {
+        if draw.shows_mesh() {
             let fates =
                 self.draw_meshes(context, visibility, |topology| topology == Topology::Triangles, stats);
             // In the other modes, the triangles were counted when they were filled.

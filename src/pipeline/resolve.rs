@@ -22,7 +22,7 @@ mod taa;
 
 use glam::DVec2;
 
-use super::base::{Antialias, Frame, Stage, Stats, Stopwatch};
+use super::base::{Antialias, Draw, Frame, Stage, Stats, Stopwatch};
 use super::setup::{Context, FrameInput, Sequence};
 pub(crate) use downsample::resolve_row;
 use fxaa::Fxaa;
@@ -39,7 +39,10 @@ impl PostProcess {
     /// The offset that the next frame's samples need.
     pub fn jitter(&self, input: FrameInput) -> DVec2 {
         match input.settings.antialias {
-            Antialias::Taa => self.taa.jitter(input.sequence == Sequence::Changed),
+            // Outlines are drawn after the resolve, so they would only shake.
+            Antialias::Taa if input.settings.draw != Draw::Outline => {
+                self.taa.jitter(input.sequence == Sequence::Changed)
+            }
             _ => DVec2::ZERO,
         }
     }

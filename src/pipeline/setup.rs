@@ -11,6 +11,7 @@
 //! "Viewing".) The result is a [`Context`], which every later stage reads.
 
 mod context;
+mod cut_face;
 mod draw_list;
 mod frustum;
 pub(crate) mod gizmos;
@@ -22,6 +23,7 @@ mod view;
 use glam::DVec2;
 
 pub(crate) use context::Context;
+pub(crate) use cut_face::CUT_FACE_COLOR;
 pub(crate) use draw_list::DrawList;
 pub(crate) use frustum::{ClipVolume, NEAR_PLANE, PLANES};
 use gizmos::Gizmos;
@@ -103,7 +105,7 @@ impl Setup {
     ) -> Option<Context<'a>> {
         let mut stopwatch = Stopwatch::start();
         let FrameInput { scene, camera, settings, observer, program, .. } = input;
-        let grid = SampleGrid::new(viewport.width, viewport.height, settings.antialias.scale());
+        let grid = SampleGrid::new(viewport.width, viewport.height, settings.sample_scale());
         if grid.len() == 0 {
             self.view = None;
             return None;

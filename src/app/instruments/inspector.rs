@@ -70,7 +70,7 @@ impl Inspector {
         self.size = UVec2::new(frame.width() as u32, frame.height() as u32);
 
         let pixel = self.inside_or_center(wanted_pixel).as_ivec2();
-        let scale = options.settings.antialias.scale() as i32;
+        let scale = options.settings.sample_scale() as i32;
         let everywhere = SampleRect { left: 0, top: 0, right: u16::MAX, bottom: u16::MAX };
         let samples = SampleRect::between(pixel * scale, (pixel + 1) * scale, everywhere);
         let record = context.observe(options, area, Observer::new(None, samples));

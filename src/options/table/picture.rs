@@ -2,18 +2,26 @@
 
 use crate::options::Group::Picture;
 use crate::options::{Kind, Setting, values};
+use crate::pipeline::base::Section;
 use crate::pipeline::{Antialias, Background, Draw, Lines, Scissor, Shade, Show};
 use crate::scene::Alpha;
 
 pub(super) const DRAW: Setting = enumerated!("draw", Draw, settings.draw)
-    .help(Picture, "Draw the model as solid surfaces, as a wireframe or as points.")
+    .help(Picture, "Draw the model as solid surfaces, as outlines, as a wireframe or as points.")
     .values(&[
         ("fill", "Solid surfaces"),
         ("wire", "A wireframe of all edges"),
         ("hidden-line", "A wireframe without the edges that surfaces hide"),
         ("overlay", "Solid surfaces with the wireframe on top"),
         ("points", "The vertices only"),
+        ("outline", "A line drawing of silhouettes, creases and borders, legible on any mesh"),
     ])
+    .step(|options, by| {
+        // The outline comes first, because it is the line mode that every model can be read in.
+        const ORDER: [Draw; 6] =
+            [Draw::Fill, Draw::Outline, Draw::Wire, Draw::HiddenLine, Draw::Overlay, Draw::Points];
+        options.settings.draw = values::cycled_in(&ORDER, options.settings.draw, by);
+    })
     .menu("Draw mode")
     .key('w')
     .status_if(|_| true)
@@ -122,6 +130,34 @@ pub(super) const SCISSOR: Setting =
         .key('X')
         .step(|options, _| values::toggle(&mut options.settings.scissor, Scissor::Middle))
         .status_if(|options| options.settings.scissor.is_some());
+
+pub(super) const SECTION: Setting = optional!(
+    "section",
+    Kind::Value("AXIS[=POSITION]"),
+    settings.section,
+    values::section,
+    values::show_section
+)
+.help(
+    Picture,
+    "Cut the model open with a plane, and fill the cut face. For example, `z=12.5` removes \
+             everything whose z is more than 12.5, and `-z=12.5` removes the other side. The position is in \
+             the file's units. Without one, the plane goes through the middle.",
+)
+.menu("Section plane")
+.when_unset("off")
+.key('\\')
+.step(|options, by| {
+    let axis = options.settings.section.map(|section| section.axis);
+    let axis = values::cycled_in(&[None, Some(0), Some(1), Some(2)], axis, by);
+    // The side that is nearer to the camera is removed, so that the cut face is in view.
+    options.settings.section = axis.map(|axis| Section {
+        axis,
+        position: None,
+        removes_negative_side: options.towards_eye[axis] < 0.0,
+    });
+})
+.status_if(|options| options.settings.section.is_some());
 
 pub(super) const GRID: Setting = switch!("grid", settings.grid = true)
     .help(Picture, "Draw a grid under the model, and the coordinate axes.")

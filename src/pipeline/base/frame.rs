@@ -13,6 +13,8 @@ pub struct Frame {
     pub(crate) pixels: Vec<[u8; 4]>,
     /// The colour of the background half-way down.
     pub(crate) background: Rgb,
+    /// Whether it holds thin lines rather than surfaces, which calls for other glyphs.
+    pub(crate) is_line_drawing: bool,
 }
 
 impl Frame {

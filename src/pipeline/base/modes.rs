@@ -32,13 +32,21 @@ choice! {
         Overlay = "overlay",
         /// Their vertices.
         Points = "points",
+        /// A line drawing of the silhouettes, creases and open borders. Hidden lines are removed and
+        /// tiny features are left out, so it stays legible however dense the mesh is.
+        Outline = "outline",
     }
 }
 
 impl Draw {
-    /// Whether surfaces get a colour. In a hidden-line drawing they only serve to hide lines.
+    /// Whether surfaces get a colour. In a line drawing they only serve to hide lines.
     pub(crate) fn shows_surfaces(self) -> bool {
         matches!(self, Self::Fill | Self::Overlay)
+    }
+
+    /// Whether the mesh's own edges or vertices are drawn.
+    pub(crate) fn shows_mesh(self) -> bool {
+        !matches!(self, Self::Fill | Self::Outline)
     }
 }
 

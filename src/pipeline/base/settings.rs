@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use super::{Antialias, Cull, DepthFormat, Draw, Filter, LineClipper, Lines, Shade, Show};
+use super::{Antialias, Cull, DepthFormat, Draw, Filter, LineClipper, Lines, Section, Shade, Show};
 use crate::color::{Rgb, luma};
 use crate::scene::{Alpha, LightKind, Texels, Wrap};
 
@@ -120,6 +120,8 @@ pub struct Settings {
     pub show: Show,
     /// The level of the tree whose boxes [`Show::Bvh`] shows. The root is level 0.
     pub bvh_level: u8,
+    /// A plane that cuts the scene open.
+    pub(crate) section: Option<Section>,
 }
 
 impl Default for Settings {
@@ -155,6 +157,7 @@ impl Default for Settings {
             scissor: None,
             show: Show::default(),
             bvh_level: 3,
+            section: None,
         }
     }
 }
@@ -162,7 +165,19 @@ impl Default for Settings {
 impl Settings {
     /// The settings for drawing the shadow map. They keep only what decides the shape of a shadow.
     pub(crate) fn for_shadow_map(&self) -> Self {
-        Self { cull: Cull::None, alpha: self.alpha, filter: self.filter, ..Self::default() }
+        Self {
+            cull: Cull::None,
+            alpha: self.alpha,
+            filter: self.filter,
+            section: self.section,
+            ..Self::default()
+        }
+    }
+
+    /// The number of samples along each side of a pixel.
+    pub(crate) fn sample_scale(&self) -> usize {
+        // Outlines are found among 2 × 2 samples, which places them to a fraction of a pixel.
+        if self.draw == Draw::Outline { 2 } else { self.antialias.scale() }
     }
 
     pub(crate) fn is_deferred(&self) -> bool {

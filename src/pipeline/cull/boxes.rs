@@ -103,8 +103,16 @@ pub(super) fn project_boxes<S: Simd>(
         *rect = on_screen.to_int::<Ints<S>>().into();
     }
 
+    // The section plane counts as a seventh plane of the frustum.
+    let mut cut_away = 0;
+    if let Some(plane) = instance.section {
+        let distance = center.dot(Vectors::splat(simd, plane.truncate())) + plane.w;
+        let radius = half_size.dot(Vectors::splat(simd, plane.truncate().abs()));
+        cut_away = (distance + radius).simd_lt(0.0).to_bitmask();
+    }
+
     ProjectedBoxes {
-        outside_frustum: all_outside.into_iter().fold(0, |any, outside| any | outside),
+        outside_frustum: all_outside.into_iter().fold(cut_away, |any, outside| any | outside),
         back_facing: back_facing(nodes, center, half_size, instance),
         between_samples: (has_bounds & (left.simd_eq(right) | top.simd_eq(bottom))).to_bitmask(),
         nearest: has_bounds.select(nearest, splat(f32::NEG_INFINITY)).into(),

@@ -10,7 +10,7 @@
 use glam::{Vec3, Vec3Swizzles};
 
 use super::Vertices;
-use super::clip::clip_triangle;
+use super::clip::{clip_to_section, clip_triangle};
 use crate::pipeline::base::grid::first_sample;
 use crate::pipeline::base::{Fate, FateCounts, SampleRect, ScreenTriangle, edge_function};
 use crate::pipeline::cull::VisibleCluster;
@@ -61,7 +61,9 @@ impl TriangleAssembler {
 
             let vertices = &mut *self.vertices;
             dispatch!(context.simd_level, simd => vertices.transform(simd, cluster, &instance.model_to_clip, context.view));
-            if vertices.is_compact {
+            let is_sectioned = instance.section.is_some()
+                && cluster.positions().any(|position| instance.section_distance(position) < 0.0);
+            if vertices.is_compact && !is_sectioned {
                 // At terminal size nearly every cluster takes this shortcut. It makes the same
                 // decisions as `add_triangle`, which is the one to read.
                 dispatch!(context.simd_level, simd => self.add_compact_cluster(simd, shared));
@@ -77,7 +79,7 @@ impl TriangleAssembler {
     #[inline]
     fn add_triangle(&mut self, shared: ClusterContext, index: usize, corners: [usize; 3]) {
         let [a, b, c] = corners.map(|vertex| self.vertices.outcode(vertex));
-        let fate = if a | b | c == 0 {
+        let fate = if a | b | c == 0 && shared.section_distances(index).is_none() {
             let triangle = shared.triangle(&self.vertices, corners, index);
             shared.push_unless_culled(triangle, &mut self.triangles)
         } else if a & b & c != 0 {
@@ -94,7 +96,10 @@ impl TriangleAssembler {
     fn add_clipped(&mut self, shared: ClusterContext, index: usize, corners: [usize; 3], planes: u8) -> Fate {
         let view = shared.context.view;
         let clip = corners.map(|vertex| self.vertices.clip(vertex).as_dvec4());
-        let polygon = clip_triangle(clip, &view.guard_band, planes);
+        let mut polygon = clip_triangle(clip, &view.guard_band, planes);
+        if let Some(distances) = shared.section_distances(index) {
+            polygon = clip_to_section(&polygon, distances.as_dvec3());
+        }
         let polygon = polygon.corners();
         if !polygon.iter().all(|corner| corner.clip.is_finite() && corner.clip.w > 0.0) {
             return Fate::ClippedAway;
@@ -155,6 +160,14 @@ impl ClusterContext<'_> {
             clipped_from: None,
             primitive: self.id.primitive(index),
         }
+    }
+
+    /// The distances of a triangle's vertices from the section plane, if it removes any of them.
+    #[inline]
+    fn section_distances(&self, index: usize) -> Option<Vec3> {
+        self.instance.section?;
+        let distances = self.cluster.triangle(index).map(|position| self.instance.section_distance(position));
+        Some(Vec3::from(distances)).filter(|distances| distances.min_element() < 0.0)
     }
 
     /// Back-face culling. A negative area means counter-clockwise, because y points down.

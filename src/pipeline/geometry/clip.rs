@@ -17,7 +17,8 @@ use glam::{DVec3, DVec4};
 use crate::pipeline::setup::{ClipVolume, PLANES};
 use crate::simd::set_bits;
 
-const MOST_CORNERS: usize = 3 + PLANES;
+/// The section plane can add one more corner than the frustum does.
+const MOST_CORNERS: usize = 3 + PLANES + 1;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Corner {
@@ -57,6 +58,12 @@ pub(crate) fn clip_triangle(triangle: [DVec4; 3], volume: &ClipVolume, planes: u
         polygon = cut(&polygon, |corner| volume.distances(corner.clip)[plane]);
     }
     polygon
+}
+
+/// What is left of a polygon on the kept side of the section plane. `distances` are those of the uncut
+/// triangle's corners from that plane.
+pub(super) fn clip_to_section(polygon: &Polygon, distances: DVec3) -> Polygon {
+    cut(polygon, |corner| corner.barycentric.dot(distances))
 }
 
 /// Walks round the polygon, keeping corners that are inside and adding one at each crossing.

@@ -94,7 +94,12 @@ impl LineAssembler {
                     continue;
                 }
                 drawn[low] |= 1 << high;
-                if let Some(segment) = clip_and_project(context, clip, [a, b], id.primitive(index)) {
+                let distances = [a, b].map(|corner| match instance.section {
+                    Some(_) => f64::from(instance.section_distance(cluster.position(indices[corner]))),
+                    None => 0.0,
+                });
+                if let Some(segment) = clip_and_project(context, clip, [a, b], distances, id.primitive(index))
+                {
                     self.segments.push(Segment { point_size: corners[a].point_size, ..segment });
                 }
             }
@@ -120,18 +125,28 @@ fn triangle_fate(context: Context, instance: &InstanceView, clip: [DVec4; 3]) ->
 }
 
 /// The visible part of the line between corners `a` and `b` of a primitive. It is a point if the two
-/// are the same.
+/// are the same. `section_distances` tell how far they lie on the kept side of the section plane.
 fn clip_and_project(
     context: Context,
     clip: [DVec4; 3],
     [a, b]: [usize; 2],
+    section_distances: [f64; 2],
     primitive: PrimitiveId,
 ) -> Option<Segment> {
     let view = context.view;
-    let [enter, leave] = match context.settings.line_clipper {
+    let [mut enter, mut leave] = match context.settings.line_clipper {
         LineClipper::LiangBarsky => liang_barsky(clip[a], clip[b], &view.frustum, |_| {}),
         LineClipper::CohenSutherland => cohen_sutherland(clip[a], clip[b], &view.frustum, |_| {}),
     }?;
+    match section_distances {
+        [from, to] if from < 0.0 && to < 0.0 => return None,
+        [from, to] if from < 0.0 => enter = enter.max(from / (from - to)),
+        [from, to] if to < 0.0 => leave = leave.min(from / (from - to)),
+        _ => {}
+    }
+    if enter > leave {
+        return None;
+    }
     let size = view.grid.size();
     let endpoint = |t: f64| {
         let point = clip[a] + (clip[b] - clip[a]) * t;

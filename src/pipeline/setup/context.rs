@@ -1,7 +1,7 @@
 //! The result of the setup, which every later stage reads.
 
 use super::{DrawList, InstanceView, Observer, UserProgram, View};
-use crate::pipeline::base::{PrimitiveId, Settings, Show};
+use crate::pipeline::base::{Draw, PrimitiveId, Settings, Show};
 use crate::scene::cluster::Cluster;
 use crate::scene::{Alpha, Material, Mesh};
 use crate::simd::Level;
@@ -73,9 +73,12 @@ impl<'a> Context<'a> {
     /// The alpha mode of a primitive. The settings can override it, except for gizmos.
     #[inline]
     pub fn alpha_mode(&self, primitive: PrimitiveId) -> Alpha {
-        match self.settings.alpha {
+        let mode = match self.settings.alpha {
             Some(mode) if !self.draw_list.is_gizmo(primitive.instance) => mode,
             _ => self.material(primitive).alpha,
-        }
+        };
+        // Outlines are found in the depth buffer, so transparent surfaces have to be drawn into it.
+        let is_transparent = matches!(mode, Alpha::Blend | Alpha::Add);
+        if is_transparent && self.settings.draw == Draw::Outline { Alpha::Opaque } else { mode }
     }
 }

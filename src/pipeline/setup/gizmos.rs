@@ -1,5 +1,6 @@
-//! Gizmos are drawn along with a scene but are no part of it: the ground, a grid with the axes, and
-//! the boxes of the BVH. They go through the pipeline like any other mesh.
+//! Gizmos are drawn along with a scene but are no part of it: the ground, a grid with the axes, the
+//! boxes of the BVH, and the face that a section plane exposes. They go through the pipeline like any
+//! other mesh.
 
 use std::f32::consts::TAU;
 use std::sync::Arc;
@@ -7,6 +8,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec3, Vec4};
 
 use super::DrawList;
+use super::cut_face::add_cut_face;
 use crate::color::{hex, to_linear};
 use crate::pipeline::base::{Draw, Settings, Show};
 use crate::scene::line_list::LineList;
@@ -33,6 +35,9 @@ impl Gizmos {
         }
         if settings.show == Show::Bvh {
             self.add_bvh_boxes(scene, settings.bvh_level.into());
+        }
+        if let Some(section) = settings.section {
+            add_cut_face(&mut self.scene, scene, section.plane(scene.loose_bounds()));
         }
         for instance in &mut self.scene.instances {
             instance.first_material += scene.materials.len();

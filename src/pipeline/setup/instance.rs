@@ -1,6 +1,6 @@
 //! An instance as the camera sees it: its matrices, and which side of its triangles is culled.
 
-use glam::{DAffine3, DMat4, Mat3A, Mat4, Vec4};
+use glam::{DAffine3, DMat4, Mat3A, Mat4, Vec3, Vec4};
 
 use super::view::distance_range;
 use super::{DrawList, ProgramFlags, View};
@@ -31,6 +31,8 @@ pub(crate) struct InstanceView {
     pub has_alpha: bool,
     /// How far rounding can move a vertex, in model space. Boxes grow by this before they are culled.
     pub rounding_margin: f32,
+    /// The section plane in model space. It is positive on the side that is kept.
+    pub section: Option<Vec4>,
 }
 
 impl InstanceView {
@@ -45,9 +47,14 @@ impl InstanceView {
     ) {
         views.clear();
         views.extend(draw_list.instances().map(|instance| Self::new(draw_list, instance, view, settings)));
-        for instance in &mut views[..draw_list.scene.instances.len()] {
-            // A shader may open up a closed mesh, and its back faces would then be missed.
-            if settings.cull == Cull::Auto && (flags.ignores_bounds || flags.needs_late_depth_test) {
+        let section = settings.section.map(|section| section.plane(draw_list.scene.loose_bounds()));
+        for (instance, placed) in views.iter_mut().zip(&draw_list.scene.instances) {
+            // A plane moves from world space to model space by the transpose of the model matrix.
+            instance.section =
+                section.map(|plane| (DMat4::from(placed.transform).transpose() * plane).as_vec4());
+            // A section or a shader may open up a closed mesh, and its back faces would then be missed.
+            let may_be_open = section.is_some() || flags.ignores_bounds || flags.needs_late_depth_test;
+            if settings.cull == Cull::Auto && may_be_open {
                 instance.culled_side = CulledSide::Neither;
             }
             if flags.is_in_clip_space {
@@ -102,7 +109,15 @@ impl InstanceView {
             culled_side,
             has_alpha,
             rounding_margin: (magnitude + to_model.translation.length() as f32) * 8.0 * f32::EPSILON,
+            section: None,
         }
+    }
+
+    /// How far a point of the model lies on the side of the section plane that is kept. Without a
+    /// section, every point is kept.
+    #[inline]
+    pub fn section_distance(&self, position: Vec3) -> f32 {
+        self.section.map_or(0.0, |plane| plane.truncate().dot(position) + plane.w)
     }
 
     /// Whether a triangle with this winding on the screen shows its front.
