@@ -16,9 +16,10 @@ use glam::{DVec2, DVec3};
 use ratatui::layout::Size;
 
 pub(crate) use instruments::{StepPosition, StepSize, StepStage};
-pub(crate) use setting::{Group, Kind, Setting};
+pub(crate) use setting::{Group, Hint, Kind, Setting};
 pub(crate) use shaders::{Buffer, Example, Shaders};
 pub(crate) use table::SETTINGS;
+pub(crate) use values::next_round;
 
 use crate::cells::{Colors, Glyphs};
 use crate::choice::choice;
@@ -77,6 +78,8 @@ pub(crate) struct Options {
     pub scene_distance: f64,
     /// The direction from the scene to the camera. The key for the section plane cuts from that side.
     pub towards_eye: DVec3,
+    /// Whether there is an animation, a diagram or a stepper for the play key to run.
+    pub can_play: bool,
     /// How fast the model spins, in degrees per second.
     pub spin: Option<f64>,
     pub fps: Option<f64>,
@@ -144,6 +147,11 @@ impl Options {
         let right = (light.x + 180.0).rem_euclid(360.0) - 180.0;
         let up = light.y.clamp(-90.0, 90.0);
         self.settings.light = glam::Vec2::new(right, up);
+    }
+
+    /// Whether an instrument takes the place of the ordinary picture.
+    pub fn has_instrument(&self) -> bool {
+        self.observe.is_some() || self.versus.is_some() || self.step.is_some() || self.inspect.is_some()
     }
 
     /// Checks for flags that are valid alone but contradict each other.

@@ -97,6 +97,17 @@ impl Orbit {
         self.goal.zoom = (self.goal.zoom + doublings).clamp(-8.0, 16.0);
     }
 
+    /// Makes `point` the target. It slides to the middle of the picture and keeps its size.
+    #[cfg(feature = "cli")]
+    pub fn focus_on(&mut self, point: DVec3) {
+        let camera = self.camera();
+        let distance = (camera.eye - point).dot(camera.basis().z_axis);
+        self.goal = Pose { target: point, ..self.current };
+        if matches!(camera.projection, Projection::Perspective { .. }) && distance > 0.0 {
+            self.zoom(libm::log2(camera.eye.distance(camera.target) / distance));
+        }
+    }
+
     pub fn reset(&mut self) {
         let home = Self::pose_of(&self.home);
         self.goal = home;

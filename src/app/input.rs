@@ -1,13 +1,16 @@
 //! How keys and the mouse change the viewer.
 //!
-//! [`keymap`] says which [`Action`] a key stands for, and [`actions`] carries it out. Before that, a
-//! lecture, an open panel or the pixel inspector may claim the key for itself.
+//! [`keymap`] says which [`Action`] a key stands for, and [`actions`] carries it out. Before that, the
+//! [`palette`], a lecture, an open panel or the pixel inspector may claim the key for itself.
 
-mod actions;
+pub(crate) mod actions;
 pub(crate) mod keymap;
 mod lecture;
-mod mouse;
+pub(crate) mod mouse;
 mod overlay;
+pub(crate) mod palette;
+
+use std::time::Instant;
 
 use crossterm::event::{Event, KeyCode, KeyEvent};
 use glam::IVec2;
@@ -19,17 +22,20 @@ use actions::Action;
 pub(crate) fn handle(viewer: &mut Viewer, event: &Event) {
     match event {
         Event::Key(key) => handle_key(viewer, *key),
-        Event::Mouse(event) => mouse::handle(viewer, *event),
+        Event::Mouse(event) => mouse::handle(viewer, *event, Instant::now()),
         _ => {}
     }
     viewer.fit_camera();
 }
 
 fn handle_key(viewer: &mut Viewer, key: KeyEvent) {
-    viewer.notice = None;
+    viewer.clear_messages();
     viewer.drag_position = None;
     viewer.shows_warning = false;
 
+    if palette::handle_key(viewer, key) || overlay::turn_help_page(viewer, key) {
+        return;
+    }
     // A key with Control, such as Ctrl-C, means the same everywhere.
     if !keymap::has_control(key) {
         let is_claimed = lecture::handle_key(viewer, key)

@@ -6,11 +6,13 @@
 //! | [`stepper`] | `--step` | A frame that is stopped part of the way through |
 //! | [`cull_view`] | `--observe` | What was culled, as seen by a second camera |
 //! | [`split`] | `--versus` | Two sets of options side by side |
+//! | [`ruler`] | | The distance between two points of the ordinary picture |
 //!
 //! They all watch the real pipeline. One instrument at a time takes the place of the ordinary picture.
 
 mod cull_view;
 pub(crate) mod inspector;
+pub(crate) mod ruler;
 pub(crate) mod split;
 mod stepper;
 
@@ -25,6 +27,7 @@ use crate::pipeline::shade::debug_views::HEAT;
 use crate::terminal::Canvas;
 use cull_view::CullView;
 use inspector::Inspector;
+use ruler::Ruler;
 use split::SplitScreen;
 use stepper::FillOrder;
 
@@ -36,6 +39,7 @@ pub(crate) struct Instruments {
     pub fill_order: FillOrder,
     pub cull_view: Option<CullView>,
     pub split: Option<SplitScreen>,
+    pub ruler: Option<Ruler>,
     /// How often Enter has been pressed. An instrument uses it to choose among its entries.
     pub selection: usize,
     /// The steps that playback owes. It keeps the fraction of a step from one frame to the next.
@@ -81,7 +85,13 @@ pub(crate) fn draw(
         let legend = legend(options.settings.show, theme);
         let (picture, caption) = split_off_caption(area, legend.is_some().into());
         context.render(MAIN, options, picture, None);
+        if let Some(ruler) = &instruments.ruler {
+            ruler.draw_line(context, theme);
+        }
         context.present(MAIN, canvas, picture);
+        if let Some(ruler) = &instruments.ruler {
+            ruler.draw_labels(context, canvas, picture, theme);
+        }
         canvas.draw_text(caption, legend);
     }
 }

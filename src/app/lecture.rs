@@ -17,6 +17,8 @@ pub(crate) struct Lecture {
     lesson_index: usize,
     step_index: usize,
     pub is_at_menu: bool,
+    /// Whether the lessons were opened from the viewer, to which Esc in the menu returns.
+    pub can_go_back: bool,
     /// The diagram of the current step, if it has one.
     pub diagram: Option<DiagramState>,
     /// The options from the command line. Every step adds its own flags to them.
@@ -29,7 +31,14 @@ impl Lecture {
         let lesson_index = lesson.unwrap_or(0);
         let last_step = LESSONS[lesson_index].steps.len() - 1;
         let step_index = base_options.page.map_or(0, |page| usize::from(page - 1).min(last_step));
-        Self { lesson_index, step_index, is_at_menu: lesson.is_none(), diagram: None, base_options }
+        Self {
+            lesson_index,
+            step_index,
+            is_at_menu: lesson.is_none(),
+            can_go_back: false,
+            diagram: None,
+            base_options,
+        }
     }
 
     fn current_lesson(&self) -> &'static Lesson {
@@ -83,9 +92,11 @@ impl Lecture {
     /// The keys to list in the status line, each with what it does.
     pub fn key_hints(&self) -> Vec<(&'static str, &'static str)> {
         if self.is_at_menu {
-            return vec![("↑↓", "choose"), ("Enter", "start"), ("*", "light theme"), ("q", "quit")];
+            let mut hints = vec![("↑↓", "choose"), ("Enter", "start"), ("*", "light theme"), ("q", "quit")];
+            hints.extend(self.can_go_back.then_some(("Esc", "back to the model")));
+            return hints;
         }
         let step_keys = self.current_step().keys.split("; ").filter_map(|entry| entry.split_once(": "));
-        step_keys.chain([("r", "reset"), ("PgDn", "next"), ("Esc", "menu")]).collect()
+        step_keys.chain([("r", "reset"), ("PgDn", "next"), ("Esc", "menu"), ("?", "help")]).collect()
     }
 }

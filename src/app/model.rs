@@ -19,7 +19,7 @@ use glam::{DVec3, Vec4};
 use crate::import::{Model, ModelInfo, Progress};
 use crate::options::Options;
 use crate::printable::printable;
-use crate::scene::{Bounds, Camera, Material, Texture};
+use crate::scene::{Bounds, Camera, Material, Projection, Texture};
 use lights::moving_lights;
 pub(crate) use loading::LoadJob;
 pub(crate) use playlist::{LoadProgress, LoadState, Playlist};
@@ -99,6 +99,20 @@ impl LoadedModel {
     /// The camera that the options ask for. By default it shows the whole model.
     pub fn camera(&self, options: &Options, aspect: f64) -> Camera {
         options.camera.camera(&self.model.scene, &self.bounding_points, aspect)
+    }
+
+    /// Widens the field of view of `camera`, if that is needed to show all of the model.
+    pub fn widened_to_fit(&self, mut camera: Camera, aspect: f64) -> Camera {
+        const MARGIN: f64 = 1.04;
+        let to_view = camera.basis().transpose();
+        if let Projection::Perspective { fov } = &mut camera.projection {
+            for point in &self.bounding_points {
+                let in_view = to_view * (*point - camera.eye);
+                let slope = (in_view.x.abs() / aspect).max(in_view.y.abs()) * MARGIN / -in_view.z;
+                *fov = fov.max((2.0 * libm::atan(slope).to_degrees()).ceil());
+            }
+        }
+        camera
     }
 
     /// Whether the model is the quad with which a shader covers the whole screen.

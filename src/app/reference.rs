@@ -1,12 +1,14 @@
 //! Tests that the tables of keys and flags in the manual and the README agree with the code.
 
-use crate::app::input::keymap::BINDINGS;
+use crate::app::input::keymap::{BINDINGS, ESSENTIAL_KEYS};
 use crate::choice::Choice;
 use crate::options::{Group, Kind, Options, SETTINGS, Setting};
 
 fn keys() -> String {
-    let rows = BINDINGS.iter().map(|binding| format!("| `{}` | {} |\n", binding.keys, binding.help));
-    format!("| Keys | Action |\n|---|---|\n{}", rows.collect::<String>())
+    let rows = BINDINGS
+        .iter()
+        .map(|binding| format!("| `{}` | {} | {}. |\n", binding.keys, binding.label, binding.summary));
+    format!("| Keys | Action | What it does |\n|---|---|---|\n{}", rows.collect::<String>())
 }
 
 fn flags() -> String {
@@ -29,7 +31,8 @@ fn flags() -> String {
         let rows: String = SETTINGS.iter().filter(|setting| setting.group == group).map(row).collect();
         format!("\n### {name}\n\n| Flag | Key | Meaning |\n|---|---|---|\n{rows}")
     };
-    Group::ALL.iter().map(table).collect()
+    let has_flags = |(group, _): &&(Group, &str)| SETTINGS.iter().any(|setting| setting.group == *group);
+    Group::ALL.iter().filter(has_flags).map(table).collect()
 }
 
 /// Run `UPDATE_DOCS=1 cargo test manual` to rewrite the tables.
@@ -48,12 +51,10 @@ fn the_manual_has_the_tables_of_the_code() {
 
 #[test]
 fn the_readme_names_keys_as_the_help_does() {
-    let keyed = SETTINGS.iter().map(|setting| format!("| `{}` | {} |\n", setting.keys(), setting.label));
-    let known = keys() + &keyed.collect::<String>();
-    let rows: Vec<&str> =
-        include_str!("../../README.md").lines().filter(|line| line.starts_with("| `")).collect();
-    assert!(rows.len() > 5);
-    for row in rows {
-        assert!(known.contains(row), "{row}");
-    }
+    let rows: String =
+        ESSENTIAL_KEYS.iter().map(|(keys, label)| format!("| `{keys}` | {label} |\n")).collect();
+    assert!(
+        include_str!("../../README.md").replace("\r\n", "\n").contains(&rows),
+        "the README needs\n{rows}"
+    );
 }

@@ -2,10 +2,12 @@
 //!
 //! [`draw`] lays the parts over each other from back to front. Each panel has a file in `ui/`.
 
+mod comparison;
 mod help;
 mod info;
 mod menu;
 mod messages;
+mod palette;
 mod stats;
 mod status;
 mod uniforms;
@@ -15,7 +17,7 @@ use ratatui::widgets::Block;
 
 use super::instruments;
 use super::viewer::{Overlay, Viewer};
-use super::widgets::Theme;
+use super::widgets::{Anchor, Theme};
 use crate::terminal::Canvas;
 
 /// Draws one whole screen.
@@ -30,6 +32,13 @@ pub(crate) fn draw(viewer: &mut Viewer, canvas: &mut Canvas) {
     }
     draw_content(viewer, canvas, theme);
     status::draw(viewer, canvas, status_area, theme);
+    if viewer.shows_key_bar() {
+        status::draw_key_bar(canvas, Rect { y: status_area.y - 1, ..status_area }, theme);
+    }
+    if let Some(close_up) = viewer.comparison.as_ref().filter(|_| viewer.overlay.is_none()) {
+        let anchor = if viewer.options.stats { Anchor::TopLeft } else { Anchor::TopRight };
+        comparison::draw(close_up, canvas, viewer.content_area(), anchor, theme);
+    }
     messages::draw(viewer, canvas, viewer.content_area(), theme);
     draw_overlay(viewer, canvas, theme);
     if !viewer.capabilities.unicode().value {
@@ -69,10 +78,11 @@ fn draw_overlay(viewer: &mut Viewer, canvas: &mut Canvas, theme: Theme) {
             let scroll = info::draw(viewer, canvas, area, scroll, theme);
             viewer.overlay = Some(Overlay::Info { scroll });
         }
-        Some(Overlay::Help { scroll }) => {
-            let scroll = help::draw(canvas, area, scroll, theme);
-            viewer.overlay = Some(Overlay::Help { scroll });
+        Some(Overlay::Help { page }) => {
+            let page = help::draw(canvas, area, page, viewer.lecture.is_some(), theme);
+            viewer.overlay = Some(Overlay::Help { page });
         }
+        Some(Overlay::Palette { row }) => palette::draw(viewer, canvas, area, row, theme),
         Some(Overlay::Menu { row }) => menu::draw(&viewer.effective_options(), canvas, area, row, theme),
         Some(Overlay::Uniforms { row }) => {
             uniforms::draw(viewer.shaders(), canvas, viewer.content_area(), row, theme)

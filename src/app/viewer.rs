@@ -4,13 +4,16 @@
 
 mod camera;
 mod command_line;
+pub(crate) mod comparison;
 pub(crate) mod layout;
 mod lecture;
+mod measuring;
 mod models;
+mod offscreen;
 mod playback;
 mod settings;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ratatui::layout::{Position, Size};
 
@@ -22,15 +25,19 @@ use super::viewport::{MAIN, RenderContext, Viewport};
 use crate::cells::CellStyle;
 use crate::options::{CameraOptions, Options};
 use crate::orbit::Orbit;
+use crate::pipeline::Antialias;
 use crate::terminal::{Capabilities, Link};
+use comparison::Comparison;
+use lecture::Interrupted;
 pub(crate) use settings::menu_settings;
 
 /// A panel that receives the arrow keys while it is open. Only one is open at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Overlay {
-    Help { scroll: u16 },
+    Help { page: usize },
     Info { scroll: u16 },
     Menu { row: usize },
+    Palette { row: usize },
     Uniforms { row: usize },
 }
 
@@ -54,12 +61,24 @@ pub(crate) struct Viewer {
     pub lecture: Option<Lecture>,
     /// The main picture, and a second one that some instruments use.
     pub viewports: [Viewport; 2],
+    /// A viewport for frames that are never shown.
+    offscreen: Viewport,
+    /// What was on the screen when the lessons were opened from the viewer.
+    interrupted: Option<Interrupted>,
+    /// A model from standard input cannot be read twice, so it is kept while another is shown.
+    piped_model: Option<LoadedModel>,
+    /// The anti-aliasing that was switched off so that the line algorithms could be compared.
+    suspended_antialias: Option<Antialias>,
 
     // The camera.
     pub orbit: Orbit,
     pub is_spinning: bool,
     /// Where the mouse was last seen with a button held down.
     pub drag_position: Option<Position>,
+    /// Where a button went down, unless the mouse has moved since.
+    pub press_position: Option<Position>,
+    /// Where and when the last click was, in order to recognise a double click.
+    pub last_click: Option<(Position, Instant)>,
     /// The camera options and the aspect ratio that the camera was last fitted to.
     fitted_to: Option<(CameraOptions, f64)>,
 
@@ -67,6 +86,12 @@ pub(crate) struct Viewer {
     pub overlay: Option<Overlay>,
     /// A message that replaces the model's name in the status line until the next key.
     pub notice: Option<String>,
+    /// A sentence over the bottom of the picture that explains the last key. It lasts until the next.
+    pub hint: Option<String>,
+    /// A close-up that compares algorithms. It also lasts until the next key.
+    pub comparison: Option<Comparison>,
+    /// What has been typed into the command palette.
+    pub palette_query: String,
     /// Why the requested model could not be loaded.
     pub load_error: Option<String>,
     /// Whether the first warning is on the screen. Any key closes it.
@@ -102,12 +127,21 @@ impl Viewer {
             instruments: Instruments::default(),
             lecture: None,
             viewports: Default::default(),
+            offscreen: Viewport::default(),
+            interrupted: None,
+            piped_model: None,
+            suspended_antialias: None,
             orbit,
             is_spinning: false,
             drag_position: None,
+            press_position: None,
+            last_click: None,
             fitted_to: None,
             overlay: None,
             notice: None,
+            hint: None,
+            comparison: None,
+            palette_query: String::new(),
             load_error: None,
             shows_warning: true,
             size,
@@ -130,6 +164,7 @@ impl Viewer {
         self.options = options;
         self.instruments = Instruments::default();
         self.viewports = Default::default();
+        self.suspended_antialias = None;
         self.sync_with_options();
         self.reset_camera();
     }
@@ -142,6 +177,25 @@ impl Viewer {
     /// The user's shaders, as the main picture runs them.
     pub fn shaders(&self) -> &UserShaders {
         &self.viewports[MAIN].shaders
+    }
+
+    /// Whether the last frame's wireframe or points were so dense that they merged into a solid.
+    pub fn is_too_dense(&self) -> bool {
+        const MAX_DENSITY: f32 = 0.55;
+        let has_surfaces = self.viewports[MAIN].stats.triangles_in() > 0;
+        let is_scene =
+            self.lecture.as_ref().is_none_or(Lecture::shows_scene) && !self.options.has_instrument();
+        is_scene
+            && has_surfaces
+            && self.options.settings.draw.shows_mesh()
+            && self.viewports[MAIN].line_density() > MAX_DENSITY
+    }
+
+    /// Removes the messages that last only until the user does something else.
+    pub fn clear_messages(&mut self) {
+        self.notice = None;
+        self.hint = None;
+        self.comparison = None;
     }
 
     /// The warnings about the shaders, followed by those about the model.

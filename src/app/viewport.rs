@@ -85,6 +85,11 @@ impl Viewport {
             !self.renderer.is_converged(&settings) && observer.is_none() && self.shaders.error.is_none();
     }
 
+    /// How crowded the lines of the last frame are, from 0 to 1.
+    pub fn line_density(&self) -> f32 {
+        self.renderer.line_density()
+    }
+
     /// Copies the last frame to the canvas.
     pub fn present(&mut self, canvas: &mut Canvas, area: Rect, style: CellStyle) {
         // An image that is only a little too small is passed on as it is, and stretched later.

@@ -18,6 +18,14 @@ pub(crate) fn wrapped(text: &str, width: usize, style: Style) -> Vec<Line<'stati
     lines.into_iter().map(|line| Line::styled(line.into_owned(), style)).collect()
 }
 
+/// Cuts `text` to at most `width` characters, and marks the cut with an ellipsis.
+pub(crate) fn shortened(text: &str, width: usize) -> String {
+    if text.chars().count() <= width {
+        return text.to_owned();
+    }
+    text.chars().take(width.saturating_sub(1)).chain(['…']).collect()
+}
+
 /// A number with its noun, such as "1 triangle" or "4,224 triangles".
 pub(crate) fn counted(number: u64, noun: &str) -> String {
     let plural = if number == 1 { "" } else { "s" };

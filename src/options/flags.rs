@@ -41,18 +41,34 @@ impl Options {
     /// Resets one setting, by starting from the defaults and applying all the other settings again.
     pub(super) fn unset(&mut self, flag: &str) -> Result<(), String> {
         let unwanted = find_setting(flag)?.flag;
-        let mut rebuilt = Self::default();
+        let mut flags = self.flags_differing_from(&Self::default());
+        flags.retain(|(flag, _)| *flag != unwanted);
+        self.rebuild(Self::default(), flags)
+    }
+
+    /// Exchanges the flags of one built-in scene for those of another, and keeps the user's own changes.
+    pub fn swap_scene_flags(&mut self, old: &str, new: &str) -> Result<(), String> {
+        let mut old_defaults = Self::default();
+        old_defaults.apply(old)?;
+        let mut new_defaults = Self::default();
+        new_defaults.apply(new)?;
+        let mut changes = self.flags_differing_from(&old_defaults);
+        // Having switched off something that the old scene asked for says nothing about the new one.
+        changes.retain(|(flag, _)| *flag != "without");
+        self.rebuild(new_defaults, changes)
+    }
+
+    /// Replaces these options by `base` with `flags` applied. The names of files are kept.
+    fn rebuild(&mut self, mut base: Self, flags: Vec<(&'static str, String)>) -> Result<(), String> {
+        for (flag, value) in flags {
+            (find_setting(flag)?.parse)(&mut base, &value)?;
+        }
         for setting in SETTINGS {
             if let Kind::Path(field) = setting.kind {
-                *field(&mut rebuilt) = field(self).take();
+                *field(&mut base) = field(self).take();
             }
         }
-        for (flag, value) in self.flags_differing_from(&Self::default()) {
-            if flag != unwanted {
-                (find_setting(flag)?.parse)(&mut rebuilt, &value)?;
-            }
-        }
-        *self = rebuilt;
+        *self = base;
         Ok(())
     }
 

@@ -6,15 +6,17 @@ use super::Options;
 use crate::choice::choice;
 
 choice! {
-    /// The heading under which `--help` and the manual list a setting.
+    /// The heading under which `--help`, the manual and the viewer list a setting or a key.
     pub(crate) enum Group {
         #[default]
         Picture = "Picture",
-        Pipeline = "Pipeline",
         Camera = "Camera",
+        Viewer = "Viewer",
+        Measuring = "Checking a part",
         Light = "Light",
-        Depth = "Depth",
         Texture = "Textures",
+        Pipeline = "Pipeline",
+        Depth = "Depth",
         Shaders = "Shaders",
         Terminal = "Terminal",
         Instruments = "Instruments",
@@ -36,6 +38,17 @@ pub(crate) enum Kind {
     List(&'static str),
     /// The value is a file name, which need not be UTF-8. The function returns the field that stores it.
     Path(fn(&mut Options) -> &mut Option<PathBuf>),
+}
+
+/// What the viewer says when a setting is changed and there is nothing to see.
+#[derive(Clone, Copy)]
+pub(crate) enum Hint {
+    /// A change always shows.
+    None,
+    /// This is said if the picture turns out to be the same as before.
+    IfUnchanged(&'static str),
+    /// This is said if the condition holds after the change.
+    If(fn(&Options) -> bool, &'static str),
 }
 
 /// One setting. Start with [`Self::new`] or [`Self::path`], and add to it with the builder methods.
@@ -68,6 +81,8 @@ pub(crate) struct Setting {
     pub in_status: fn(&Options) -> bool,
     /// Whether `rastty check` accepts the flag too.
     pub is_used_by_check: bool,
+    pub hint: Hint,
+    is_for_start_only: bool,
     text_when_set: Option<&'static str>,
     text_when_unset: &'static str,
     status_has_flag: bool,
@@ -95,6 +110,8 @@ impl Setting {
             step: None,
             in_status: |_| false,
             is_used_by_check: false,
+            hint: Hint::None,
+            is_for_start_only: false,
             text_when_set: None,
             text_when_unset: "auto",
             status_has_flag: true,
@@ -148,6 +165,25 @@ impl Setting {
         Self { step: Some(step), ..self }
     }
 
+    /// Says what the setting needs in order to have a visible effect.
+    pub const fn needs(self, text: &'static str) -> Self {
+        Self { hint: Hint::IfUnchanged(text), ..self }
+    }
+
+    pub const fn hint_if(self, condition: fn(&Options) -> bool, text: &'static str) -> Self {
+        Self { hint: Hint::If(condition, text), ..self }
+    }
+
+    /// Marks a setting that the viewer reads only when it starts.
+    pub const fn at_start_only(self) -> Self {
+        Self { is_for_start_only: true, ..self }
+    }
+
+    /// Whether the setting cannot be changed while the viewer runs.
+    pub fn is_fixed_at_start(&self) -> bool {
+        self.is_for_start_only || self.group == Group::Output || matches!(self.kind, Kind::Path(_))
+    }
+
     pub const fn status_if(self, condition: fn(&Options) -> bool) -> Self {
         Self { in_status: condition, ..self }
     }
@@ -168,7 +204,8 @@ impl Setting {
 
     /// Returns the setting's keys, with the one that steps back first.
     pub fn keys(&self) -> String {
-        self.back_key.into_iter().chain(self.key).collect()
+        let keys: Vec<String> = self.back_key.into_iter().chain(self.key).map(String::from).collect();
+        keys.join(" ")
     }
 
     /// Returns the value as the menu shows it.

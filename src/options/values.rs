@@ -179,7 +179,7 @@ fn wrapped(index: usize, by: i32, count: usize) -> usize {
 }
 
 /// Rounds `value` to the series 1, 2, 5, 10, 20, 50 and so on, and moves `by` places along it.
-pub(super) fn next_round(value: f64, by: i32) -> f64 {
+pub(crate) fn next_round(value: f64, by: i32) -> f64 {
     // The series has three entries for each power of ten.
     let nearest = (libm::log10(value.max(1e-30)) * 3.0).round() as i32;
     let index = (nearest + by).clamp(-90, 90);

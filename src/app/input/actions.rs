@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use glam::{DVec2, DVec3};
 
-use crate::app::model::LoadState;
+use crate::app::model::{LoadState, Source};
 use crate::app::viewer::{Overlay, Viewer};
 use crate::options::Setting;
 use crate::orbit::{ORBIT_STEP, PAN_STEP, ZOOM_STEP};
@@ -33,7 +33,7 @@ pub(crate) enum Action {
     /// Saves the command line for this view, to be printed on exit.
     SaveCommand,
     Screenshot,
-    /// Selects the next entry in the instrument that is on.
+    /// Selects the next entry in the instrument that is on. In a built-in scene, it opens the lessons.
     SelectNext,
     SwitchModel(i8),
     NextClip,
@@ -43,6 +43,10 @@ pub(crate) enum Action {
     ToggleInfo,
     ToggleUniforms,
     ToggleMenu,
+    TogglePalette,
+    ToggleRuler,
+    FlipSection,
+    OpenLessons,
     ShowHelp,
     /// Cancels a load, closes a panel or switches the instruments off.
     Close,
@@ -51,6 +55,9 @@ pub(crate) enum Action {
 
 pub(super) fn perform(viewer: &mut Viewer, action: Action) {
     let vector = |right: i8, up: i8| DVec2::new(right.into(), up.into());
+    if let Some(hint) = why_nothing_moves(viewer, action) {
+        viewer.hint = Some(hint.to_owned());
+    }
     match action {
         // The model should follow the key, so the camera moves the opposite way.
         Action::Orbit(right, up) => viewer.active_orbit().turn(vector(right, up) * -ORBIT_STEP),
@@ -69,7 +76,26 @@ pub(super) fn perform(viewer: &mut Viewer, action: Action) {
         Action::SwitchModel(direction) => viewer.switch_model(direction.into()),
         Action::NextClip => viewer.next_clip(),
         Action::Scrub(direction) => viewer.scrub(direction),
-        Action::SelectNext => viewer.instruments.selection += 1,
+        Action::SelectNext if viewer.options.has_instrument() || viewer.lecture.is_some() => {
+            viewer.instruments.selection += 1;
+        }
+        Action::SelectNext
+            if matches!(viewer.loaded.source, Source::Builtin(_)) && !viewer.options.shaders.are_given() =>
+        {
+            viewer.open_lessons(None);
+        }
+        Action::SelectNext => {
+            viewer.hint =
+                Some("Enter goes through what the pixel inspector shows. Press / to open it.".to_owned())
+        }
+        Action::OpenLessons => viewer.open_lessons(None),
+        Action::ToggleRuler => viewer.toggle_ruler(),
+        Action::FlipSection => viewer.flip_section(),
+        Action::TogglePalette => {
+            let is_open = matches!(viewer.overlay, Some(Overlay::Palette { .. }));
+            viewer.overlay = (!is_open).then_some(Overlay::Palette { row: 0 });
+            viewer.palette_query.clear();
+        }
         Action::Screenshot => viewer.wants_screenshot = true,
         Action::SaveCommand => {
             viewer.saved_commands.push(viewer.command_line());
@@ -78,9 +104,29 @@ pub(super) fn perform(viewer: &mut Viewer, action: Action) {
         Action::ToggleInfo => toggle(viewer, Overlay::Info { scroll: 0 }),
         Action::ToggleUniforms => toggle(viewer, Overlay::Uniforms { row: 0 }),
         Action::ToggleMenu => toggle(viewer, Overlay::Menu { row: 0 }),
-        Action::ShowHelp => viewer.overlay = Some(Overlay::Help { scroll: 0 }),
+        Action::ShowHelp => viewer.overlay = Some(Overlay::Help { page: 0 }),
         Action::Close => close(viewer),
         Action::Quit => viewer.has_quit = true,
+    }
+}
+
+/// Explains why a key that moves the camera will not change the picture, if that is so.
+fn why_nothing_moves(viewer: &Viewer, action: Action) -> Option<&'static str> {
+    use Action::{Fly, MoveLight, Orbit, Pan, ResetView, StandardView, ToggleSpin, Zoom};
+    match action {
+        Orbit(..) | Pan(..) | Zoom(_) | Fly(_) | StandardView(..) | ResetView | ToggleSpin
+        | MoveLight(..)
+            if viewer.loaded.is_screen_quad(&viewer.options) =>
+        {
+            Some("This shader covers the screen, so it has no camera or light. Drag the mouse to set iMouse.")
+        }
+        Fly(_) if viewer.options.camera.is_orthographic => {
+            Some("In an orthographic view, flying changes no size. Press + to zoom, or p for perspective.")
+        }
+        ToggleSpin if viewer.options.step.is_some() => {
+            Some("The stepper holds one frame still. Press P to play it, or Esc to leave it.")
+        }
+        _ => None,
     }
 }
 
@@ -95,6 +141,7 @@ fn close(viewer: &mut Viewer) {
     } else if viewer.overlay.is_some() {
         viewer.overlay = None;
     } else {
+        viewer.instruments.ruler = None;
         viewer.options.stats = false;
         viewer.options.close_instruments();
         viewer.sync_with_options();

@@ -17,6 +17,7 @@ pub(super) fn handle_key(viewer: &mut Viewer, key: KeyEvent) -> bool {
             }
             KeyCode::Down | KeyCode::Char('j') => lecture.select_lesson(1),
             KeyCode::Up | KeyCode::PageUp | KeyCode::Char('k') => lecture.select_lesson(-1),
+            KeyCode::Esc if lecture.can_go_back => viewer.leave_lecture(),
             // Quit, help and the theme work as usual. The menu ignores every other key.
             KeyCode::Char('q' | '?' | '*') => return false,
             _ => {}

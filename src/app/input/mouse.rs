@@ -1,7 +1,8 @@
-//! What the mouse does: it moves the camera and the light, picks a pixel, and drags the points of a
-//! diagram.
+//! What the mouse does: it moves the camera and the light, picks a pixel or a point of the model, and
+//! drags the points of a diagram.
 
 use std::f64::consts::PI;
+use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use glam::{DVec2, Vec4};
@@ -10,7 +11,10 @@ use ratatui::layout::{Position, Size};
 use crate::app::viewer::Viewer;
 use crate::orbit::ZOOM_STEP;
 
-pub(super) fn handle(viewer: &mut Viewer, event: MouseEvent) {
+/// Two clicks in the same place within this time are a double click.
+const DOUBLE_CLICK_TIME: Duration = Duration::from_millis(500);
+
+pub(crate) fn handle(viewer: &mut Viewer, event: MouseEvent, now: Instant) {
     let position = Position::new(event.column, event.row);
     if let Some(diagram) = viewer.diagram_mut() {
         match event.kind {
@@ -34,11 +38,37 @@ pub(super) fn handle(viewer: &mut Viewer, event: MouseEvent) {
         MouseEventKind::ScrollDown => viewer.active_orbit().zoom(-ZOOM_STEP / 2.0),
         MouseEventKind::Down(_) => {
             viewer.drag_position = Some(position);
+            viewer.press_position = Some(position);
+            viewer.clear_messages();
             viewer.overlay = None;
         }
-        MouseEventKind::Up(_) => viewer.drag_position = None,
-        MouseEventKind::Drag(button) => drag(viewer, position, button, event.modifiers),
+        MouseEventKind::Up(button) => {
+            viewer.drag_position = None;
+            if viewer.press_position.take() == Some(position) && button == MouseButton::Left {
+                click(viewer, position, now);
+            }
+        }
+        MouseEventKind::Drag(button) => {
+            viewer.press_position.take_if(|pressed| *pressed != position);
+            drag(viewer, position, button, event.modifiers);
+        }
         _ => {}
+    }
+}
+
+/// Handles a press and a release of the left button with no movement between them.
+fn click(viewer: &mut Viewer, position: Position, now: Instant) {
+    let is_double = viewer.last_click.take().is_some_and(|(place, time)| {
+        let is_near = place.x.abs_diff(position.x) <= 1 && place.y == position.y;
+        is_near && now - time <= DOUBLE_CLICK_TIME
+    });
+    if !is_double {
+        viewer.last_click = Some((position, now));
+        if viewer.instruments.ruler.is_some() {
+            viewer.measure_at(position);
+        }
+    } else if !viewer.loaded.is_screen_quad(&viewer.options) {
+        viewer.focus_at(position);
     }
 }
 

@@ -34,15 +34,23 @@ pub(super) fn handle_key(viewer: &mut Viewer, key: KeyEvent) -> bool {
         (Overlay::Info { scroll }, Some(Action::Orbit(0, up))) => {
             viewer.overlay = Some(Overlay::Info { scroll: scrolled(scroll, up) });
         }
-        (Overlay::Help { scroll }, Some(Action::Orbit(0, up))) => {
-            viewer.overlay = Some(Overlay::Help { scroll: scrolled(scroll, up) });
-        }
-        (Overlay::Help { .. }, None | Some(Action::ShowHelp)) => viewer.overlay = None,
+        (Overlay::Help { .. }, None | Some(Action::ShowHelp | Action::Close)) => viewer.overlay = None,
         // Any other key closes the help, and then does what the help said it would.
         (Overlay::Help { .. }, Some(action)) => {
             viewer.overlay = None;
             actions::perform(viewer, action);
         }
+        _ => return false,
+    }
+    true
+}
+
+/// Returns whether the key turned a page of the help.
+pub(super) fn turn_help_page(viewer: &mut Viewer, key: KeyEvent) -> bool {
+    let Some(Overlay::Help { page }) = &mut viewer.overlay else { return false };
+    match key.code {
+        KeyCode::Right | KeyCode::Down | KeyCode::PageDown | KeyCode::Char('j') => *page += 1,
+        KeyCode::Left | KeyCode::Up | KeyCode::PageUp | KeyCode::Char('k') => *page = page.saturating_sub(1),
         _ => return false,
     }
     true

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DVec2, DVec3, Vec3};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span, Text};
 
@@ -18,7 +18,7 @@ use crate::pipeline::setup::observer::{CulledNode, Observations, Observer};
 use crate::pipeline::{Cull, Draw, Fate, Settings, Show, Stats};
 use crate::printable::with_commas;
 use crate::scene::line_list::LineList;
-use crate::scene::{Aabb, Alpha, Bounds, Camera, Instance, Material, Scene};
+use crate::scene::{Aabb, Alpha, Bounds, Camera, Instance, Material, Projection, Scene};
 use crate::terminal::Canvas;
 
 /// Fates that share one entry in the legend.
@@ -236,7 +236,7 @@ fn frustum_lines(camera: &Camera, corners: [DVec3; 8], theme: Theme) -> LineList
     lines
 }
 
-/// Where the second camera starts: where `--observe` says, or else above and beside the frozen one.
+/// Where the second camera starts: where `--observe` says, or else beside the frozen one.
 fn starting_camera(model: &Scene, inputs: &Inputs, corners: [DVec3; 8], aspect: f64) -> Camera {
     let frozen = &inputs.frozen_camera;
     if let Some(numbers) = &inputs.options.observe
@@ -256,10 +256,19 @@ fn starting_camera(model: &Scene, inputs: &Inputs, corners: [DVec3; 8], aspect: 
             points.push(point);
         }
     }
-    let center = Bounds::around(points.iter().copied()).center();
-    let (frozen_yaw, _) = frozen.up.angles(frozen.eye - frozen.target);
-    let mut camera = Camera { up: frozen.up, ..Camera::looking_at(center, center) };
-    camera.fit_distance(&points, aspect, frozen_yaw + 1.45, 0.9);
-    camera.eye = center.lerp(camera.eye, 0.72);
-    camera
+    // From the side, the frustum is long and low like the screen, and a long lens keeps its nearer
+    // corners from looming. That leaves the most room for the model.
+    let (frozen_yaw, frozen_pitch) = frozen.up.angles(frozen.eye - frozen.target);
+    let direction = frozen.up.direction(frozen_yaw + 1.45, 0.15 - 0.12 * frozen_pitch);
+    let projection = Projection::Perspective { fov: 15.0 };
+    let basis = Camera { up: frozen.up, ..Camera::looking_at(direction, DVec3::ZERO) }.basis();
+    let seen = Bounds::around(points.iter().map(|&point| basis.transpose() * point));
+    let slopes = DVec2::new(aspect, 1.0) * projection.half_height(1.0) / 1.03;
+    let mut distance: f64 = 0.0;
+    for point in points {
+        let offset = basis.transpose() * point - seen.center();
+        distance = distance.max(offset.z + (offset.truncate().abs() / slopes).max_element());
+    }
+    let target = basis * seen.center();
+    Camera { up: frozen.up, projection, ..Camera::looking_at(target + direction * distance, target) }
 }

@@ -13,8 +13,8 @@ use crate::app::viewport::{MAIN, RenderContext};
 use crate::app::widgets::{Theme, counted, split_off_caption};
 use crate::choice::Choice;
 use crate::options::{Options, StepPosition, StepSize, StepStage};
-use crate::pipeline::base::ScreenTriangle;
 use crate::pipeline::base::grid::SUBPIXELS;
+use crate::pipeline::base::{ScreenTriangle, edge_function};
 use crate::pipeline::setup::observer::{Breakpoint, Observer};
 use crate::pipeline::{Antialias, Draw, Frame, Show};
 use crate::printable::with_commas;
@@ -39,7 +39,7 @@ pub(super) fn draw(
     let order = FillOrder::new(&record);
 
     let description = match position.stage {
-        StepStage::Vertices => render_vertices(context, options, picture),
+        StepStage::Vertices => render_vertices(context, options, picture, &record.triangles, theme),
         StepStage::Assembly => render_assembly(context, &options, picture, &record.triangles, theme),
         StepStage::Fill => render_fill(context, options, picture, &order, position.filled),
         StepStage::Shade => {
@@ -59,15 +59,30 @@ pub(super) fn draw(
 
 // Each `render_` function below renders one stage into the main viewport and returns its description.
 
-fn render_vertices(context: &mut RenderContext, mut options: Options, area: Rect) -> String {
+fn render_vertices(
+    context: &mut RenderContext,
+    mut options: Options,
+    area: Rect,
+    visible: &[ScreenTriangle],
+    theme: Theme,
+) -> String {
     let triangles = context.viewports[MAIN].stats.triangles_in();
+    let description = format!("The corners of {} are moved onto the screen", counted(triangles, "triangle"));
+    if are_tiny(visible) {
+        render_background(context, &options, area);
+        let frame = &mut context.viewports[MAIN].frame;
+        for triangle in spread_out(visible, frame, 3) {
+            frame.blend_pixel(triangle.corners[0] / SUBPIXELS, theme.line_color(), 1.0);
+        }
+        return format!("{description} (a few are shown)");
+    }
     options.settings.draw = Draw::Points;
     // A few single pixels would be hard to see.
     if triangles < 50 && options.settings.point_size.is_none() {
         options.settings.point_size = Some(2);
     }
     context.render(MAIN, &options, area, None);
-    format!("The corners of {} are moved onto the screen", counted(triangles, "triangle"))
+    description
 }
 
 fn render_assembly(
@@ -77,13 +92,55 @@ fn render_assembly(
     triangles: &[ScreenTriangle],
     theme: Theme,
 ) -> String {
+    render_background(context, options, area);
+    let frame = &mut context.viewports[MAIN].frame;
+    let description = format!("Culling and clipping leave {}", counted(triangles.len() as u64, "triangle"));
+    if are_tiny(triangles) {
+        for triangle in spread_out(triangles, frame, 5) {
+            draw_outline(frame, triangle, theme.line_color());
+        }
+        return format!("{description} (a few are shown; + zooms in)");
+    }
+    for triangle in triangles {
+        draw_outline(frame, triangle, theme.line_color());
+    }
+    description
+}
+
+fn render_background(context: &mut RenderContext, options: &Options, area: Rect) {
     // Stopping before the first fragment leaves only the background.
     let stop = Breakpoint { ranks: Vec::new(), rank: 0, sample: IVec2::ZERO };
     context.observe(options, area, Observer::new(Some(stop), Default::default()));
+}
+
+/// Whether most triangles are so small that drawing all their corners or edges would give a solid.
+fn are_tiny(triangles: &[ScreenTriangle]) -> bool {
+    const TINY_PIXELS: i64 = 4;
+    let is_tiny = |triangle: &&ScreenTriangle| {
+        let [a, b, c] = triangle.corners;
+        edge_function(a, b, c).abs() / 2 < TINY_PIXELS * i64::from(SUBPIXELS).pow(2)
+    };
+    2 * triangles.iter().filter(is_tiny).count() > triangles.len()
+}
+
+/// Picks triangles whose first corners lie at least `spacing` pixels apart, across or down.
+fn spread_out<'a>(triangles: &'a [ScreenTriangle], frame: &Frame, spacing: i32) -> Vec<&'a ScreenTriangle> {
+    let size = IVec2::new(frame.width() as i32, frame.height() as i32);
+    let mut is_taken = vec![false; frame.pixels.len()];
+    let mut picked = Vec::new();
     for triangle in triangles {
-        draw_outline(&mut context.viewports[MAIN].frame, triangle, theme.line_color());
+        let pixel = (triangle.corners[0] / SUBPIXELS).clamp(IVec2::ZERO, size - 1);
+        if is_taken[(pixel.y * size.x + pixel.x) as usize] {
+            continue;
+        }
+        picked.push(triangle);
+        let min = (pixel - spacing + 1).max(IVec2::ZERO);
+        let max = (pixel + spacing).min(size);
+        for y in min.y..max.y {
+            is_taken[(y * size.x + min.x) as usize..(y * size.x + max.x) as usize].fill(true);
+        }
     }
-    format!("Culling and clipping leave {}", counted(triangles.len() as u64, "triangle"))
+    picked
 }
 
 /// Renders the first `filled` fragments.

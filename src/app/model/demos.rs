@@ -12,29 +12,97 @@ use crate::scene::{Alpha, Geometry, Material, Mesh, Scene, Texture};
 #[derive(Debug)]
 pub(crate) struct Demo {
     pub name: &'static str,
+    /// One line that says what the scene shows.
+    pub summary: &'static str,
+    /// Whether the viewer widens the field of view if the scene's own camera would crop it.
+    pub must_fit: bool,
     /// The flags that the scene starts with. The user's own flags override them.
     pub flags: &'static str,
     pub build: fn() -> Scene,
 }
 
 pub(crate) const DEMOS: &[Demo] = &[
-    Demo { name: "triangle", flags: "--eye 0,0,2.6 --target 0,0,0", build: colored_triangle },
-    Demo { name: "quad", flags: "--aa none", build: crate::pipeline::screen_quad },
-    Demo { name: "ball", flags: "", build: ball },
-    Demo { name: "globe", flags: "", build: || scene([(sphere(64), colored(0x5f9fdf))]) },
-    Demo { name: "park", flags: "--eye 0,1.3,10 --target 0,1.1,0 --fov 24 --near 1.5 --far 19", build: park },
-    Demo { name: "crossing", flags: "--eye 0,0.1,3.3 --target 0,0,0", build: crossing },
-    Demo { name: "decal", flags: "--eye 1.5,0.8,3.3 --target 0,0,0", build: decal },
+    Demo {
+        name: "triangle",
+        summary: "One triangle, whose three colours are interpolated",
+        must_fit: true,
+        flags: "--eye 0,0,2.6 --target 0,0,0",
+        build: colored_triangle,
+    },
+    Demo {
+        name: "quad",
+        summary: "The square that a full-screen shader is drawn on",
+        must_fit: false,
+        flags: "--aa none",
+        build: crate::pipeline::screen_quad,
+    },
+    Demo {
+        name: "ball",
+        summary: "A ball of few triangles; press m to compare the shading modes",
+        must_fit: false,
+        flags: "",
+        build: ball,
+    },
+    Demo {
+        name: "globe",
+        summary: "A smooth sphere",
+        must_fit: false,
+        flags: "",
+        build: || scene([(sphere(64), colored(0x5f9fdf))]),
+    },
+    Demo {
+        name: "park",
+        summary: "Balls in and around the view; press o to see which are culled",
+        must_fit: false,
+        flags: "--eye 0,1.3,10 --target 0,1.1,0 --fov 24 --near 1.5 --far 19",
+        build: park,
+    },
+    Demo {
+        name: "crossing",
+        summary: "Triangles that cannot be sorted; press z for the painter's algorithm",
+        must_fit: true,
+        flags: "--eye 0,0.1,3.3 --target 0,0,0",
+        build: crossing,
+    },
+    Demo {
+        name: "decal",
+        summary: "A poster in the plane of its wall; press Z to cure the z-fighting",
+        must_fit: true,
+        flags: "--eye 1.5,0.8,3.3 --target 0,0,0",
+        build: decal,
+    },
     Demo {
         name: "billboards",
+        summary: "Posters at doubling distances; press d to compare depth formats",
+        must_fit: true,
         flags: "--eye 0,2,8 --target 0,2,-40 --fov 24 --near 0.02 --far 1000",
         build: billboards,
     },
-    Demo { name: "bricks", flags: "--eye 0,1,4 --target 0,0.35,0", build: bricks },
-    Demo { name: "board", flags: "--eye 0.5,0.9,1.9 --target 0,-0.2,0", build: board },
-    Demo { name: "glass", flags: "--ground --shadows", build: glass },
+    Demo {
+        name: "bricks",
+        summary: "A floor that runs to the horizon; press t to compare texture filters",
+        must_fit: false,
+        flags: "--eye 0,1,4 --target 0,0.35,0",
+        build: bricks,
+    },
+    Demo {
+        name: "board",
+        summary: "A chequered board; press ~ to take away perspective correction",
+        must_fit: true,
+        flags: "--eye 0.5,0.9,1.9 --target 0,-0.2,0",
+        build: board,
+    },
+    Demo {
+        name: "glass",
+        summary: "Blended panes and an alpha-tested fence",
+        must_fit: false,
+        flags: "--ground --shadows",
+        build: glass,
+    },
     Demo {
         name: "lights",
+        summary: "256 moving lights; press D and i to compare the work",
+        must_fit: false,
         flags: "--eye 0,8,13 --target 0,-1.2,0 --lights 256 --deferred --play",
         build: hall,
     },

@@ -11,6 +11,17 @@ pub(crate) struct Playlist {
 }
 
 impl Playlist {
+    /// All the built-in scenes, with `current` selected.
+    pub fn tour_from(current: &Source) -> Self {
+        let sources = Source::tour();
+        let index = sources.iter().position(|source| source == current).unwrap_or(0);
+        Self { sources, index, state: LoadState::Idle }
+    }
+
+    pub fn is_tour(&self) -> bool {
+        self.sources.len() > 1 && self.sources == Source::tour()
+    }
+
     pub fn current(&self) -> Option<&Source> {
         self.sources.get(self.index)
     }

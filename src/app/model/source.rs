@@ -25,6 +25,27 @@ impl Source {
         Model::builtin_names().chain(DEMOS.iter().map(|demo| demo.name))
     }
 
+    /// All the built-in scenes, starting with the one that welcomes the user.
+    pub fn tour() -> Vec<Self> {
+        Self::builtin_names().map(Self::Builtin).collect()
+    }
+
+    /// One line that says what a built-in scene shows.
+    pub fn builtin_summary(name: &str) -> &'static str {
+        match name {
+            "knot" => "A trefoil knot with a colour at each vertex",
+            "rocket" => "A rocket with several materials",
+            "planet" => "A textured planet",
+            "cube" => "A cube, whose twelve edges suit the line algorithms",
+            _ => DEMOS.iter().find(|demo| demo.name == name).map_or("", |demo| demo.summary),
+        }
+    }
+
+    /// Whether this is a built-in scene that places its own camera, but is meant to be seen whole.
+    pub fn must_fit(&self) -> bool {
+        DEMOS.iter().any(|demo| *self == Self::Builtin(demo.name) && demo.must_fit)
+    }
+
     /// Interprets an argument. If a file has the name of a built-in scene, the file is used.
     pub fn new(argument: &Path) -> Self {
         if argument == Path::new("-") {

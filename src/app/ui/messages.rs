@@ -1,10 +1,11 @@
-//! The messages that appear over the picture: loading progress, errors and warnings.
+//! The messages that appear over the picture: loading progress, errors, warnings and hints.
 
 use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use ratatui::text::{Line, Span, Text};
 
 use crate::app::model::LoadState;
-use crate::app::viewer::Viewer;
+use crate::app::viewer::layout::MENU_WIDTH;
+use crate::app::viewer::{Overlay, Viewer};
 use crate::app::widgets::{Anchor, Panel, Theme, wrapped};
 use crate::terminal::Canvas;
 
@@ -20,7 +21,25 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
         .or_else(|| first_warning(viewer, width, theme));
     if let Some(panel) = message {
         panel.draw(canvas, area, 0, theme);
+    } else if let Some(hint) = &viewer.hint {
+        // The settings panel would cover the start of a line that spans the whole screen.
+        let left = viewer
+            .overlay
+            .filter(|overlay| matches!(overlay, Overlay::Menu { .. }))
+            .map_or(0, |_| MENU_WIDTH);
+        let left = left.min(area.width / 2 + 2).min(area.width);
+        draw_hint(hint, canvas, Rect { x: left, width: area.width - left, ..area }, theme);
     }
+}
+
+/// Writes a sentence along the bottom of `area`.
+fn draw_hint(hint: &str, canvas: &mut Canvas, area: Rect, theme: Theme) {
+    let mut lines = wrapped(hint, usize::from(area.width).saturating_sub(2), theme.warning);
+    for line in &mut lines {
+        line.spans.insert(0, Span::raw(" "));
+    }
+    let height = area.height.min(lines.len() as u16);
+    canvas.draw_text(Rect { y: area.bottom() - height, height, ..area }, Text::from(lines).style(theme.text));
 }
 
 fn progress(viewer: &Viewer, width: usize, theme: Theme) -> Option<Panel<'static>> {

@@ -11,6 +11,8 @@ use crate::options::SETTINGS;
 use crate::scene::{Scene, Topology};
 use crate::terminal::Canvas;
 
+const TOO_DENSE: &str = "  Too dense to read. Press + to zoom in.";
+
 pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
     let width = usize::from(area.width);
     let line = match &viewer.lecture {
@@ -20,13 +22,29 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
     canvas.draw_text(area, line.style(theme.text));
 }
 
-/// The notice, followed by as many of the step's keys as fit.
+/// The keys that lead a newcomer to everything else.
+pub(super) fn draw_key_bar(canvas: &mut Canvas, area: Rect, theme: Theme) {
+    const KEYS: [(&str, &str); 6] = [
+        ("n", "next scene"),
+        ("Enter", "lessons"),
+        ("w", "draw mode"),
+        ("x", "lines"),
+        ("s", "SSAA"),
+        ("Ctrl-P", "search"),
+    ];
+    let line = with_keys(Line::default(), &KEYS, area.width.into(), theme);
+    canvas.draw_text(area, line.style(theme.text));
+}
+
+/// The notice, followed by the step's keys.
 fn lecture_line(lecture: &Lecture, notice: Option<&str>, width: usize, theme: Theme) -> Line<'static> {
-    let mut line = Line::default();
-    if let Some(notice) = notice {
-        line.push_span(format!(" {notice} "));
-    }
-    for (key, description) in lecture.key_hints() {
+    let line = notice.map_or(Line::default(), |notice| Line::from(format!(" {notice} ")));
+    with_keys(line, &lecture.key_hints(), width, theme)
+}
+
+/// Appends as many keys, each with what it does, as fit in `width` columns.
+fn with_keys(mut line: Line<'static>, keys: &[(&str, &str)], width: usize, theme: Theme) -> Line<'static> {
+    for (key, description) in keys {
         let key = Span::styled(format!(" {key}"), theme.accent);
         let description = Span::styled(format!(" {description} "), theme.faint);
         // The space after the last description may be cut off.
@@ -42,16 +60,17 @@ fn model_line(viewer: &Viewer, width: usize, theme: Theme) -> Line<'static> {
     const DETAIL: usize = 1;
     const MODES: usize = 2;
     const HELP: usize = 3;
+    let is_too_dense = viewer.is_too_dense();
     let mut parts = [
         vec![Span::raw(format!(" {}", title(viewer)))],
-        vec![detail(viewer, theme)],
+        vec![if is_too_dense { Span::styled(TOO_DENSE, theme.warning) } else { detail(viewer, theme) }],
         vec![Span::styled(format!("  {}", modes(viewer).join(" · ")), theme.faint)],
         vec![Span::styled("   ?", theme.accent), Span::styled(" help ", theme.faint)],
     ];
     let total_width = |parts: &[Vec<Span>]| parts.iter().flatten().map(Span::width).sum::<usize>();
 
     // If the line is too long, parts are dropped, starting with the least important.
-    let is_detail_important = !viewer.loaded.model.warnings.is_empty() || viewer.is_timed();
+    let is_detail_important = is_too_dense || !viewer.loaded.model.warnings.is_empty() || viewer.is_timed();
     let drop_order = if is_detail_important { [MODES, HELP, DETAIL] } else { [DETAIL, MODES, HELP] };
     for part in drop_order {
         if total_width(&parts) > width {

@@ -2,6 +2,7 @@
 
 use super::Viewer;
 use crate::app::instruments::split;
+use crate::options::Options;
 use crate::orbit::Orbit;
 
 impl Viewer {
@@ -24,8 +25,19 @@ impl Viewer {
         let wanted = Some((self.options.camera.clone(), aspect));
         if self.fitted_to != wanted {
             self.fitted_to = wanted;
-            self.orbit.set_home(self.loaded.camera(&self.options, aspect));
+            let mut camera = self.loaded.camera(&self.options, aspect);
+            if self.loaded.source.must_fit() && self.has_scenes_own_camera() {
+                camera = self.loaded.widened_to_fit(camera, aspect);
+            }
+            self.orbit.set_home(camera);
         }
+    }
+
+    /// Whether neither the user nor a lesson has changed the view that a built-in scene asks for.
+    fn has_scenes_own_camera(&self) -> bool {
+        let mut defaults = Options::default();
+        let view = |options: &Options| (options.camera.eye, options.camera.target, options.camera.fov);
+        defaults.apply(self.loaded.source.flags()).is_ok() && view(&defaults) == view(&self.options)
     }
 
     /// Points the camera at the model, and forgets how the user had moved it.

@@ -38,8 +38,12 @@ impl Viewer {
         options.camera.eye = Some(eye);
         options.camera.target = Some(target);
         options.camera.up = Some(camera.up).filter(|&up| up != crate::Up::Y);
-        if let Projection::Orthographic { height } = camera.projection {
-            options.camera.height = rounded(height, height).parse().ok();
+        match camera.projection {
+            Projection::Orthographic { height } => {
+                options.camera.height = rounded(height, height).parse().ok()
+            }
+            Projection::Perspective { fov } if fov != Camera::FOV => options.camera.fov = Some(fov),
+            Projection::Perspective { .. } => {}
         }
         if let Some(cull_view) = &self.instruments.cull_view {
             let points = rounded_eye_and_target(&cull_view.orbit.camera());

@@ -1,7 +1,7 @@
 //! How the screen is divided. Each of these areas lies within the one before it:
 //!
 //! - The *main area* is everything except the status line.
-//! - The *content area* leaves out the title and the text of a lesson.
+//! - The *content area* leaves out the title and the text of a lesson, or the row of keys.
 //! - The *picture area* leaves out the panels at the sides.
 
 use ratatui::layout::{Rect, Size};
@@ -9,7 +9,7 @@ use ratatui::layout::{Rect, Size};
 use super::{Overlay, Viewer};
 use crate::app::instruments::inspector;
 
-const MENU_WIDTH: u16 = 42;
+pub(crate) const MENU_WIDTH: u16 = 42;
 pub(crate) const STATS_WIDTH: u16 = 32;
 
 /// The picture never becomes narrower than this to make room for a panel.
@@ -34,10 +34,17 @@ impl Viewer {
     }
 
     pub fn content_area(&self) -> Rect {
+        let area = self.main_area();
         match &self.lecture {
-            Some(lecture) => lecture.content_area(self.main_area()),
-            None => self.main_area(),
+            Some(lecture) => lecture.content_area(area),
+            None => Rect { height: area.height - u16::from(self.shows_key_bar()), ..area },
         }
+    }
+
+    /// Whether a row of keys stands above the status line. It does on the tour of the built-in scenes,
+    /// which is where a newcomer starts.
+    pub fn shows_key_bar(&self) -> bool {
+        self.playlist.is_tour() && self.size.height >= 12
     }
 
     /// The picture shrinks only if a panel would otherwise cover the model.

@@ -26,7 +26,7 @@ impl Viewer {
         let is_spinning = self.is_spinning && self.options.step.is_none();
         let is_cull_view_moving =
             self.instruments.cull_view.as_ref().is_some_and(|view| view.orbit.is_moving());
-        let is_playing = self.options.play && (self.steps_per_second().is_some() || self.is_timed());
+        let is_playing = self.options.play && self.can_play();
         let is_refining = self.viewports.iter().any(|viewport| viewport.is_refining);
         is_spinning || self.orbit.is_moving() || is_cull_view_moving || is_playing || is_refining
     }
@@ -46,16 +46,29 @@ impl Viewer {
         }
     }
 
-    /// Pauses, and moves whatever is being shown one step forward (1) or back (-1).
+    /// Whether the play key has anything to run.
+    pub(super) fn can_play(&self) -> bool {
+        self.steps_per_second().is_some() || self.is_timed()
+    }
+
+    /// Moves whatever is being shown one step forward (1) or back (-1), and pauses it.
     pub fn scrub(&mut self, direction: i8) {
+        if self.options.settings.section.is_some() && !self.options.has_instrument() {
+            self.move_section(direction);
+            return;
+        }
         self.options.play = false;
         if self.instruments.cull_view.is_some() {
             // The arrows move the cull view's camera, so these keys turn the frozen one.
             self.orbit.turn(DVec2::X * f64::from(direction) * ORBIT_STEP);
         } else if self.steps_per_second().is_some() {
             self.take_step(direction > 0);
-        } else {
+        } else if self.is_timed() {
             self.add_time(f64::from(direction) * SCRUB_SECONDS);
+        } else {
+            let hint =
+                "There is nothing to step through. Press ; for the stepper, or \\ for a section plane.";
+            self.hint = Some(hint.to_owned());
         }
     }
 

@@ -4,8 +4,11 @@ use glam::DVec2;
 
 use super::Viewer;
 use crate::app::viewport::MAIN;
-use crate::options::{Options, SETTINGS, Setting};
-use crate::{Antialias, Choice};
+use crate::options::{Hint, Options, SETTINGS, Setting};
+use crate::pipeline::{Draw, Frame, Shade};
+use crate::printable::printable;
+
+const NEEDS_SURFACES: &str = "Outlines do not show this. Press w until the draw mode is fill.";
 
 impl Viewer {
     /// Brings the shaders and the instruments into line with the options.
@@ -22,7 +25,9 @@ impl Viewer {
         options.glyphs = Some(style.glyphs);
         options.colors = Some(style.colors);
         options.camera.up = Some(camera.up);
-        options.scene_distance = camera.eye.distance(self.loaded.model.scene.loose_bounds().center());
+        options.towards_eye = camera.eye - self.loaded.model.scene.loose_bounds().center();
+        options.scene_distance = options.towards_eye.length();
+        options.can_play = self.can_play();
         options
     }
 
@@ -38,7 +43,43 @@ impl Viewer {
         {
             step(&mut after, direction);
         }
-        self.notice = Some(format!("{}: {}", setting.label, setting.value_text(&after)));
+        self.adopt(setting, &before, after);
+    }
+
+    /// Applies a flag with its value, as it was typed into the command palette.
+    pub fn apply_flags(&mut self, flags: &str) {
+        let before = self.effective_options();
+        let mut after = before.clone();
+        if let Err(cause) = after.apply(flags) {
+            self.hint = Some(printable(&cause));
+            return;
+        }
+        let changed: Vec<&Setting> =
+            SETTINGS.iter().filter(|setting| (setting.show)(&before) != (setting.show)(&after)).collect();
+        if let Some(fixed) = changed.iter().find(|setting| setting.is_fixed_at_start()) {
+            self.hint = Some(format!("--{} can be given only on the command line.", fixed.flag));
+        } else if let Some(glyphs) = after.glyphs
+            && after.glyphs != before.glyphs
+            && !self.capabilities.supports(glyphs).value
+        {
+            self.hint = Some("This terminal cannot show those glyphs. `rastty doctor` says why.".to_owned());
+        } else if let Some(setting) = changed.first() {
+            self.adopt(setting, &before, after);
+        } else {
+            self.notice = Some("That is set already".to_owned());
+        }
+    }
+
+    /// Switches from the options `before` to `after`, which differ in `setting`, and says what has happened.
+    fn adopt(&mut self, setting: &Setting, before: &Options, mut after: Options) {
+        if let Err(cause) = after.check() {
+            self.hint = Some(format!("That is not possible: {cause}."));
+            return;
+        }
+        let name = if setting.label.is_empty() { setting.flag } else { setting.label };
+        self.notice = Some(printable(&format!("{name}: {}", setting.value_text(&after))));
+        let is_checked = matches!(setting.hint, Hint::IfUnchanged(_)) && self.is_quick_to_render();
+        let picture_before = is_checked.then(|| self.render_offscreen(before, None).clone());
 
         // A value that the user did not change stays automatic, if it was automatic before.
         if after.glyphs == before.glyphs {
@@ -50,25 +91,48 @@ impl Viewer {
         if after.camera.up == before.camera.up {
             after.camera.up = self.options.camera.up;
         }
-        // The change is dropped if it conflicts with another option.
-        if after.check().is_ok() {
-            self.options = after;
-        }
-        self.sync_with_options();
-        if self.options.play && !before.play {
-            self.rewind_if_finished();
+        self.options = after;
+        self.follow_up(before);
+
+        match setting.hint {
+            Hint::If(condition, text) if condition(&self.options) => self.hint = Some(text.to_owned()),
+            Hint::IfUnchanged(text) => {
+                let options = self.options.clone();
+                if picture_before
+                    .is_some_and(|picture| looks_the_same(&picture, self.render_offscreen(&options, None)))
+                {
+                    let is_outline =
+                        options.settings.draw == Draw::Outline && before.settings.draw == Draw::Outline;
+                    self.hint = Some(if is_outline { NEEDS_SURFACES } else { text }.to_owned());
+                }
+            }
+            _ => {}
         }
     }
 
-    /// Goes from 1 sample per pixel to 4, then to 16, and then back to 1.
-    pub fn cycle_supersampling(&mut self) {
-        let antialias = &mut self.options.settings.antialias;
-        *antialias = match antialias {
-            Antialias::None => Antialias::Ssaa4,
-            Antialias::Ssaa4 => Antialias::Ssaa16,
-            _ => Antialias::None,
-        };
-        self.notice = Some(format!("Anti-aliasing: {}", antialias.name()));
+    /// Does whatever else has to follow from a change of the options.
+    fn follow_up(&mut self, before: &Options) {
+        self.sync_with_options();
+        let after = self.options.clone();
+        if after.play && !before.play {
+            self.rewind_if_finished();
+        }
+        if after.spin != before.spin {
+            self.is_spinning = after.spin.is_some_and(|speed| speed != 0.0);
+        }
+        if (after.camera.eye, after.camera.target) != (before.camera.eye, before.camera.target) {
+            self.reset_camera();
+        }
+        self.fit_camera();
+        if after.settings.draw != before.settings.draw && after.settings.draw == Draw::Fill {
+            self.resume_antialiasing();
+        }
+        if after.settings.lines != before.settings.lines {
+            self.show_line_algorithm();
+        }
+        if after.settings.section != before.settings.section {
+            self.describe_section();
+        }
     }
 
     /// Moves the main light to the right (x) and up (y).
@@ -76,6 +140,11 @@ impl Viewer {
         self.options.move_light(degrees);
         let light = self.options.settings.light;
         self.notice = Some(format!("Light: {:.0}° right, {:.0}° up", light.x, light.y));
+        if self.options.settings.draw == Draw::Outline {
+            self.hint = Some(NEEDS_SURFACES.to_owned());
+        } else if self.options.settings.shade == Shade::Unlit {
+            self.hint = Some("The model is unlit. Press m to choose a shading mode.".to_owned());
+        }
     }
 
     /// Raises or lowers one component of a uniform. `row` counts the components of all the
@@ -103,7 +172,17 @@ impl Viewer {
     }
 }
 
-/// The settings that the menu lists, in order.
+/// Whether the difference between two frames is too slight for anyone to notice.
+fn looks_the_same(a: &Frame, b: &Frame) -> bool {
+    const NOTICEABLE_STEP: u8 = 10;
+    const NOTICEABLE_CHANNELS: usize = 12;
+    let channels = a.to_rgb().into_iter().zip(b.to_rgb());
+    channels.filter(|(a, b)| a.abs_diff(*b) >= NOTICEABLE_STEP).count() < NOTICEABLE_CHANNELS
+}
+
+/// The settings that the menu lists, group by group.
 pub(crate) fn menu_settings() -> Vec<&'static Setting> {
-    SETTINGS.iter().filter(|setting| !setting.label.is_empty()).collect()
+    let mut settings: Vec<&Setting> = SETTINGS.iter().filter(|setting| !setting.label.is_empty()).collect();
+    settings.sort_by_key(|setting| setting.group as usize);
+    settings
 }

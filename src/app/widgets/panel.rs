@@ -11,6 +11,7 @@ use crate::terminal::Canvas;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Anchor {
     TopLeft,
+    Top,
     TopRight,
     Center,
     Bottom,
@@ -46,6 +47,7 @@ impl Panel<'_> {
         let (spare_x, spare_y) = (within.width - width, within.height - height);
         let (x, y) = match self.anchor {
             Anchor::TopLeft => (0, 0),
+            Anchor::Top => (spare_x / 2, 0),
             Anchor::TopRight => (spare_x, 0),
             Anchor::Bottom => (spare_x / 2, spare_y),
             Anchor::Center => (spare_x / 2, spare_y / 2),

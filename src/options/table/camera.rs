@@ -23,7 +23,8 @@ pub(super) const UP: Setting = detected_enum!("up", Up, camera.up)
     )
     .values(&[("y", "The convention of OBJ and glTF"), ("z", "The convention of CAD and 3D printing")])
     .menu("Up axis")
-    .key('u');
+    .key('u')
+    .needs("The model looks the same with either axis up.");
 
 pub(super) const FOV: Setting =
     optional_number!("fov", "DEG", camera.fov, |text| values::within(text, 0.01..=179.0))
@@ -59,4 +60,5 @@ pub(super) const ORTHO: Setting = Setting::new(
 .menu("Orthographic")
 .key('p')
 .step(|options, _| options.camera.is_orthographic = !options.camera.is_orthographic)
-.status_if(|options| options.camera.is_orthographic);
+.status_if(|options| options.camera.is_orthographic)
+.needs("Nothing in view has any depth for perspective to show.");

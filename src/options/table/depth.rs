@@ -18,7 +18,8 @@ pub(super) const DEPTH_FORMAT: Setting = enumerated!("depth", DepthFormat, setti
     ])
     .menu("Depth format")
     .key('d')
-    .status_if(|options| options.settings.depth_format != DepthFormat::default());
+    .status_if(|options| options.settings.depth_format != DepthFormat::default())
+    .needs("The formats differ where two surfaces nearly coincide. Try the scene `billboards`.");
 
 pub(super) const PAINTER: Setting = status_switch!("painter", settings.painter = true)
     .help(
@@ -26,8 +27,9 @@ pub(super) const PAINTER: Setting = status_switch!("painter", settings.painter =
         "Use the painter's algorithm instead of the depth test. Triangles are sorted and drawn from back \
          to front, which goes wrong where they cross.",
     )
-    .menu("Painter")
-    .key('z');
+    .menu("Painter's algorithm")
+    .key('z')
+    .needs("Sorting happens to be right here. The scene `crossing` shows where it fails.");
 
 pub(super) const POLYGON_OFFSET: Setting = number!("polygon-offset", settings.polygon_offset, 0.0..=1e6)
     .help(
@@ -41,7 +43,8 @@ pub(super) const POLYGON_OFFSET: Setting = number!("polygon-offset", settings.po
     .step(|options, by| {
         options.settings.polygon_offset = values::next_of(&[0.0, 1.0], options.settings.polygon_offset, by);
     })
-    .status_if(|options| options.settings.polygon_offset > 0.0);
+    .status_if(|options| options.settings.polygon_offset > 0.0)
+    .needs("This needs two surfaces in the same plane. Try the scene `decal`.");
 
 pub(super) const FOG: Setting = optional_number!("fog", "DISTANCE", settings.fog, values::positive)
     .help(
@@ -55,7 +58,8 @@ pub(super) const FOG: Setting = optional_number!("fog", "DISTANCE", settings.fog
     .step(|options, _| {
         values::toggle(&mut options.settings.fog, values::next_round(options.scene_distance, 0))
     })
-    .status_if(|options| options.settings.fog.is_some());
+    .status_if(|options| options.settings.fog.is_some())
+    .needs("Fog shows on surfaces that are far from the camera.");
 
 pub(super) const NEAR: Setting = optional_number!("near", "DISTANCE", camera.near, values::number)
     .help(
@@ -68,7 +72,8 @@ pub(super) const NEAR: Setting = optional_number!("near", "DISTANCE", camera.nea
     .step(|options, by| {
         let near = options.camera.near.unwrap_or(options.scene_distance / 3.0);
         options.camera.near = Some(values::next_round(near, by));
-    });
+    })
+    .needs("The near plane does not cut the model here. Press ) to push it farther away.");
 
 pub(super) const FAR: Setting = optional_number!("far", "DISTANCE", camera.far, values::positive)
     .help(
@@ -81,4 +86,5 @@ pub(super) const FAR: Setting = optional_number!("far", "DISTANCE", camera.far, 
     .step(|options, by| {
         let far = options.camera.far.unwrap_or(options.scene_distance * 2.0);
         options.camera.far = Some(values::next_round(far, by));
-    });
+    })
+    .needs("The far plane does not cut the model here. Press < to pull it nearer.");

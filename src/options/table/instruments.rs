@@ -30,7 +30,7 @@ pub(super) const OBSERVE: Setting =
             "Freeze the camera and see what it culls from a second viewpoint. Give the second camera's \
              position and then its target, or `auto` to have them chosen.",
         )
-        .menu("Observer")
+        .menu("Show what is culled")
         .when_set("on")
         .when_unset("off")
         .key('o')
@@ -61,7 +61,7 @@ pub(super) const STEP: Setting = Setting::new(
          `fill`, `shade` or `resolve`. `fill:100` pauses after 100 fragments. The comma and full stop keys \
          step back and forward.",
 )
-.menu("Stepper")
+.menu("Pipeline stepper")
 .when_unset("off")
 .key(';')
 .step(toggle!(step, StepPosition { stage: StepStage::Vertices, filled: ALL_FRAGMENTS }));
@@ -74,8 +74,12 @@ pub(super) const STEP_BY: Setting = enumerated!("step-by", StepSize, step_size)
         ("scanline", "One row of a triangle"),
         ("pixel", "One fragment"),
     ])
-    .menu("Step by")
-    .key(':');
+    .menu("Stepper's step")
+    .key(':')
+    .hint_if(
+        |options| options.step.is_none(),
+        "This sets the size of the stepper's steps. Press ; to start the stepper.",
+    );
 
 pub(super) const INSPECT: Setting = Setting::new("inspect", Kind::Value("X,Y"), parse_inspect, show_inspect)
     .help(
@@ -83,13 +87,14 @@ pub(super) const INSPECT: Setting = Setting::new("inspect", Kind::Value("X,Y"), 
         "Magnify one pixel and list the fragments that cover it. X and Y are measured from the top left. \
          `middle` picks the pixel at the centre.",
     )
-    .menu("Inspector")
+    .menu("Pixel inspector")
     .when_unset("off")
     .key('/')
     .step(toggle!(inspect, MIDDLE_PIXEL));
 
 pub(super) const PAGE: Setting = optional_number!("page", "N", page, |text| values::within(text, 1..=999))
-    .help(Instruments, "Start a lesson at this step, counting from 1.");
+    .help(Instruments, "Start a lesson at this step, counting from 1.")
+    .at_start_only();
 
 pub(super) const WITHOUT: Setting =
     Setting::new("without", Kind::List("FLAG"), |options, flag| options.unset(flag), |_| None).help(

@@ -29,9 +29,10 @@ pub(super) const LIGHT_KIND: Setting = enumerated!("light-kind", LightKind, sett
         ("point", "Shines from one point in all directions"),
         ("spot", "Shines from one point within a cone"),
     ])
-    .menu("Main light")
+    .menu("Kind of light")
     .key('e')
-    .status_if(|options| options.settings.light_kind != LightKind::default());
+    .status_if(|options| options.settings.light_kind != LightKind::default())
+    .needs("The light has no effect on an unlit surface.");
 
 pub(super) const LIGHTS: Setting =
     optional_number!("lights", "N", lights, |text| values::within(text, 0..=4096))
@@ -44,7 +45,8 @@ pub(super) const LIGHTS: Setting =
             options.lights = (count > 0).then_some(count);
             options.play |= count > 0;
         })
-        .status_if(|options| options.lights.is_some());
+        .status_if(|options| options.lights.is_some())
+        .needs("The lights have no effect on an unlit surface.");
 
 pub(super) const DEFERRED: Setting = status_switch!("deferred", settings.deferred = true)
     .help(
@@ -52,15 +54,21 @@ pub(super) const DEFERRED: Setting = status_switch!("deferred", settings.deferre
         "Use deferred shading: fill a G-buffer first, then apply each light to it. This applies only to \
          `--shade phong`, and gives the same picture.",
     )
-    .menu("Deferred")
-    .key('D');
+    .menu("Deferred shading")
+    .key('D')
+    .hint_if(
+        |_| true,
+        "Both ways give the same picture. Press E for many lights, and i to compare the work.",
+    );
 
 pub(super) const SHADOWS: Setting = status_switch!("shadows", settings.shadows = true)
     .help(Light, "Draw shadows, using a shadow map. Only the main light casts shadows.")
     .menu("Shadows")
-    .key('S');
+    .key('S')
+    .needs("No shadow falls on anything in view. Press U for a ground to catch one.");
 
 pub(super) const GROUND: Setting = switch!("ground", settings.ground = true)
     .help(Light, "Draw a ground plane under the model for shadows to fall on.")
     .menu("Ground")
-    .key('U');
+    .key('U')
+    .needs("The ground shows under filled surfaces, when the camera is above it.");

@@ -1,6 +1,6 @@
 //! The settings for what is drawn and how it looks.
 
-use crate::options::Group::Picture;
+use crate::options::Group::{Measuring, Picture};
 use crate::options::{Kind, Setting, values};
 use crate::pipeline::base::Section;
 use crate::pipeline::{Antialias, Background, Draw, Lines, Scissor, Shade, Show};
@@ -25,7 +25,8 @@ pub(super) const DRAW: Setting = enumerated!("draw", Draw, settings.draw)
     .menu("Draw mode")
     .key('w')
     .status_if(|_| true)
-    .status_without_flag();
+    .status_without_flag()
+    .needs("The draw modes differ on a model that has triangles.");
 
 pub(super) const LINES: Setting = enumerated!("lines", Lines, settings.lines)
     .help(Picture, "Choose the algorithm that draws lines.")
@@ -33,7 +34,7 @@ pub(super) const LINES: Setting = enumerated!("lines", Lines, settings.lines)
         ("bresenham", "Bresenham's algorithm, which gives sharp, stepped lines"),
         ("wu", "Xiaolin Wu's algorithm, which gives anti-aliased lines"),
     ])
-    .menu("Lines")
+    .menu("Line algorithm")
     .key('x')
     .status_if(|options| !matches!(options.settings.draw, Draw::Fill | Draw::Points))
     .status_without_flag();
@@ -48,8 +49,9 @@ pub(super) const SHADE: Setting = enumerated!("shade", Shade, settings.shade)
     ])
     .menu("Shading")
     .key('m')
-    .status_if(|_| true)
-    .status_without_flag();
+    .status_if(|options| options.settings.draw != Draw::Outline)
+    .status_without_flag()
+    .needs("The shading modes differ most on a curved, lit surface. Try the scene `ball`.");
 
 pub(super) const ANTIALIAS: Setting = enumerated!("aa", Antialias, settings.antialias)
     .help(
@@ -67,8 +69,9 @@ pub(super) const ANTIALIAS: Setting = enumerated!("aa", Antialias, settings.anti
     ])
     .menu("Anti-aliasing")
     .key('a')
-    .status_if(|_| true)
-    .status_without_flag();
+    .status_if(|options| options.settings.draw != Draw::Outline)
+    .status_without_flag()
+    .needs("Anti-aliasing shows along edges, and these two methods come out alike here.");
 
 pub(super) const SHOW: Setting = enumerated!("show", Show, settings.show)
     .help(Picture, "Show the shaded scene, or a debug view such as depth or normals.")
@@ -86,9 +89,10 @@ pub(super) const SHOW: Setting = enumerated!("show", Show, settings.show)
         ("g-diffuse", "The diffuse colours in the G-buffer"),
         ("g-specular", "The specular colours in the G-buffer"),
     ])
-    .menu("Show")
+    .menu("Debug view")
     .key('v')
-    .status_if(|options| options.settings.show != Show::Color);
+    .status_if(|options| options.settings.show != Show::Color)
+    .needs("This view looks the same as the last one here.");
 
 pub(super) const BVH_LEVEL: Setting = number!("bvh-level", settings.bvh_level, 0..=16)
     .help(
@@ -101,7 +105,8 @@ pub(super) const BVH_LEVEL: Setting = number!("bvh-level", settings.bvh_level, 0
     .step(|options, by| {
         options.settings.bvh_level = options.settings.bvh_level.saturating_add_signed(by as i8).min(16);
         options.settings.show = Show::Bvh;
-    });
+    })
+    .needs("This model's tree has no other boxes at that level.");
 
 pub(super) const ALPHA: Setting = override_enum!("alpha", Alpha, settings.alpha)
     .help(
@@ -115,8 +120,9 @@ pub(super) const ALPHA: Setting = override_enum!("alpha", Alpha, settings.alpha)
         ("blend", "Blend each surface over what is behind it"),
         ("add", "Add each surface's colour to what is behind it"),
     ])
-    .menu("Alpha")
-    .key('B');
+    .menu("Transparency")
+    .key('B')
+    .needs("This model has no transparency for that mode to act on. Try the scene `glass`.");
 
 pub(super) const SCISSOR: Setting =
     optional!("scissor", Kind::Value("X,Y,W,H"), settings.scissor, values::scissor, values::show_scissor)
@@ -125,11 +131,12 @@ pub(super) const SCISSOR: Setting =
             "Draw only inside a rectangle of pixels. X and Y are measured from the top left, so `0,0,40,20` \
              is the top left corner. `middle` is a centred rectangle of half the width and height.",
         )
-        .menu("Scissor")
+        .menu("Scissor rectangle")
         .when_unset("off")
         .key('X')
         .step(|options, _| values::toggle(&mut options.settings.scissor, Scissor::Middle))
-        .status_if(|options| options.settings.scissor.is_some());
+        .status_if(|options| options.settings.scissor.is_some())
+        .needs("All of the model lies within the scissor rectangle. Press + to zoom in.");
 
 pub(super) const SECTION: Setting = optional!(
     "section",
@@ -139,7 +146,7 @@ pub(super) const SECTION: Setting = optional!(
     values::show_section
 )
 .help(
-    Picture,
+    Measuring,
     "Cut the model open with a plane, and fill the cut face. For example, `z=12.5` removes \
              everything whose z is more than 12.5, and `-z=12.5` removes the other side. The position is in \
              the file's units. Without one, the plane goes through the middle.",
@@ -162,7 +169,8 @@ pub(super) const SECTION: Setting = optional!(
 pub(super) const GRID: Setting = switch!("grid", settings.grid = true)
     .help(Picture, "Draw a grid under the model, and the coordinate axes.")
     .menu("Grid and axes")
-    .key('#');
+    .key('#')
+    .needs("The grid lies under the model, out of view. Press r to reset the view.");
 
 pub(super) const BACKGROUND: Setting = Setting::new(
     "background",
@@ -189,4 +197,5 @@ pub(super) const POINT_SIZE: Setting =
         .step(|options, by| {
             let size = options.settings.point_size.unwrap_or(0).saturating_add_signed(by);
             options.settings.point_size = (size > 0).then_some(size.min(64));
-        });
+        })
+        .needs("This shows where points are drawn. Press w until the draw mode is points.");

@@ -85,13 +85,15 @@ pub(super) const BUFFER_TEXELS: Setting = override_enum!("buffer-texels", Texels
         ("8bit", "One byte for each channel, which limits values to the range 0 to 1"),
         ("float", "One floating-point number for each channel"),
     ])
-    .menu("Buffer texels");
+    .menu("Buffer texels")
+    .needs("This needs a shader whose buffers hold values beyond 0 to 1.");
 
 pub(super) const SHOW_BUFFER: Setting = override_enum!("show-buffer", Buffer, buffer)
     .help(Shaders, "Show one of the buffers A to D instead of the final picture.")
     .menu("Show buffer")
     .when_unset("off")
-    .key('9');
+    .key('9')
+    .needs("This needs a shader that has such a buffer, as `rastty --shader focus` has A.");
 
 pub(super) const SHOW_OUTPUT: Setting =
     optional_number!("show-output", "N", draw_buffer, |text| values::within(text, 0..=7))
@@ -105,7 +107,8 @@ pub(super) const SHOW_OUTPUT: Setting =
             let location = (i32::from(options.draw_buffer.unwrap_or(0)) + by).rem_euclid(8) as u8;
             options.draw_buffer = (location > 0).then_some(location);
         })
-        .status_if(|options| options.draw_buffer.is_some());
+        .status_if(|options| options.draw_buffer.is_some())
+        .needs("This needs a shader with several outputs, as in `rastty knot --shader targets`.");
 
 pub(super) const PROFILE: Setting = override_enum!("profile", Profile, shaders.profile)
     .help(
@@ -118,7 +121,8 @@ pub(super) const PROFILE: Setting = override_enum!("profile", Profile, shaders.p
     .menu("Device profile")
     .when_unset("off")
     .key('@')
-    .used_by_check();
+    .used_by_check()
+    .needs("This needs a shader that depends on precision, as in `rastty --shader precision`.");
 
 pub(super) const NO_EXTENSION: Setting =
     Setting::new("no-extension", Kind::List("NAME"), parse_missing_extensions, |options| {
@@ -137,8 +141,9 @@ pub(super) const HAZARDS: Setting = status_switch!("hazards", shaders.marks_haza
         "Colour a pixel magenta if its shader ran into undefined behaviour. An example is `pow` of a \
          negative number, for which GPUs give different results.",
     )
-    .menu("Hazards")
-    .key('!');
+    .menu("Undefined behaviour")
+    .key('!')
+    .needs("No shader here meets undefined behaviour. Try `rastty ball --shader hazard`.");
 
 fn parse_uniforms(options: &mut Options, text: &str) -> Result<(), String> {
     const EXPECTED: &str = "expected a name, `=` and numbers separated by commas, such as tint=1,0.5,0";

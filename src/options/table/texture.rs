@@ -22,7 +22,8 @@ pub(super) const FILTER: Setting = enumerated!("filter", Filter, settings.filter
     .menu("Texture filter")
     .key('t')
     .status_if(|options| options.settings.filter != Filter::default())
-    .status_without_flag();
+    .status_without_flag()
+    .needs("Filters differ on a textured surface, most of all from afar. Try the scene `bricks`.");
 
 pub(super) const ANISOTROPY: Setting = number!("anisotropy", settings.anisotropy, 1..=16)
     .help(Texture, "Limit how many texture samples `--filter aniso` takes, from 1 to 16.")
@@ -31,7 +32,8 @@ pub(super) const ANISOTROPY: Setting = number!("anisotropy", settings.anisotropy
     .step(|options, by| {
         options.settings.anisotropy = values::next_of(&[1, 2, 4, 8, 16], options.settings.anisotropy, by);
         options.settings.filter = Filter::Anisotropic;
-    });
+    })
+    .needs("This needs a texture that is seen at a slant. Try the scene `bricks`.");
 
 pub(super) const WRAP: Setting = override_enum!("wrap", Wrap, settings.wrap)
     .help(Texture, "Override how textures continue beyond the coordinates 0 to 1.")
@@ -41,7 +43,8 @@ pub(super) const WRAP: Setting = override_enum!("wrap", Wrap, settings.wrap)
         ("mirror", "Tile the texture, flipping every other tile"),
     ])
     .menu("Texture wrap")
-    .key('W');
+    .key('W')
+    .needs("This needs texture coordinates beyond 0 to 1. Try the scene `bricks`.");
 
 pub(super) const TEXELS: Setting = override_enum!("texels", Texels, settings.texels)
     .help(Texture, "Override the number format in which textures store their colours.")
@@ -49,8 +52,9 @@ pub(super) const TEXELS: Setting = override_enum!("texels", Texels, settings.tex
         ("8bit", "One sRGB byte for each channel, so nothing is brighter than white"),
         ("float", "One linear floating-point number for each channel"),
     ])
-    .menu("Texels")
-    .key('Y');
+    .menu("Texel format")
+    .key('Y')
+    .needs("The formats differ only on a texture that is brighter than white, such as an HDR image.");
 
 pub(super) const AFFINE: Setting = status_switch!("affine", settings.affine = true)
     .help(
@@ -58,5 +62,6 @@ pub(super) const AFFINE: Setting = status_switch!("affine", settings.affine = tr
         "Turn off perspective-correct interpolation. Textures then warp on surfaces that slant away from \
          the camera.",
     )
-    .menu("Affine")
-    .key('~');
+    .menu("Affine mapping")
+    .key('~')
+    .needs("This needs a texture on large triangles that slant away. Try the scene `board`.");

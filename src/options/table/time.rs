@@ -22,7 +22,8 @@ pub(super) const TIME: Setting =
 pub(super) const PLAY: Setting = switch!("play", play = true)
     .help(Time, "Start the viewer with the animation playing instead of paused.")
     .menu("Play")
-    .key('P');
+    .key('P')
+    .hint_if(|options| !options.can_play, "There is no animation to play. Press Space to spin the model.");
 
 pub(super) const CLIP: Setting = Setting::new(
     "clip",
@@ -39,9 +40,13 @@ pub(super) const CLIP: Setting = Setting::new(
      that name, and `2` is the second clip. `rastty info` lists them.",
 );
 
-pub(super) const FRAMES: Setting =
-    optional_number!("frames", "N", frames, |text| values::within(text, 1..=1_000_000)).help(
-        Time,
-        "Set how many frames to render. A recording has N frames, a still picture is the last of N frames, \
+pub(super) const FRAMES: Setting = optional_number!("frames", "N", frames, |text| values::within(
+    text,
+    1..=1_000_000
+))
+.help(
+    Time,
+    "Set how many frames to render. A recording has N frames, a still picture is the last of N frames, \
          `rastty bench` times N frames, and the viewer quits after at most N frames.",
-    );
+)
+.at_start_only();

@@ -51,7 +51,8 @@ pub(super) fn lines(
     };
 
     // The table of the fragments at the selected sample scrolls to keep the selected one in view.
-    let heading = format!("{:<7}{:>7} {:<15}{:<7}{}", "tri", "depth", "barycentric", "colour", "test");
+    let heading =
+        format!("{:<8}│{:>7}│{:<11}│{:<6}│{}", "triangle", "depth", "barycentric", "colour", "test");
     lines.push(Line::styled(heading, theme.faint));
     fragments.retain(|fragment| fragment.sample == selected.sample);
     let table_rows = rows.saturating_sub(lines.len() + corners.len() * ROWS_PER_CORNER).max(2);
@@ -87,7 +88,7 @@ pub(super) fn hex_digits([r, g, b]: Rgb) -> String {
 fn fragment_row(recorded: &FragmentRecord, record: &Observations, view: &View) -> String {
     let name = primitive_name(recorded, record);
     let distance = fixed_width(view.distance(recorded.fragment.depth) * view.unit);
-    let [a, b, c] = recorded.fragment.barycentric.to_array().map(|weight| weight.clamp(0.0, 1.0));
+    let [a, b, c] = recorded.fragment.barycentric.to_array().map(three_characters);
     let result = if !recorded.has_passed {
         "failed"
     } else if recorded.is_shown {
@@ -95,7 +96,13 @@ fn fragment_row(recorded: &FragmentRecord, record: &Observations, view: &View) -
     } else {
         "passed"
     };
-    format!("{name:<7}{distance} {a:.2} {b:.2} {c:.2} {} {result}", hex_digits(recorded.color))
+    format!("{name:<8}│{distance}│{a} {b} {c}│{}│{result}", hex_digits(recorded.color))
+}
+
+/// Writes a number from 0 to 1 as `.25` or `1.0`.
+fn three_characters(value: f32) -> String {
+    let text = format!("{:.2}", value.clamp(0.0, 1.0) + 0.0);
+    text.strip_prefix('0').unwrap_or("1.0").to_owned()
 }
 
 /// Triangles are numbered from 1, in the order in which they leave primitive assembly.
