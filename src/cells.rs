@@ -6,11 +6,13 @@
 //!
 //! - `blocks` chooses block and braille glyphs, and their two colours.
 //! - `ascii` chooses ordinary characters.
+//! - `line_drawing` chooses braille and ASCII glyphs for outlines.
 //! - `palette` approximates colours on terminals that have only 256 or 16, by ordered dithering.
 //! - `quantize` chooses a palette for image formats that need one, by median cut.
 
 mod ascii;
 mod blocks;
+mod line_drawing;
 pub(crate) mod palette;
 #[cfg(feature = "cli")]
 pub(crate) mod quantize;
@@ -149,6 +151,8 @@ impl CellStyle {
             }
             let patch = blocks::CellPixels { pixels: &pixels[..across * down], across, column, row };
             let cell = match self.glyphs {
+                Glyphs::Ascii if frame.is_line_drawing => line_drawing::ascii(&patch, frame, self.colors),
+                Glyphs::Braille if frame.is_line_drawing => line_drawing::braille(&patch, frame, self.colors),
                 Glyphs::Ascii => ascii::cell(&patch, frame.background, self.colors),
                 Glyphs::Quadrant => patch.cell(&pixel::QUADRANTS, self.colors),
                 Glyphs::Sextant => patch.cell(&pixel::SEXTANTS, self.colors),

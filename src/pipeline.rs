@@ -15,6 +15,7 @@
 //! | 7 | [`lines`] | Draws lines and points over the triangles | Bresenham's and Wu's algorithms, line clipping |
 //! | 8 | [`shade`] | Computes the colour of each visible sample | Blinn-Phong, shadows, blending, deferred shading |
 //! | 9 | [`resolve`] | Combines samples into pixels | Supersampling, FXAA, TAA |
+//! | 10 | [`outline`] | Turns the depth buffer into a line drawing, if one is asked for | Edge detection, silhouettes, creases |
 //!
 //! A stage uses only earlier stages and the plain data types in [`base`]. A test holds them to that.
 //! The other modules run the stages:
@@ -27,6 +28,7 @@
 //! | [`draw`] | Runs all the stages for one frame |
 //! | [`program`] | Puts a GLSL shader or a Rust closure in place of the built-in transform and lighting |
 //! | [`renderer`] | Offers all this as the public [`Renderer`] |
+//! | `legibility` | Measures whether a wireframe is too dense to read |
 //!
 //! A file whose name ends in `simd.rs` is a faster version of code that stands beside it. It gives
 //! the same result, so you can skip it on a first reading.
@@ -74,6 +76,8 @@ pub(crate) mod shade;
 
 mod resolve;
 
+mod outline;
+
 mod color_pass;
 
 mod inspect;
@@ -83,6 +87,9 @@ mod draw;
 mod program;
 
 mod renderer;
+
+#[cfg(feature = "cli")]
+mod legibility;
 
 #[cfg(test)]
 mod tests;

@@ -96,6 +96,11 @@ impl LoadedModel {
         self.info.get_or_init(|| ModelInfo::of(&self.model))
     }
 
+    /// Points that enclose the model throughout its animation clip.
+    pub fn hull(&self) -> &[DVec3] {
+        &self.bounding_points
+    }
+
     /// The camera that the options ask for. By default it shows the whole model.
     pub fn camera(&self, options: &Options, aspect: f64) -> Camera {
         options.camera.camera(&self.model.scene, &self.bounding_points, aspect)

@@ -71,7 +71,8 @@ fn draw_content(viewer: &mut Viewer, canvas: &mut Canvas, theme: Theme) {
 }
 
 fn draw_overlay(viewer: &mut Viewer, canvas: &mut Canvas, theme: Theme) {
-    let area = viewer.main_area();
+    // In a lesson, a panel may cover the text too.
+    let area = if viewer.lecture.is_some() { viewer.main_area() } else { viewer.content_area() };
     // Only drawing reveals how far a panel can scroll, so the limited value is stored here.
     match viewer.overlay {
         Some(Overlay::Info { scroll }) => {

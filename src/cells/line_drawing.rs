@@ -83,7 +83,8 @@ fn direction(frame: &Frame, corner: IVec2) -> Vec2 {
     let mut total = f32::MIN_POSITIVE;
     for y in -1..CELL.y {
         for x in -1..CELL.x {
-            let [a, b, c, d] = [coverage(x, y), coverage(x + 1, y), coverage(x, y + 1), coverage(x + 1, y + 1)];
+            let [a, b, c, d] =
+                [coverage(x, y), coverage(x + 1, y), coverage(x, y + 1), coverage(x + 1, y + 1)];
             let along = Vec2::new(b + d - a - c, c + d - a - b).perp();
             // Squaring a complex number doubles its angle.
             sum += along.rotate(along);

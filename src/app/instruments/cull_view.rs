@@ -78,6 +78,7 @@ pub(super) fn draw(
     options.settings.draw = Draw::Fill;
     // Enter goes through the groups one by one, and then back to showing them all.
     let highlighted = (selection % (GROUPS.len() + 1)).checked_sub(1);
+    context.camera = with_close_planes(context.camera, context.loaded.hull());
     let inputs = Inputs { frozen_camera: context.camera, options, area: picture, highlighted };
     let cull_view = match previous {
         Some(previous) if previous.inputs == inputs => previous,
@@ -138,6 +139,19 @@ impl CullView {
         lines[1].push_span(Span::styled("  Enter shows one kind", theme.faint));
         Text::from(lines).style(theme.text)
     }
+}
+
+/// Moves the near and far planes close to the model, unless the user has set them. A short frustum
+/// leaves more of the picture for the model.
+fn with_close_planes(camera: Camera, hull: &[DVec3]) -> Camera {
+    let forward = -camera.basis().z_axis;
+    let distances = hull.iter().map(|&point| (point - camera.eye).dot(forward));
+    let nearest = distances.clone().fold(f64::MAX, f64::min);
+    let farthest = distances.fold(f64::MIN, f64::max);
+    if camera.near.is_some() || camera.far.is_some() || !(0.0..=farthest).contains(&nearest) {
+        return camera;
+    }
+    Camera { near: Some(nearest * 0.97), far: Some(farthest * 1.02), ..camera }
 }
 
 /// A copy of `model` in which each triangle has the colour of its fate, and culled boxes are outlined.

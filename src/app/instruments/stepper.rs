@@ -69,8 +69,8 @@ fn render_vertices(
     let triangles = context.viewports[MAIN].stats.triangles_in();
     let description = format!("The corners of {} are moved onto the screen", counted(triangles, "triangle"));
     if are_tiny(visible) {
-        render_background(context, &options, area);
         let frame = &mut context.viewports[MAIN].frame;
+        fade(frame);
         for triangle in spread_out(visible, frame, 3) {
             frame.blend_pixel(triangle.corners[0] / SUBPIXELS, theme.line_color(), 1.0);
         }
@@ -92,25 +92,33 @@ fn render_assembly(
     triangles: &[ScreenTriangle],
     theme: Theme,
 ) -> String {
-    render_background(context, options, area);
-    let frame = &mut context.viewports[MAIN].frame;
     let description = format!("Culling and clipping leave {}", counted(triangles.len() as u64, "triangle"));
     if are_tiny(triangles) {
+        let frame = &mut context.viewports[MAIN].frame;
+        fade(frame);
         for triangle in spread_out(triangles, frame, 5) {
             draw_outline(frame, triangle, theme.line_color());
         }
         return format!("{description} (a few are shown; + zooms in)");
     }
+    // Stopping before the first fragment leaves only the background.
+    let stop = Breakpoint { ranks: Vec::new(), rank: 0, sample: IVec2::ZERO };
+    context.observe(options, area, Observer::new(Some(stop), Default::default()));
     for triangle in triangles {
-        draw_outline(frame, triangle, theme.line_color());
+        draw_outline(&mut context.viewports[MAIN].frame, triangle, theme.line_color());
     }
     description
 }
 
-fn render_background(context: &mut RenderContext, options: &Options, area: Rect) {
-    // Stopping before the first fragment leaves only the background.
-    let stop = Breakpoint { ranks: Vec::new(), rank: 0, sample: IVec2::ZERO };
-    context.observe(options, area, Observer::new(Some(stop), Default::default()));
+/// Fades the finished picture, so that it can serve as a backdrop on which a few marks make sense.
+fn fade(frame: &mut Frame) {
+    let background = frame.background;
+    for pixel in frame.pixels.iter_mut().filter(|pixel| pixel[3] > 0) {
+        for (channel, behind) in pixel.iter_mut().zip(background) {
+            *channel = ((u16::from(*channel) + 2 * u16::from(behind)) / 3) as u8;
+        }
+        pixel[3] /= 4;
+    }
 }
 
 /// Whether most triangles are so small that drawing all their corners or edges would give a solid.

@@ -124,6 +124,12 @@ impl Source {
         DEMOS.iter().find(|demo| *self == Self::Builtin(demo.name)).map_or("", |demo| demo.flags)
     }
 
+    /// The flags that it starts with in the viewer. The quad switches anti-aliasing off for the sake of a
+    /// full-screen shader, and without one it has edges to smooth like any other scene.
+    pub fn viewer_flags(&self, has_shaders: bool) -> &'static str {
+        if *self == Self::QUAD && !has_shaders { "" } else { self.flags() }
+    }
+
     pub fn load(&self, progress: &Progress) -> Result<Model, LoadError> {
         match self {
             Self::File(path) => load_file(path, progress),

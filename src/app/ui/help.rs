@@ -41,7 +41,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, page: usize, is_lecture: boo
     pages.extend(group_pages(Panel::text_width(area), height, theme));
 
     let page = page.min(pages.len() - 1);
-    let title = if page < first_pages { first_title } else { "All keys (capitals are other keys)" };
+    let title = if page < first_pages { first_title } else { "All the keys" };
     let keys = if page == 0 { "→ all keys" } else { "← → turn the page" };
     let hint = format!("Page {} of {}   {keys}   Esc closes", page + 1, pages.len());
     Panel { title, hint: &hint, lines: pages.swap_remove(page), anchor: Anchor::Center }

@@ -13,7 +13,7 @@ impl Viewer {
         let options = self.options_for_current_view();
         let mut defaults = Options::default();
         // This cannot fail, because a test checks the flags of every built-in scene.
-        let _ = defaults.apply(self.loaded.source.flags());
+        let _ = defaults.apply(self.loaded.source.viewer_flags(options.shaders.are_given()));
 
         let mut words = vec!["rastty".to_owned(), shell_quoted(&self.loaded.source.argument())];
         for (flag, path) in options.paths() {

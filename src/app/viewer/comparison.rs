@@ -94,7 +94,7 @@ impl Viewer {
             ("4 samples", Antialias::Ssaa4),
             ("16 samples", Antialias::Ssaa16),
         ];
-        self.compare(&choices, 6, |settings| &mut settings.antialias);
+        self.compare(&choices, 5, |settings| &mut settings.antialias);
     }
 
     /// Renders the picture with each value of one setting, and keeps a close-up `height` pixels high.

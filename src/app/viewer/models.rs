@@ -90,8 +90,11 @@ impl Viewer {
 
     /// Drops the options and the measurements that made sense only for the previous model.
     fn forget_model(&mut self, previous: LoadedModel) {
+        let has_shaders = self.options.shaders.are_given();
+        let [old_flags, new_flags] =
+            [&previous, &self.loaded].map(|model| model.source.viewer_flags(has_shaders));
         // This cannot fail, because a test checks the flags of every built-in scene.
-        let _ = self.options.swap_scene_flags(previous.source.flags(), self.loaded.source.flags());
+        let _ = self.options.swap_scene_flags(old_flags, new_flags);
         if let Some(section) = &mut self.options.settings.section {
             section.position = None;
         }

@@ -16,7 +16,7 @@ use crate::pipeline::setup::observer::{FragmentRecord, Observer};
 use crate::pipeline::{Antialias, Draw, Frame};
 
 /// A click finds what lies within this many pixels of the middle of its cell.
-const PICK_RADIUS: f32 = 1.75;
+const PICK_RADIUS: f32 = 3.0;
 
 impl Viewer {
     /// Whether a few extra frames can be rendered without a noticeable delay.

@@ -19,7 +19,7 @@ pub(super) const DEPTH_FORMAT: Setting = enumerated!("depth", DepthFormat, setti
     .menu("Depth format")
     .key('d')
     .status_if(|options| options.settings.depth_format != DepthFormat::default())
-    .needs("The formats differ where two surfaces nearly coincide. Try the scene `billboards`.");
+    .needs("This needs surfaces that nearly coincide. Try the scene \"billboards\".");
 
 pub(super) const PAINTER: Setting = status_switch!("painter", settings.painter = true)
     .help(
@@ -29,7 +29,7 @@ pub(super) const PAINTER: Setting = status_switch!("painter", settings.painter =
     )
     .menu("Painter's algorithm")
     .key('z')
-    .needs("Sorting happens to be right here. The scene `crossing` shows where it fails.");
+    .needs("Sorting happens to be right here. The scene \"crossing\" shows where it fails.");
 
 pub(super) const POLYGON_OFFSET: Setting = number!("polygon-offset", settings.polygon_offset, 0.0..=1e6)
     .help(
@@ -44,7 +44,7 @@ pub(super) const POLYGON_OFFSET: Setting = number!("polygon-offset", settings.po
         options.settings.polygon_offset = values::next_of(&[0.0, 1.0], options.settings.polygon_offset, by);
     })
     .status_if(|options| options.settings.polygon_offset > 0.0)
-    .needs("This needs two surfaces in the same plane. Try the scene `decal`.");
+    .needs("This needs two surfaces in the same plane. Try the scene \"decal\".");
 
 pub(super) const FOG: Setting = optional_number!("fog", "DISTANCE", settings.fog, values::positive)
     .help(

@@ -56,10 +56,7 @@ pub(super) const DEFERRED: Setting = status_switch!("deferred", settings.deferre
     )
     .menu("Deferred shading")
     .key('D')
-    .hint_if(
-        |_| true,
-        "Both ways give the same picture. Press E for many lights, and i to compare the work.",
-    );
+    .hint_if(|_| true, "The picture is the same. Press E for many lights, and i to compare the work.");
 
 pub(super) const SHADOWS: Setting = status_switch!("shadows", settings.shadows = true)
     .help(Light, "Draw shadows, using a shadow map. Only the main light casts shadows.")

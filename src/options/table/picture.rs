@@ -51,7 +51,7 @@ pub(super) const SHADE: Setting = enumerated!("shade", Shade, settings.shade)
     .key('m')
     .status_if(|options| options.settings.draw != Draw::Outline)
     .status_without_flag()
-    .needs("The shading modes differ most on a curved, lit surface. Try the scene `ball`.");
+    .needs("These modes differ on a curved, coarse mesh. Try the scene \"ball\".");
 
 pub(super) const ANTIALIAS: Setting = enumerated!("aa", Antialias, settings.antialias)
     .help(
@@ -122,7 +122,7 @@ pub(super) const ALPHA: Setting = override_enum!("alpha", Alpha, settings.alpha)
     ])
     .menu("Transparency")
     .key('B')
-    .needs("This model has no transparency for that mode to act on. Try the scene `glass`.");
+    .needs("This needs a model with transparent parts. Try the scene \"glass\".");
 
 pub(super) const SCISSOR: Setting =
     optional!("scissor", Kind::Value("X,Y,W,H"), settings.scissor, values::scissor, values::show_scissor)
@@ -156,7 +156,11 @@ pub(super) const SECTION: Setting = optional!(
 .key('\\')
 .step(|options, by| {
     let axis = options.settings.section.map(|section| section.axis);
-    let axis = values::cycled_in(&[None, Some(0), Some(1), Some(2)], axis, by);
+    // The plane that faces the camera most squarely comes first.
+    let mut order = [None, Some(0), Some(1), Some(2)];
+    let facing = |axis: &Option<usize>| axis.map_or(f64::MAX, |axis| options.towards_eye[axis].abs());
+    order.sort_by(|a, b| facing(b).total_cmp(&facing(a)));
+    let axis = values::cycled_in(&order, axis, by);
     // The side that is nearer to the camera is removed, so that the cut face is in view.
     options.settings.section = axis.map(|axis| Section {
         axis,

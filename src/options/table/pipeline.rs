@@ -60,7 +60,7 @@ pub(super) const LINE_CLIP: Setting = enumerated!("line-clip", LineClipper, sett
     .menu("Line clipping")
     .key('C')
     .status_if(|options| options.settings.line_clipper != LineClipper::default())
-    .hint_if(|_| true, "Both algorithms give the same picture. The lesson on clipping shows their steps.");
+    .hint_if(|_| true, "Both give the same picture. The lesson on clipping shows their steps.");
 
 pub(super) const THREADS: Setting =
     optional_number!("threads", "N", threads, |text| values::within(text, 1..=256))

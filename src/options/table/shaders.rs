@@ -93,7 +93,7 @@ pub(super) const SHOW_BUFFER: Setting = override_enum!("show-buffer", Buffer, bu
     .menu("Show buffer")
     .when_unset("off")
     .key('9')
-    .needs("This needs a shader that has such a buffer, as `rastty --shader focus` has A.");
+    .needs("This needs a shader that has such a buffer, as \"rastty --shader focus\" has A.");
 
 pub(super) const SHOW_OUTPUT: Setting =
     optional_number!("show-output", "N", draw_buffer, |text| values::within(text, 0..=7))
@@ -108,7 +108,7 @@ pub(super) const SHOW_OUTPUT: Setting =
             options.draw_buffer = (location > 0).then_some(location);
         })
         .status_if(|options| options.draw_buffer.is_some())
-        .needs("This needs a shader with several outputs, as in `rastty knot --shader targets`.");
+        .needs("This needs a shader with several outputs, as in \"rastty knot --shader targets\".");
 
 pub(super) const PROFILE: Setting = override_enum!("profile", Profile, shaders.profile)
     .help(
@@ -122,7 +122,7 @@ pub(super) const PROFILE: Setting = override_enum!("profile", Profile, shaders.p
     .when_unset("off")
     .key('@')
     .used_by_check()
-    .needs("This needs a shader that depends on precision, as in `rastty --shader precision`.");
+    .needs("This needs a shader that depends on precision, as in \"rastty --shader precision\".");
 
 pub(super) const NO_EXTENSION: Setting =
     Setting::new("no-extension", Kind::List("NAME"), parse_missing_extensions, |options| {
@@ -143,7 +143,7 @@ pub(super) const HAZARDS: Setting = status_switch!("hazards", shaders.marks_haza
     )
     .menu("Undefined behaviour")
     .key('!')
-    .needs("No shader here meets undefined behaviour. Try `rastty ball --shader hazard`.");
+    .needs("No shader here meets undefined behaviour. Try \"rastty ball --shader hazard\".");
 
 fn parse_uniforms(options: &mut Options, text: &str) -> Result<(), String> {
     const EXPECTED: &str = "expected a name, `=` and numbers separated by commas, such as tint=1,0.5,0";

@@ -23,7 +23,7 @@ pub(super) const FILTER: Setting = enumerated!("filter", Filter, settings.filter
     .key('t')
     .status_if(|options| options.settings.filter != Filter::default())
     .status_without_flag()
-    .needs("Filters differ on a textured surface, most of all from afar. Try the scene `bricks`.");
+    .needs("This needs a textured surface in the distance. Try the scene \"bricks\".");
 
 pub(super) const ANISOTROPY: Setting = number!("anisotropy", settings.anisotropy, 1..=16)
     .help(Texture, "Limit how many texture samples `--filter aniso` takes, from 1 to 16.")
@@ -33,7 +33,7 @@ pub(super) const ANISOTROPY: Setting = number!("anisotropy", settings.anisotropy
         options.settings.anisotropy = values::next_of(&[1, 2, 4, 8, 16], options.settings.anisotropy, by);
         options.settings.filter = Filter::Anisotropic;
     })
-    .needs("This needs a texture that is seen at a slant. Try the scene `bricks`.");
+    .needs("This needs a texture that is seen at a slant. Try the scene \"bricks\".");
 
 pub(super) const WRAP: Setting = override_enum!("wrap", Wrap, settings.wrap)
     .help(Texture, "Override how textures continue beyond the coordinates 0 to 1.")
@@ -44,7 +44,7 @@ pub(super) const WRAP: Setting = override_enum!("wrap", Wrap, settings.wrap)
     ])
     .menu("Texture wrap")
     .key('W')
-    .needs("This needs texture coordinates beyond 0 to 1. Try the scene `bricks`.");
+    .needs("This needs texture coordinates beyond 0 to 1. Try the scene \"bricks\".");
 
 pub(super) const TEXELS: Setting = override_enum!("texels", Texels, settings.texels)
     .help(Texture, "Override the number format in which textures store their colours.")
@@ -54,7 +54,7 @@ pub(super) const TEXELS: Setting = override_enum!("texels", Texels, settings.tex
     ])
     .menu("Texel format")
     .key('Y')
-    .needs("The formats differ only on a texture that is brighter than white, such as an HDR image.");
+    .needs("This needs a texture that is brighter than white, such as an HDR image.");
 
 pub(super) const AFFINE: Setting = status_switch!("affine", settings.affine = true)
     .help(
@@ -64,4 +64,4 @@ pub(super) const AFFINE: Setting = status_switch!("affine", settings.affine = tr
     )
     .menu("Affine mapping")
     .key('~')
-    .needs("This needs a texture on large triangles that slant away. Try the scene `board`.");
+    .needs("This needs a texture on large triangles that slant away. Try the scene \"board\".");
