@@ -66,6 +66,26 @@ fn info_measures_a_cube() {
 }
 
 #[test]
+fn info_gives_the_size_of_each_model_in_a_folder() {
+    let off = "OFF3 1 0\n0 0 0\n1 0 0\n0 2 3\n3 0 1 2\n";
+    let folder = Folder::with(&[("a.off", off), ("c.txt", "not a model")]);
+    let model = r#"<model unit="inch"><resources><object id="1"><mesh>
+        <vertices><vertex x="0" y="0" z="0"/><vertex x="4" y="0" z="0"/><vertex x="0" y="5" z="6"/></vertices>
+        <triangles><triangle v1="0" v2="1" v3="2"/></triangles>
+        </mesh></object></resources><build><item objectid="1"/></build></model>"#;
+    let mut archive = zip::ZipWriter::new(std::fs::File::create(folder.0.path().join("b.3MF")).unwrap());
+    archive.start_file("3D/3dmodel.model", zip::write::SimpleFileOptions::default()).unwrap();
+    std::io::Write::write_all(&mut archive, model.as_bytes()).unwrap();
+    archive.finish().unwrap();
+
+    let table = folder.succeed("info .");
+    let sizes: Vec<&str> = table.lines().filter(|line| line.starts_with("size")).collect();
+    assert_eq!(sizes, ["size       1 x 2 x 3", "size       4 x 5 x 6 in"]);
+    let info: Value = serde_json::from_str(&folder.succeed("info b.3MF --json")).unwrap();
+    assert_eq!([&info["size"], &info["unit"]], [&json!([4.0, 5.0, 6.0]), &json!("in")]);
+}
+
+#[test]
 fn a_png_and_its_depth_show_the_triangle_the_right_way_up() {
     let folder = Folder::with(&[("a.obj", TRIANGLE)]);
     folder.succeed("render a.obj --pixels 4x4 --eye 1,1,3 --target 1,1,0 --ortho 2 --aa none --background 102030 -o a.png --depth-out a.pfm");

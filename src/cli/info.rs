@@ -33,6 +33,8 @@ fn as_json(model: &Model, info: &ModelInfo) -> Value {
         "points": model.scene.count(Topology::Points),
         "area": info.area,
         "bounds": { "min": info.bounds.min.to_array(), "max": info.bounds.max.to_array() },
+        "size": info.bounds.size().to_array(),
+        "unit": model.unit,
         "closed": info.volume.is_some(),
         "volume": info.volume,
         "clips": clips,

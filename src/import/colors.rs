@@ -1,4 +1,4 @@
-//! Converts the vertex colours of OBJ and PLY files to linear light.
+//! Converts the vertex colours of OBJ, PLY and OFF files to linear light.
 
 use std::ops::Range;
 

@@ -12,6 +12,8 @@ pub(crate) struct ModelInfo {
     /// The numbers of triangles, lines, points and textures, in that order.
     counts: [u64; 4],
     pub bounds: Bounds,
+    /// The unit of length, if the file states one.
+    unit: Option<&'static str>,
     pub area: f64,
     /// The enclosed volume, or `None` if any surface is not closed.
     pub volume: Option<f64>,
@@ -34,6 +36,7 @@ impl ModelInfo {
             counts: [triangles, lines, points, model.textures as u64],
             clips: scene.clips().iter().map(|clip| (clip.name().to_owned(), clip.duration())).collect(),
             bounds: scene.bounds(),
+            unit: model.unit,
             area: surfaces().fold(0.0, |sum, instance| sum + instance.mesh.area(instance.transform.matrix3)),
             volume: volumes.sum::<Option<f64>>().filter(|_| triangles > 0),
         }
@@ -51,8 +54,9 @@ impl ModelInfo {
             .filter(|&(_, count)| count > 0)
             .map(|(label, count)| (label, with_commas(count)))
             .collect();
+        let unit = self.unit.map_or(String::new(), |unit| format!(" {unit}"));
         rows.extend([
-            ("size", triple(size, " x ")),
+            ("size", triple(size, " x ") + &unit),
             ("min", triple(self.bounds.min, ", ")),
             ("max", triple(self.bounds.max, ", ")),
         ]);

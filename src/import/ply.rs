@@ -2,44 +2,60 @@
 //!
 //! A PLY file is a series of tables. The header declares each table as an *element*, such as
 //! `vertex` or `face`, and each of its columns as a *property*. `header` parses those declarations,
-//! `rows` reads the numbers, and this file turns them into geometry.
+//! `rows` reads the numbers, and this file collects them into a [`PolygonMesh`].
 
 mod header;
 mod rows;
 
-use std::collections::HashMap;
-
-use glam::{DVec3, Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::loader::Loader;
-use super::polygon::Triangulator;
-use super::recenter::Recentering;
+use super::polygon_mesh::{self, PolygonMesh};
 use super::{LoadError, colors, limits};
-use crate::memory::collect_large;
 use crate::printable::with_commas;
-use crate::scene::{Attribute, Geometry, MISSING, Material, Scene, Topology};
+use crate::scene::Scene;
 use header::{Element, Header};
 use rows::{Row, Rows};
 
+/// The texture index of a face that has no texture.
+const NO_TEXTURE: u16 = u16::MAX;
+
+/// Checks the counts in the header, given only the `start` of a file of `length` bytes. A header that
+/// cannot be parsed passes, because it may just be longer than `start`.
+pub(super) fn check_start(loader: &Loader, start: &[u8], length: u64) -> Result<(), LoadError> {
+    let Ok((header, body)) = Header::parse(start) else { return Ok(()) };
+    let unread = length.saturating_sub(start.len() as u64);
+    check_counts(loader, &header, body.rest.len().saturating_add(unread.try_into().unwrap_or(usize::MAX)))
+}
+
+/// Checks that the declared rows fit in a body of `size` bytes, and are within the limits.
+fn check_counts(loader: &Loader, header: &Header, size: usize) -> Result<(), LoadError> {
+    header.check(size).map_err(|error| loader.malformed(error))?;
+    for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
+        loader.check_primitive_count(element.count as u64).map_err(|error| error.at(Some(element.line)))?;
+    }
+    Ok(())
+}
+
 pub(super) fn read(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, LoadError> {
     let (header, body) = Header::parse(&bytes).map_err(|error| loader.malformed(error))?;
+    check_counts(loader, &header, body.rest.len())?;
     let vertex_count =
         header.elements.iter().find(|element| element.name == "vertex").map_or(0, |element| element.count);
     let mut tables = Tables { vertex_count, ..Tables::default() };
     let mut rows = Rows::new(header.encoding, body);
     let mut row = Row::default();
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
-        loader.check_primitive_count(element.count as u64)?;
         let columns = Columns::of(element);
         let row_bytes = bytes.len() / header.rows().max(1);
         // The most common binary layouts have a fast path. The general loop below reads whatever
         // rows it leaves.
         let fast_rows = match element.name.as_str() {
-            "vertex" => rows.read_positions(element, &mut tables.positions),
+            "vertex" => rows.read_positions(element, &mut tables.mesh.positions),
             "face" => {
-                let triangles = rows.read_triangles(element, vertex_count, &mut tables.corners);
-                tables.face_sizes.resize(tables.face_sizes.len() + triangles, 3);
-                tables.has_faces |= triangles > 0;
+                let triangles = rows.read_triangles(element, vertex_count, &mut tables.mesh.corners);
+                tables.mesh.face_sizes.resize(tables.mesh.face_sizes.len() + triangles, 3);
+                tables.mesh.has_faces |= triangles > 0;
                 triangles
             }
             _ => 0,
@@ -56,7 +72,7 @@ pub(super) fn read(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, LoadErr
         }
     }
     drop(bytes);
-    tables.into_scene(loader, header.texture)
+    tables.into_scene(loader, &header.textures)
 }
 
 /// The column numbers of the properties that rastty uses. All other properties are skipped.
@@ -73,6 +89,8 @@ struct Columns {
     endpoints: Option<[usize; 2]>,
     indices: Option<usize>,
     corner_uvs: Option<usize>,
+    /// Which of the header's textures a face has, counted from 0.
+    texture: Option<usize>,
 }
 
 impl Columns {
@@ -101,6 +119,7 @@ impl Columns {
                 .map(|[list]| list)
                 .or(first_list),
             corner_uvs: element.columns(&[["texcoord"]]).map(|[list]| list),
+            texture: element.columns(&[["texnumber"]]).map(|[column]| column),
         }
     }
 
@@ -119,19 +138,8 @@ impl Columns {
 #[derive(Default)]
 struct Tables {
     vertex_count: usize,
-    positions: Vec<DVec3>,
-    normals: Vec<Vec3>,
-    uvs: Vec<Vec2>,
-    colors: Vec<Vec4>,
-    /// The vertex indices of all the faces, one face after another.
-    corners: Vec<u32>,
-    /// The number of corners of each face.
-    face_sizes: Vec<u32>,
-    corner_uvs: Vec<Vec2>,
-    face_colors: Vec<Vec4>,
-    edges: Vec<u32>,
-    /// Whether the file has any faces or edges, even invalid ones. If not, it is a point cloud.
-    has_faces: bool,
+    /// Its colours stay in sRGB until the whole file has been read, and their range is known.
+    mesh: PolygonMesh,
 }
 
 impl Tables {
@@ -140,21 +148,29 @@ impl Tables {
     fn add(&mut self, element: &Element, columns: &Columns, row: &Row) -> Result<(), (&'static str, String)> {
         match (element.name.as_str(), columns) {
             ("vertex", &Columns { position: Some(position), .. }) => {
-                self.positions.push(row.vector(position));
-                self.normals.extend(columns.normal.map(|normal| row.vector(normal).as_vec3()));
-                self.uvs.extend(columns.uv.map(|uv| Vec2::from(uv.map(|column| row.scalar(column) as f32))));
-                self.colors.extend(columns.color(row));
+                self.mesh.positions.push(row.vector(position));
+                self.mesh.normals.extend(columns.normal.map(|normal| row.vector(normal).as_vec3()));
+                self.mesh
+                    .uvs
+                    .extend(columns.uv.map(|uv| Vec2::from(uv.map(|column| row.scalar(column) as f32))));
+                self.mesh.colors.extend(columns.color(row));
                 if !row.vector(position).is_finite() {
                     return Err(("vertices", "a coordinate is not a finite number".to_owned()));
                 }
             }
             ("face", &Columns { indices: Some(indices), .. }) => {
                 self.add_face(row.list(indices))?;
-                self.face_colors.extend(columns.color(row));
+                self.mesh.face_colors.extend(columns.color(row));
+                if let Some(column) = columns.texture {
+                    // MeshLab gives the number -1 to a face that has no texture.
+                    self.mesh
+                        .face_textures
+                        .push(u16::try_from(row.scalar(column) as i64).unwrap_or(NO_TEXTURE));
+                }
                 if let Some(uvs) = columns.corner_uvs {
                     let (pairs, _) = row.list(uvs).as_chunks();
-                    self.corner_uvs.extend(pairs.iter().map(|&[u, v]| Vec2::new(u as f32, v as f32)));
-                    self.corner_uvs.resize(self.corners.len(), Vec2::ZERO);
+                    self.mesh.corner_uvs.extend(pairs.iter().map(|&[u, v]| Vec2::new(u as f32, v as f32)));
+                    self.mesh.corner_uvs.resize(self.mesh.corners.len(), Vec2::ZERO);
                 }
             }
             ("tristrips", &Columns { indices: Some(indices), .. }) => {
@@ -169,7 +185,8 @@ impl Tables {
             ("edge", &Columns { endpoints: Some(endpoints), .. }) => {
                 let endpoints = endpoints.map(|column| row.scalar(column));
                 self.check_indices("edges", &endpoints)?;
-                self.edges.extend(endpoints.map(|end| end as u32));
+                self.mesh.edges.extend(endpoints.map(|end| end as u32));
+                self.mesh.edge_colors.extend(columns.color(row));
             }
             _ => {}
         }
@@ -185,109 +202,40 @@ impl Tables {
                 format!("at least 3 vertices are needed, but the list has {}", indices.len()),
             ));
         }
-        self.corners.extend(indices.iter().map(|&index| index as u32));
-        self.face_sizes.push(indices.len() as u32);
+        self.mesh.corners.extend(indices.iter().map(|&index| index as u32));
+        self.mesh.face_sizes.push(indices.len() as u32);
         Ok(())
     }
 
     #[inline]
     fn check_indices(&mut self, kind: &'static str, indices: &[f64]) -> Result<(), (&'static str, String)> {
-        self.has_faces = true;
-        match indices.iter().find(|index| !(0.0..self.vertex_count as f64).contains(index)) {
-            Some(index) => Err((
-                kind,
-                format!(
-                    "there is no vertex {index} (the file has {}, numbered from 0)",
-                    with_commas(self.vertex_count as u64)
-                ),
-            )),
-            None => Ok(()),
-        }
+        self.mesh.has_faces = true;
+        polygon_mesh::check_indices(indices, self.vertex_count).map_err(|cause| (kind, cause))
     }
 
-    fn into_scene(
-        mut self,
-        loader: &mut Loader,
-        texture: Option<(String, usize)>,
-    ) -> Result<Scene, LoadError> {
-        let recentering = Recentering::for_all(self.positions.iter().copied());
-        let positions =
-            collect_large(std::mem::take(&mut self.positions).iter().map(|&at| recentering.apply(at)));
-        let mut vertices = Geometry::new(Topology::Points, positions, Vec::new())
-            .with_normals(std::mem::take(&mut self.normals))
-            .with_uvs(std::mem::take(&mut self.uvs))
-            .with_colors(colors::decode_srgb(std::mem::take(&mut self.colors)));
-        let texture = texture.and_then(|(name, line)| loader.named_texture(&name, None, Some(line)));
-        let has_colors = !vertices.colors.is_empty() || texture.is_some();
-        let plain = if has_colors {
-            Material { texture, ..Material::colored(Vec3::ONE) }
-        } else {
-            Material::default()
-        };
-        let mut scene = Scene { materials: vec![plain], ..Scene::default() };
-
-        if !self.edges.is_empty() {
-            let lines = Geometry {
-                topology: Topology::Lines,
-                indices: std::mem::take(&mut self.edges),
-                ..vertices.clone()
-            };
-            loader.add_instance(&mut scene, lines, recentering.transform())?;
+    fn into_scene(mut self, loader: &mut Loader, textures: &[(String, usize)]) -> Result<Scene, LoadError> {
+        let mesh = &mut self.mesh;
+        for list in [&mut mesh.colors, &mut mesh.face_colors, &mut mesh.edge_colors] {
+            *list = colors::decode_srgb(std::mem::take(list));
         }
-        if self.has_faces {
-            let face_materials =
-                if has_colors { Vec::new() } else { self.face_materials(&mut scene.materials) };
-            self.triangulate(&mut vertices, &face_materials);
-        } else {
-            vertices.indices = (0..vertices.positions.len() as u32).collect();
-        }
-        loader.add_instance(&mut scene, vertices, recentering.transform())?;
-        Ok(scene)
-    }
-
-    /// Adds a material for each distinct face colour, and returns each face's material. Colours
-    /// beyond the limit on materials get the default material.
-    fn face_materials(&mut self, materials: &mut Vec<Material>) -> Vec<u16> {
-        let mut numbers = HashMap::new();
-        let number = |color: Vec4| {
-            *numbers.entry(color.to_array().map(f32::to_bits)).or_insert_with(|| {
-                if materials.len() > limits::MATERIALS {
-                    return 0;
-                }
-                materials.push(Material::colored(color.truncate()));
-                (materials.len() - 1) as u16
-            })
-        };
-        colors::decode_srgb(std::mem::take(&mut self.face_colors)).into_iter().map(number).collect()
-    }
-
-    fn triangulate(self, geometry: &mut Geometry, face_materials: &[u16]) {
-        geometry.topology = Topology::Triangles;
-        if self.corners.len() == 3 * self.face_sizes.len() && self.corner_uvs.is_empty() {
-            // Every face is already a triangle, as is usual in scans.
-            geometry.indices = self.corners;
-            geometry.materials = face_materials.to_vec();
-            return;
-        }
-        let mut triangulator = Triangulator::default();
-        let mut first = 0;
-        let mut uv_indices = Vec::new();
-        for (face, &size) in self.face_sizes.iter().enumerate() {
-            let polygon = &self.corners[first..first + size as usize];
-            for triangle in triangulator.triangulate(polygon, &geometry.positions) {
-                geometry.indices.extend(triangle.corners.map(|corner| polygon[corner]));
-                geometry.diagonals.push(triangle.diagonals);
-                geometry.materials.extend(face_materials.get(face));
-                if !self.corner_uvs.is_empty() {
-                    uv_indices.extend(
-                        triangle.corners.map(|corner| u32::try_from(first + corner).unwrap_or(MISSING)),
-                    );
-                }
+        // If there is only one texture, any number but -1 can only mean that one.
+        if textures.len() == 1 {
+            for number in mesh.face_textures.iter_mut().filter(|number| **number != NO_TEXTURE) {
+                *number = 0;
             }
-            first += size as usize;
         }
-        if !uv_indices.is_empty() {
-            geometry.uvs = Attribute { values: self.corner_uvs, indices: uv_indices };
+        // Faces that have no `texnumber` use the first texture, so the others are not needed.
+        let needed = if mesh.face_textures.is_empty() { 1 } else { limits::MATERIALS };
+        for (name, line) in textures.iter().take(needed) {
+            mesh.textures.push(loader.named_texture(name, None, Some(*line)));
         }
+        if textures.len() > limits::MATERIALS {
+            let limit = with_commas(limits::MATERIALS as u64);
+            loader.warn(
+                None,
+                &format!("the header names more than {limit} textures, and the rest are left out"),
+            );
+        }
+        self.mesh.into_scene(loader)
     }
 }

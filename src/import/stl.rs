@@ -4,13 +4,15 @@
 //! are read. The facet normals are ignored. At best they repeat what the winding order says, and
 //! they are often zero or wrong.
 
-use glam::{DAffine3, DVec3, Vec3};
+mod attributes;
+
+use glam::{DAffine3, DVec3, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::loader::{Diagnostics, Loader};
 use super::recenter::Recentering;
 use super::text::{self, Lines, Tokens};
-use super::{LoadError, LoadErrorKind, limits, number};
+use super::{LoadError, LoadErrorKind, limits, number, primitive_colors};
 use crate::memory::large_vec;
 use crate::printable::with_commas;
 use crate::scene::weld::Welder;
@@ -18,8 +20,8 @@ use crate::scene::{Geometry, Material, Scene, Topology, Up};
 
 /// The size of a binary file's header: 80 bytes of arbitrary text, then the number of triangles.
 const HEADER_BYTES: usize = 84;
-/// The size of a binary triangle: a normal and three corners of 12 bytes each, then two unused
-/// bytes.
+/// The size of a binary triangle: a normal and three corners of 12 bytes each, then two attribute
+/// bytes, which may hold a colour.
 const RECORD_BYTES: usize = 50;
 /// The number of triangles that are read and welded together. It is small enough for the hash table
 /// to fit in the cache.
@@ -29,14 +31,16 @@ fn claimed_count(bytes: &[u8]) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize)
 }
 
-/// Whether a file is a binary STL. A binary header may start with "solid", just like an ASCII file,
-/// so the size and the data after the header decide.
+/// Whether a file has exactly the size of a binary STL with the triangle count in its header.
+pub(super) fn has_exact_size(bytes: &[u8]) -> bool {
+    let size = |count: usize| HEADER_BYTES as u64 + count as u64 * RECORD_BYTES as u64;
+    claimed_count(bytes).map(size) == Some(bytes.len() as u64)
+}
+
+/// Whether a file is a binary STL even though its size is wrong. A binary header may start with
+/// "solid", just like an ASCII file, so the data after the header decides.
 pub(super) fn is_binary(bytes: &[u8], is_named_stl: bool) -> bool {
-    let Some(count) = claimed_count(bytes) else { return false };
-    let body = &bytes[HEADER_BYTES..];
-    if count as u64 * RECORD_BYTES as u64 == body.len() as u64 {
-        return true;
-    }
+    let Some(body) = bytes.get(HEADER_BYTES..) else { return false };
     let start = &bytes[..bytes.len().min(1024)];
     let is_text = !text::is_binary(&text::decode(start.to_vec()));
     !is_text && (is_named_stl || body.as_chunks().0.first().is_some_and(is_plausible))
@@ -85,6 +89,7 @@ pub(super) fn read_binary(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, 
     let progress = loader.progress;
     let read_chunk = |(chunk, records): (usize, &[[u8; RECORD_BYTES]])| {
         let mut welded = WeldedTriangles::with_capacity(records.len());
+        let mut attributes = Vec::with_capacity(records.len());
         let mut diagnostics = Diagnostics::default();
         let records = if progress.is_cancelled() { &[] } else { records };
         for (number, record) in (chunk * CHUNK_TRIANGLES + 1..).zip(records) {
@@ -93,30 +98,43 @@ pub(super) fn read_binary(loader: &mut Loader, bytes: Vec<u8>) -> Result<Scene, 
                 diagnostics.add("triangles", None, || {
                     format!("triangle {number} has a coordinate that is not a finite number")
                 });
-            } else if recentering == Recentering::NONE {
+                continue;
+            }
+            attributes.push(u16::from_le_bytes([record[48], record[49]]));
+            if recentering == Recentering::NONE {
                 welded.add(corners);
             } else {
                 welded.add(corners.map(|corner| recentering.apply(corner.as_dvec3())));
             }
         }
         progress.add(size_of_val(records));
-        (welded.into_geometry(), diagnostics)
+        Chunk { geometry: welded.into_geometry(), attributes, diagnostics }
     };
-    let chunks: Vec<(Geometry, Diagnostics)> =
-        records.par_chunks(CHUNK_TRIANGLES).enumerate().map(read_chunk).collect();
+    let chunks: Vec<Chunk> = records.par_chunks(CHUNK_TRIANGLES).enumerate().map(read_chunk).collect();
     loader.check_cancelled()?;
 
+    let attributes = chunks.iter().flat_map(|chunk| chunk.attributes.iter().copied());
+    let colors = attributes::colors(&bytes[..80], attributes);
+
     // Concatenate the chunks. Vertices that two chunks share are welded when the mesh is built.
-    let vertices = chunks.iter().map(|(chunk, _)| chunk.positions.len()).sum();
+    let vertices = chunks.iter().map(|chunk| chunk.geometry.positions.len()).sum();
     let mut whole = Geometry::new(Topology::Triangles, large_vec(vertices), large_vec(3 * records.len()));
     drop(bytes);
-    for (chunk, diagnostics) in chunks {
+    for chunk in chunks {
         let first = whole.positions.len() as u32;
-        whole.indices.extend(chunk.indices.iter().map(|index| first + index));
-        whole.positions.extend(chunk.positions);
-        loader.diagnostics.merge(diagnostics);
+        whole.indices.extend(chunk.geometry.indices.iter().map(|index| first + index));
+        whole.positions.extend(chunk.geometry.positions);
+        loader.diagnostics.merge(chunk.diagnostics);
     }
-    into_scene(loader, whole, recentering.transform())
+    into_scene(loader, whole, &colors, recentering.transform())
+}
+
+/// The result of reading one run of binary triangles.
+struct Chunk {
+    geometry: Geometry,
+    /// The attribute bytes of each triangle in `geometry`.
+    attributes: Vec<u16>,
+    diagnostics: Diagnostics,
 }
 
 pub(super) fn read_text(loader: &mut Loader, text: Vec<u8>) -> Result<Scene, LoadError> {
@@ -145,7 +163,7 @@ pub(super) fn read_text(loader: &mut Loader, text: Vec<u8>) -> Result<Scene, Loa
         loader.report_every(number, 1 << 14, FACET_BYTES)?;
     }
     drop(text);
-    into_scene(loader, welded.into_geometry(), recentering.transform())
+    into_scene(loader, welded.into_geometry(), &[], recentering.transform())
 }
 
 /// Iterates over the facets of an ASCII file. Each item is a facet's vertices, or the line and
@@ -236,8 +254,19 @@ impl WeldedTriangles {
     }
 }
 
-fn into_scene(loader: &mut Loader, geometry: Geometry, transform: DAffine3) -> Result<Scene, LoadError> {
-    let mut scene = Scene { materials: vec![Material::default()], up: Up::Z, ..Scene::default() };
+/// `colors` has a colour for each triangle, or is empty.
+fn into_scene(
+    loader: &mut Loader,
+    mut geometry: Geometry,
+    colors: &[Vec4],
+    transform: DAffine3,
+) -> Result<Scene, LoadError> {
+    let materials = if colors.is_empty() {
+        vec![Material::default()]
+    } else {
+        primitive_colors::apply(&mut geometry, colors)
+    };
+    let mut scene = Scene { materials, up: Up::Z, ..Scene::default() };
     loader.add_instance(&mut scene, geometry, transform)?;
     Ok(scene)
 }

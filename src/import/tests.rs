@@ -3,9 +3,12 @@
 mod damage;
 mod gltf;
 mod obj;
+mod off;
 mod ply;
 mod stl;
 mod text;
+mod three_mf;
+mod unsupported;
 
 use glam::DVec3;
 
@@ -14,6 +17,12 @@ use crate::testing::{plain, render};
 use crate::*;
 
 pub(super) const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\n";
+
+const RED: Rgb = [255, 0, 0];
+const GREEN: Rgb = [0, 255, 0];
+const BLUE: Rgb = [0, 0, 255];
+/// The colour of the default material.
+const CLAY: Rgb = [0xe8, 0xdd, 0xcc];
 
 #[track_caller]
 fn load(name: &str, bytes: impl Into<Vec<u8>>) -> Model {

@@ -71,7 +71,7 @@ pub(super) struct Element {
     pub name: String,
     pub count: usize,
     pub properties: Vec<Property>,
-    line: usize,
+    pub line: usize,
 }
 
 impl Element {
@@ -88,14 +88,14 @@ impl Element {
 pub(super) struct Header {
     pub encoding: Encoding,
     pub elements: Vec<Element>,
-    /// The image named by a `comment TextureFile` line, and that line's number.
-    pub texture: Option<(String, usize)>,
+    /// The image named by each `comment TextureFile` line, and that line's number.
+    pub textures: Vec<(String, usize)>,
 }
 
 impl Header {
     /// Parses the header, and also returns the data that follows it.
     pub fn parse(bytes: &[u8]) -> Result<(Self, Lines<'_>), ParseError> {
-        let mut header = Self { encoding: Encoding::Text, elements: Vec::new(), texture: None };
+        let mut header = Self { encoding: Encoding::Text, elements: Vec::new(), textures: Vec::new() };
         let mut lines = Lines::new(bytes);
         loop {
             let rest = lines.rest;
@@ -111,7 +111,6 @@ impl Header {
                     [b'\r', b'\n', data @ ..] if has_line_feeds => data,
                     [_, data @ ..] | data => data,
                 };
-                header.check(lines.rest.len())?;
                 return Ok((header, lines));
             }
         }
@@ -153,7 +152,7 @@ impl Header {
                 element.properties.push(property);
             }
             "comment" if lower(tokens.next()) == "texturefile" => {
-                self.texture.get_or_insert_with(|| (text::name(tokens.rest).into_owned(), line));
+                self.textures.push((text::name(tokens.rest).into_owned(), line));
             }
             _ => {}
         }
@@ -166,7 +165,7 @@ impl Header {
 
     /// Checks that `size` bytes of data can hold the declared rows, before any memory is allocated
     /// for them, and that the essential properties are present.
-    fn check(&self, size: usize) -> Result<(), ParseError> {
+    pub fn check(&self, size: usize) -> Result<(), ParseError> {
         // In ASCII, a number takes at least one digit and one separator. The last separator may be
         // missing.
         let mut remaining = size + usize::from(self.encoding == Encoding::Text);

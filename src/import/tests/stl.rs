@@ -83,3 +83,37 @@ fn a_solid_that_is_read_in_many_chunks_is_still_closed() {
     let cone = load("a.stl", bytes).scene.instances[0].mesh.enclosure;
     assert!(cone.is_closed && (cone.volume - std::f64::consts::PI / 3.0).abs() < 1e-5, "{cone:?}");
 }
+
+/// The colours of two triangles side by side, in a file with this header and these attribute bytes.
+fn colors(header: &[u8], attributes: [u16; 2]) -> [Rgb; 2] {
+    let mut bytes = header.to_vec();
+    bytes.resize(80, b' ');
+    bytes.extend(3u32.to_le_bytes());
+    // The first triangle is invalid, which must not shift the colours of the others.
+    for (x, attribute) in [(f32::NAN, 0x801f), (0.0, attributes[0]), (1.0, attributes[1])] {
+        bytes.extend(floats(&[0.0, 0.0, 1.0, x, 0.0, 0.0, x + 1.0, 0.0, 0.0, x, 1.0, 0.0]));
+        bytes.extend(attribute.to_le_bytes());
+    }
+    let model = load("a.stl", bytes);
+    [0.2, 1.2].map(|x| color_at(&model, x, 0.2))
+}
+
+#[test]
+fn viscam_and_magics_colours() {
+    assert_eq!(colors(b"VisCAM", [0xfc00, 0x801f]), [RED, BLUE]);
+    assert_eq!(colors(b"VisCAM", [0x83e0, 0]), [GREEN, CLAY]);
+    assert_eq!(colors(b"VisCAM", [0x8000, 0xffff]), [[0; 3], [255; 3]]);
+    let magics = b"STLB COLOR=\x10\x20\x30\xff";
+    assert_eq!(colors(magics, [0x001f, 0x7c00]), [RED, BLUE]);
+    assert_eq!(colors(magics, [0x0200, 0x801f]), [[0, 132, 0], [0x10, 0x20, 0x30]]);
+    assert_eq!(colors(magics, [0, 0]), [[0x10, 0x20, 0x30]; 2]);
+    assert_eq!(colors(b"COLOR=\x7f\x7f\x7f MATERIAL=", [0x801f, 0xfc00]), [RED, BLUE]);
+}
+
+#[test]
+fn junk_in_the_attribute_bytes_is_not_a_colour() {
+    for junk in [[0x2020; 2], [0xcccc; 2], [0xffff; 2], [0x8000; 2], [0, 0xcdcd], [1, 2], [0x9a41, 0x3f80]] {
+        assert_eq!(colors(b"part", junk), [CLAY; 2], "{junk:x?}");
+    }
+    assert_eq!(colors(b"COLOR=\x7f\x7f\x7f MATERIAL=", [0, 0]), [CLAY; 2]);
+}

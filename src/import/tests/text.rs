@@ -5,11 +5,12 @@ use std::io::Write;
 use super::*;
 
 /// One triangle of area 1.125 in each text format.
-pub(super) fn samples() -> [(&'static str, String); 4] {
+pub(super) fn samples() -> [(&'static str, String); 5] {
     [
         ("a.obj", "# é\nv 0 0 0\nv 1.5 0 0\nv 0 1.5 0\nf 1 2 3\n".to_owned()),
         ("a.stl", stl::text(&["0 0 0", "1.5 0 0", "0 1.5 0"])),
         ("a.ply", ply::header("ascii", "") + "0 0 0\n1.5 0 0\n0 1.5 0\n3 0 1 2\n"),
+        ("a.off", "OFF\n# é\n3 1 0\n0 0 0\n1.5 0 0\n0 1.5 0\n3 0 1 2\n".to_owned()),
         ("a.gltf", gltf::File::with_triangle(1.5).json()),
     ]
 }
@@ -69,12 +70,13 @@ fn far_tiny_and_huge_models_keep_their_detail_and_frame_alike() {
         let text = match name {
             "a.obj" => format!("v {}\nf 1 2 3", corners.join("\nv ")),
             "a.stl" => stl::text(&corners.each_ref().map(String::as_str)),
+            "a.off" => format!("OFF 3 1 0\n{}\n3 0 1 2", corners.join("\n")),
             _ => ply::header("ascii", "") + &corners.join("\n") + "\n3 0 1 2",
         };
         let scene = load(name, text).scene;
         render(&scene, &Camera::framing(&scene, 1.0), &Settings::default(), (32, 32)).0
     };
-    for name in ["a.obj", "a.stl", "a.ply"] {
+    for name in ["a.obj", "a.stl", "a.ply", "a.off"] {
         let usual = picture(name, 0.0, 1.0);
         assert!(usual.pixels.iter().any(|pixel| pixel[3] == 255));
         for (origin, size) in [(5.4e6, 0.01), (0.0, 1e-30), (0.0, 1e30), (-1e45, 1e40)] {
