@@ -6,14 +6,16 @@
 //!
 //! | File | Contents |
 //! |---|---|
-//! | `format.rs` | Detecting the format and choosing a reader |
+//! | `format.rs`, `unsupported.rs` | Detecting the format, and choosing a reader or explaining why there is none |
 //! | `loader.rs` | The state that all readers share during a load |
 //! | `obj.rs`, `obj/`, `mtl.rs` | Wavefront OBJ and its material libraries |
-//! | `stl.rs` | STL |
+//! | `stl.rs`, `stl/` | STL |
+//! | `off.rs`, `off/` | OFF |
+//! | `three_mf.rs`, `three_mf/` | 3MF |
 //! | `ply.rs`, `ply/` | PLY |
 //! | `gltf.rs`, `gltf/` | glTF and GLB |
 //! | `text.rs`, `number.rs` | Encodings, lines, tokens and numbers in text formats |
-//! | `polygon.rs` | Triangulating polygons |
+//! | `polygon.rs`, `polygon_mesh.rs`, `primitive_colors.rs` | Triangulating polygons, and giving faces their own colours |
 //! | `recenter.rs` | Keeping the precision of models that are far from the origin |
 //! | `assets.rs`, `images.rs`, `colors.rs` | Finding other files, and decoding textures and vertex colours |
 //! | `error.rs`, `limits.rs`, `progress.rs` | Errors, size limits, and progress reports |
@@ -35,13 +37,22 @@ mod mtl;
 mod number;
 mod obj;
 #[cfg(feature = "formats")]
+mod off;
+#[cfg(feature = "formats")]
 mod ply;
 mod polygon;
+#[cfg(feature = "formats")]
+mod polygon_mesh;
+#[cfg(feature = "formats")]
+mod primitive_colors;
 mod progress;
 mod recenter;
 #[cfg(feature = "formats")]
 mod stl;
 mod text;
+#[cfg(feature = "3mf")]
+mod three_mf;
+mod unsupported;
 
 #[cfg(test)]
 mod tests;
@@ -61,7 +72,7 @@ pub(crate) use progress::Progress;
 
 use crate::scene::{Scene, Texture};
 
-/// A scene that was loaded from an OBJ, STL, PLY or glTF file, with details of the load.
+/// A scene that was loaded from a model file, with details of the load.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Model {
@@ -74,6 +85,9 @@ pub struct Model {
     pub textures: usize,
     /// The other files that were read: materials, textures and buffers.
     pub files: Vec<PathBuf>,
+    /// The unit of length, such as "mm", if the file states one.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub(crate) unit: Option<&'static str>,
 }
 
 impl Model {
@@ -90,6 +104,8 @@ impl Model {
     /// Like [`Self::open`], but another thread can follow or cancel the load through `progress`.
     pub(crate) fn open_with_progress(path: &Path, progress: &Progress) -> Result<Self, LoadError> {
         let loader = Loader::new(&path.to_string_lossy(), Assets::beside(path), progress);
+        #[cfg(feature = "formats")]
+        format::check_start(&loader, path)?;
         let bytes = loader.read(path)?;
         format::read(loader, bytes)
     }

@@ -259,7 +259,7 @@ fn model() -> Arg {
         .value_parser(value_parser!(PathBuf))
         .help("A model file, a folder, a built-in scene, or - for stdin")
         .long_help(format!(
-            "An OBJ, STL, PLY or glTF file, a folder of such files, - to read a model from standard input, \
+            "An OBJ, STL, PLY, OFF, 3MF or glTF file, a folder of such files, - to read a model from standard input, \
              or the name of a built-in scene. The built-in scenes are {}.",
             scenes.join(", ")
         ))

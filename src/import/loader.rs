@@ -281,6 +281,7 @@ impl<'a> Loader<'a> {
             warnings: self.diagnostics.warnings(&self.name).chain(self.warnings.iter().cloned()).collect(),
             textures: self.textures.values().flatten().count(),
             files: self.files,
+            unit: None,
         })
     }
 }

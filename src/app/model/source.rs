@@ -67,7 +67,9 @@ impl Source {
             }
         }
         if models.is_empty() {
-            return Err(io::Error::other("the folder has no .obj, .stl, .ply, .gltf or .glb file"));
+            return Err(io::Error::other(
+                "the folder has no .obj, .stl, .ply, .off, .3mf, .gltf or .glb file",
+            ));
         }
         models.sort_by_cached_key(|path| natural_sort_key(&path.to_string_lossy()));
         Ok(models.into_iter().map(Self::File).collect())

@@ -18,7 +18,7 @@ pub(super) const TARGET: Setting =
 pub(super) const UP: Setting = detected_enum!("up", Up, camera.up)
     .help(
         Camera,
-        "Choose which of the model's axes points up. The default is y, except that it is z for an STL file \
+        "Choose which of the model's axes points up. The default is y, except that it is z for an STL or 3MF file \
          when `--eye` is not given.",
     )
     .values(&[("y", "The convention of OBJ and glTF"), ("z", "The convention of CAD and 3D printing")])
