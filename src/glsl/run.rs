@@ -19,7 +19,7 @@ use std::time::Instant;
 use fearless_simd::u32x16;
 use kernel::Instruction;
 pub(crate) use kernel::Kernel;
-use ops::{Op, apply_scalar, apply_simd, with_ops};
+use ops::{Op, apply_scalar, simd_ops, with_ops};
 use peephole::LAST_RESULT;
 use sampler::{ARGUMENTS, Sampler};
 
@@ -176,7 +176,7 @@ impl Interpreter {
                             $(Op::$simd_op => for (block, x) in accumulator.iter_mut().enumerate() {
                                 let y = registers[b].block(simd, block);
                                 let z = registers[c].block(simd, block);
-                                *x = apply_simd(Op::$simd_op, *x, y, z);
+                                *x = simd_ops::$simd_op(*x, y, z);
                             },)*
                             $(Op::$scalar_op => {
                                 let mut x = Register([0; WIDTH]);

@@ -38,7 +38,13 @@ macro_rules! declare {
             match op {
                 $(Op::$scalar_op)|* => apply_scalar(op, a, b),
                 _ => dispatch!(Level::baseline(), simd => {
-                    apply_simd(op, u32x16::splat(simd, a), u32x16::splat(simd, b), u32x16::splat(simd, c))[0]
+                    let a = u32x16::splat(simd, a);
+                    let b = u32x16::splat(simd, b);
+                    let c = u32x16::splat(simd, c);
+                    match op {
+                        $(Op::$simd_op => simd_ops::$simd_op(a, b, c)[0],)*
+                        _ => unreachable!("the scalar operations are handled above"),
+                    }
                 }),
             }
         }
@@ -46,82 +52,105 @@ macro_rules! declare {
 }
 with_ops!(declare);
 
-/// Computes an operation on SIMD vectors of 16 lanes. When this is inlined with a constant `op`, only
-/// one arm of the `match` is left.
+/// Turns a table of operations into the module `simd_ops`, which has a function for each of them.
+///
+/// One function with a `match` would be simpler, but it would be inlined into every arm of the
+/// interpreter. An unoptimised build reserves stack space for each copy of each arm, which adds up
+/// to many megabytes.
+macro_rules! define_simd_ops {
+    (
+        bits: $a:ident, $b:ident, $c:ident;
+        floats: $x:ident, $y:ident, $z:ident;
+        $($op:ident => $result:expr,)*
+    ) => {
+        /// The operations on SIMD vectors of 16 lanes. Each is named after its [`Op`].
+        #[expect(non_snake_case, unused_variables, reason = "all the functions have the same form")]
+        pub(super) mod simd_ops {
+            use super::*;
+            $(
+                #[inline(always)]
+                pub fn $op<S: Simd>($a: u32x16<S>, $b: u32x16<S>, $c: u32x16<S>) -> u32x16<S> {
+                    // The same bits, seen as floats. These casts cost nothing at run time.
+                    let $x: Floats<S> = $a.bitcast();
+                    let $y: Floats<S> = $b.bitcast();
+                    let $z: Floats<S> = $c.bitcast();
+                    $result
+                }
+            )*
+        }
+    };
+}
+
+define_simd_ops! {
+    bits: a, b, c;
+    floats: x, y, z;
+    Add => (x + y).bitcast(),
+    Sub => (x - y).bitcast(),
+    Mul => (x * y).bitcast(),
+    Div => (x / y).bitcast(),
+    MulAdd => (x * y + z).bitcast(),
+    MulSub => (z - x * y).bitcast(),
+    AddMul => (x + y * z).bitcast(),
+    SubFrom => (y - x).bitcast(),
+    MulMul => (x * y * z).bitcast(),
+    SubMul => ((x - y) * z).bitcast(),
+    XorAnd => (a ^ b) & c,
+    Clamp => at_most(at_least(x, y), z).bitcast(),
+    // If an operand is NaN, these return the second operand, so clamping NaN gives a number.
+    Min => at_most(x, y).bitcast(),
+    Max => at_least(x, y).bitcast(),
+    // A comparison sets all the bits of a lane if it is true, and none if it is false.
+    Less => x.simd_lt(y).to_vector().bitcast(),
+    LessEqual => x.simd_le(y).to_vector().bitcast(),
+    Equal => x.simd_eq(y).to_vector().bitcast(),
+    Sqrt => x.sqrt().bitcast(),
+    Floor => x.floor().bitcast(),
+    Trunc => x.trunc().bitcast(),
+    Round => x.round_ties_even().bitcast(),
+    Sin => simd::sine(x, 0.0).bitcast(),
+    Cos => simd::sine(x, 0.5).bitcast(),
+    // `x == x` is false only for NaN, which is passed through.
+    Exp2 => x.simd_eq(x).select(simd::exp2(x), x).bitcast(),
+    Log2 => {
+        // The approximation only handles normal positive numbers. Zero and subnormal numbers give
+        // -∞, negative numbers give NaN, and +∞ gives itself.
+        let out_of_range = x
+            .simd_ge(0.0)
+            .select(Floats::splat(a.simd, f32::NEG_INFINITY), Floats::splat(a.simd, f32::NAN));
+        x.simd_ge(f32::MIN_POSITIVE)
+            .select(x.simd_le(f32::MAX).select(simd::log2(x), x), out_of_range)
+            .bitcast()
+    },
+    IntAdd => a + b,
+    IntSub => a - b,
+    IntMul => a * b,
+    IntLess => a.bitcast::<Ints<S>>().simd_lt(b.bitcast::<Ints<S>>()).to_vector().bitcast(),
+    UintLess => a.simd_lt(b).to_vector().bitcast(),
+    IntEqual => a.simd_eq(b).to_vector().bitcast(),
+    And => a & b,
+    Or => a | b,
+    Xor => a ^ b,
+    // `a` is a mask, so this takes `b` in the lanes where it is true and `c` in the others.
+    Select => (a & b) | (!a & c),
+    FloatToInt => x.to_int_precise::<Ints<S>>().bitcast(),
+    IntToFloat => a.bitcast::<Ints<S>>().to_float::<Floats<S>>().bitcast(),
+    DerivativeX => derivative(x, 1).bitcast(),
+    DerivativeY => derivative(x, 2).bitcast(),
+    Copy => a,
+}
+
+/// The differences between neighbouring pixels, whose lane numbers differ in `bit`.
+///
+/// Each group of four lanes is a 2 × 2 quad (bottom left, bottom right, top left, top right), so bit 0 of
+/// a lane's number is its x and bit 1 is its y.
 #[inline(always)]
-pub(super) fn apply_simd<S: Simd>(op: Op, a: u32x16<S>, b: u32x16<S>, c: u32x16<S>) -> u32x16<S> {
-    // The same bits, seen as floats and as signed integers. These casts cost nothing at run time.
-    let x: Floats<S> = a.bitcast();
-    let y: Floats<S> = b.bitcast();
-    let z: Floats<S> = c.bitcast();
-    let i: Ints<S> = a.bitcast();
-    let j: Ints<S> = b.bitcast();
-    match op {
-        Op::Add => (x + y).bitcast(),
-        Op::Sub => (x - y).bitcast(),
-        Op::Mul => (x * y).bitcast(),
-        Op::Div => (x / y).bitcast(),
-        Op::MulAdd => (x * y + z).bitcast(),
-        Op::MulSub => (z - x * y).bitcast(),
-        Op::AddMul => (x + y * z).bitcast(),
-        Op::SubFrom => (y - x).bitcast(),
-        Op::MulMul => (x * y * z).bitcast(),
-        Op::SubMul => ((x - y) * z).bitcast(),
-        Op::XorAnd => (a ^ b) & c,
-        Op::Clamp => at_most(at_least(x, y), z).bitcast(),
-        // If an operand is NaN, these return the second operand, so clamping NaN gives a number.
-        Op::Min => at_most(x, y).bitcast(),
-        Op::Max => at_least(x, y).bitcast(),
-        // A comparison sets all the bits of a lane if it is true, and none if it is false.
-        Op::Less => x.simd_lt(y).to_vector().bitcast(),
-        Op::LessEqual => x.simd_le(y).to_vector().bitcast(),
-        Op::Equal => x.simd_eq(y).to_vector().bitcast(),
-        Op::Sqrt => x.sqrt().bitcast(),
-        Op::Floor => x.floor().bitcast(),
-        Op::Trunc => x.trunc().bitcast(),
-        Op::Round => x.round_ties_even().bitcast(),
-        Op::Sin => simd::sine(x, 0.0).bitcast(),
-        Op::Cos => simd::sine(x, 0.5).bitcast(),
-        // `x == x` is false only for NaN, which is passed through.
-        Op::Exp2 => x.simd_eq(x).select(simd::exp2(x), x).bitcast(),
-        Op::Log2 => {
-            // The approximation only handles normal positive numbers. Zero and subnormal numbers give
-            // -∞, negative numbers give NaN, and +∞ gives itself.
-            let out_of_range = x
-                .simd_ge(0.0)
-                .select(Floats::splat(a.simd, f32::NEG_INFINITY), Floats::splat(a.simd, f32::NAN));
-            x.simd_ge(f32::MIN_POSITIVE)
-                .select(x.simd_le(f32::MAX).select(simd::log2(x), x), out_of_range)
-                .bitcast()
-        }
-        Op::IntAdd => a + b,
-        Op::IntSub => a - b,
-        Op::IntMul => a * b,
-        Op::IntLess => i.simd_lt(j).to_vector().bitcast(),
-        Op::UintLess => a.simd_lt(b).to_vector().bitcast(),
-        Op::IntEqual => a.simd_eq(b).to_vector().bitcast(),
-        Op::And => a & b,
-        Op::Or => a | b,
-        Op::Xor => a ^ b,
-        // `a` is a mask, so this takes `b` in the lanes where it is true and `c` in the others.
-        Op::Select => (a & b) | (!a & c),
-        Op::FloatToInt => x.to_int_precise::<Ints<S>>().bitcast(),
-        Op::IntToFloat => i.to_float::<Floats<S>>().bitcast(),
-        // Derivatives are differences between neighbouring pixels. Each group of four lanes is a 2 × 2
-        // quad (bottom left, bottom right, top left, top right), so bit 0 of a lane's number is its x
-        // and bit 1 is its y.
-        Op::DerivativeX | Op::DerivativeY => {
-            let bit = if op == Op::DerivativeX { 1 } else { 2 };
-            let values = x.to_array();
-            let mut slopes = [0.0; LANES];
-            for (lane, slope) in slopes.iter_mut().enumerate() {
-                *slope = values[lane | bit] - values[lane & !bit];
-            }
-            Floats::load_array(a.simd, slopes).bitcast()
-        }
-        // `Copy`. The scalar operations never get here.
-        _ => a,
+fn derivative<S: Simd>(x: Floats<S>, bit: usize) -> Floats<S> {
+    let values = x.to_array();
+    let mut slopes = [0.0; LANES];
+    for (lane, slope) in slopes.iter_mut().enumerate() {
+        *slope = values[lane | bit] - values[lane & !bit];
     }
+    Floats::load_array(x.simd, slopes)
 }
 
 /// Computes an operation that has no SIMD form, for one lane. Where the specification leaves the result
