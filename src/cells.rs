@@ -6,11 +6,13 @@
 //!
 //! - `blocks` chooses block and braille glyphs, and their two colours.
 //! - `ascii` chooses ordinary characters.
+//! - `overlay` lays a picture over what the cells already show.
 //! - `palette` approximates colours on terminals that have only 256 or 16, by ordered dithering.
 //! - `quantize` chooses a palette for image formats that need one, by median cut.
 
 mod ascii;
 mod blocks;
+mod overlay;
 pub(crate) mod palette;
 #[cfg(feature = "cli")]
 pub(crate) mod quantize;
@@ -21,7 +23,9 @@ use ratatui::style::{Color, Modifier};
 use ratatui::symbols::{braille, pixel};
 
 use crate::choice::choice;
+use crate::color::Rgb;
 use crate::pipeline::Frame;
+use blocks::CellPixels;
 
 choice! {
     /// How a cell shows pixels.
@@ -71,6 +75,23 @@ choice! {
 }
 
 /// The settings for converting a frame into character cells.
+///
+/// [`SceneView`](crate::SceneView) does this for you. Use a `CellStyle` to show a frame that you have
+/// rendered yourself:
+///
+/// ```
+/// use rastty::{Camera, CellStyle, Frame, Model, Renderer, Settings};
+/// use ratatui::{buffer::Buffer, layout::Rect};
+///
+/// let scene = Model::builtin("cube").unwrap().scene;
+/// let area = Rect::new(0, 0, 20, 10);
+/// let style = CellStyle::default();
+/// let mut frame = Frame::default();
+/// style.fit(&mut frame, area.as_size());
+/// let camera = Camera::framing(&scene, frame.aspect());
+/// Renderer::new().render(&scene, &camera, &Settings::default(), &mut frame);
+/// style.paint(&frame, area, &mut Buffer::empty(area));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CellStyle {
@@ -91,10 +112,30 @@ impl Default for CellStyle {
 
 /// What one cell shows.
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Cell {
-    glyph: char,
-    foreground: Color,
-    background: Color,
+pub(crate) struct Cell {
+    pub glyph: char,
+    pub foreground: Color,
+    pub background: Color,
+}
+
+impl Cell {
+    #[inline]
+    pub fn write_to(self, target: &mut ratatui::buffer::Cell) {
+        target.set_char(self.glyph);
+        target.fg = self.foreground;
+        target.bg = self.background;
+        target.modifier = Modifier::empty();
+    }
+}
+
+/// The value of a colour, if it is known. The default colours and the sixteen ANSI colours depend on the
+/// terminal's theme.
+pub(crate) fn known_rgb(color: Color) -> Option<Rgb> {
+    match color {
+        Color::Rgb(r, g, b) => Some([r, g, b]),
+        Color::Indexed(index @ 16..) => Some(palette::rgb_of(index)),
+        _ => None,
+    }
 }
 
 impl CellStyle {
@@ -127,39 +168,59 @@ impl CellStyle {
     /// Writes `frame` into `area` of `buffer`. With kitty, sixel or iTerm2 glyphs the area is left blank,
     /// because those pictures are not made of characters.
     pub fn paint(&self, frame: &Frame, area: Rect, buffer: &mut Buffer) {
-        let (across, down) = self.pixels_per_cell();
         if frame.width() == 0 || frame.height() == 0 {
             return;
         }
-        let mut pixels = [[0; 4]; 8];
         for position in area.intersection(buffer.area).positions() {
             let (column, row) = (usize::from(position.x - area.x), usize::from(position.y - area.y));
-            let target = &mut buffer[position];
             if self.glyphs.is_image() {
-                target.reset();
-                continue;
+                buffer[position].reset();
+            } else {
+                self.cell(frame, column, row).write_to(&mut buffer[position]);
             }
-            // Gather this cell's pixels. If the frame is too small for the area, its last row and column
-            // repeat.
-            for (y, line) in pixels.chunks_exact_mut(across).take(down).enumerate() {
-                let source = frame.row((row * down + y).min(frame.height() - 1));
-                for (x, pixel) in line.iter_mut().enumerate() {
-                    *pixel = source[(column * across + x).min(source.len() - 1)];
-                }
+        }
+    }
+
+    /// What the cell in this column and row of the picture shows.
+    #[inline]
+    pub(crate) fn cell(&self, frame: &Frame, column: usize, row: usize) -> Cell {
+        let (across, down) = self.pixels_per_cell();
+        let pixels = self.gather(frame, column, row);
+        self.choose_glyph(&CellPixels { pixels: &pixels[..across * down], across, column, row }, frame)
+    }
+
+    /// The pixels of one cell, row by row. If the frame is too small for the area, its last row and
+    /// column repeat.
+    #[inline]
+    fn gather(&self, frame: &Frame, column: usize, row: usize) -> [[u8; 4]; 8] {
+        let (across, down) = self.pixels_per_cell();
+        let mut pixels = [[0; 4]; 8];
+        for y in 0..down {
+            let source = frame.row((row * down + y).min(frame.height() - 1));
+            for x in 0..across {
+                pixels[y * across + x] = source[(column * across + x).min(source.len() - 1)];
             }
-            let patch = blocks::CellPixels { pixels: &pixels[..across * down], across, column, row };
-            let cell = match self.glyphs {
-                Glyphs::Ascii => ascii::cell(&patch, frame.background, self.colors),
-                Glyphs::Quadrant => patch.cell(&pixel::QUADRANTS, self.colors),
-                Glyphs::Sextant => patch.cell(&pixel::SEXTANTS, self.colors),
-                Glyphs::Octant => patch.cell(&pixel::OCTANTS, self.colors),
-                Glyphs::Braille => patch.cell(&braille::BRAILLE, self.colors),
-                _ => patch.half_block(self.colors),
-            };
-            target.set_char(cell.glyph);
-            target.fg = cell.foreground;
-            target.bg = cell.background;
-            target.modifier = Modifier::empty();
+        }
+        pixels
+    }
+
+    #[inline]
+    fn choose_glyph(&self, patch: &CellPixels, frame: &Frame) -> Cell {
+        match self.glyphs {
+            Glyphs::Ascii => ascii::cell(patch, frame.background, self.colors),
+            Glyphs::Half => patch.half_block(self.colors),
+            _ => patch.cell(self.patterns(), self.colors),
+        }
+    }
+
+    /// The block or braille glyphs, indexed by the bit mask of the pixels that get the foreground colour.
+    fn patterns(&self) -> &'static [char] {
+        match self.glyphs {
+            Glyphs::Quadrant => &pixel::QUADRANTS,
+            Glyphs::Sextant => &pixel::SEXTANTS,
+            Glyphs::Octant => &pixel::OCTANTS,
+            Glyphs::Braille => &braille::BRAILLE,
+            _ => &[' ', '▀', '▄', '█'],
         }
     }
 }

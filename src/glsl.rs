@@ -118,6 +118,14 @@ impl Language {
 /// The source code of a shader program, and the options for compiling it.
 ///
 /// Either of the two shaders may be left out.
+///
+/// ```
+/// use rastty::{Glsl, Shader};
+///
+/// let glsl = Glsl::fragment("typo.frag", "void main() { gl_FragColor = vec4(red); }");
+/// let error = Shader::new(&glsl).unwrap_err();
+/// assert_eq!((error.line, error.column), (1, 35));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Glsl {

@@ -14,9 +14,22 @@
 //! |---|---|
 //! | show a scene in a ratatui app | [`SceneView`] |
 //! | load a file, or build a scene | [`Model`], [`Scene`] |
-//! | shade it your own way | [`Renderer::render_by`], or `Shader` with the `glsl` feature |
+//! | draw points, lines, surfaces and solids | [`Geometry`], [`Material::unlit`] |
+//! | move vertices in every frame | [`Mesh::set_positions`] |
+//! | find what is under the mouse | [`SceneViewState::pick`] |
+//! | put a label on a 3D point | [`SceneViewState::project`] |
+//! | send less over a slow link | [`SceneView::tolerance`] |
+//! | shade it your own way | [`SceneView::shader_fn`], [`Renderer::render_by`], or `Shader` with the `glsl` feature |
 //! | snapshot a picture | [`Frame::to_text`] |
 //! | read how it works | `src/pipeline.rs` |
+//!
+//! Rendering is very slow without optimisation. These lines in your `Cargo.toml` make debug builds and
+//! tests fast, and leave your own code unoptimised:
+//!
+//! ```toml
+//! [profile.dev.package.rastty]
+//! opt-level = 1
+//! ```
 
 #[cfg(feature = "cli")]
 mod app;
@@ -55,7 +68,7 @@ pub use color::Rgb;
 pub use glsl::{Dialect, Glsl, Profile, ShaderError, ShaderSource};
 pub use import::{LoadError, LoadErrorKind, Model};
 pub use pipeline::{
-    Antialias, Background, Cull, DepthFormat, Draw, Fate, Filter, Frame, LineClipper, Lines, Renderer,
+    Antialias, Background, Cull, DepthFormat, Draw, Fate, Filter, Frame, Hit, LineClipper, Lines, Renderer,
     Scissor, Settings, Shade, Show, Stage, Stats, Surface,
 };
 #[cfg(feature = "glsl")]
@@ -64,4 +77,4 @@ pub use scene::{
     Alpha, Bounds, Camera, Clip, Geometry, Instance, Light, LightKind, Material, Mesh, Projection, Scene,
     Texels, Texture, Topology, Up, Wrap,
 };
-pub use widget::{OrbitController, SceneView, SceneViewState};
+pub use widget::{OrbitController, Projected, SceneView, SceneViewState};

@@ -8,6 +8,7 @@
 //! |---|---|
 //! | `geometry.rs` | Vertices and indices, as a file lists them |
 //! | `mesh.rs` | The steps that turn a geometry into a mesh |
+//! | `mesh/edit.rs` | Moving and recolouring the vertices of a finished mesh |
 //! | `cluster.rs` | Clusters (meshlets): the small groups of triangles that a mesh is made of |
 //! | `bvh.rs`, `bounds.rs` | The bounding volume hierarchy, normal cones and bounding boxes |
 //! | `weld.rs` | Finding the vertices that share a position |
@@ -16,7 +17,7 @@
 //! | `material.rs`, `texture.rs`, `light.rs` | Materials, textures with mipmaps, and lights |
 //! | `camera.rs` | The camera, and how it is placed to frame a scene |
 //! | `animation.rs`, `animation/` | Keyframes, the node hierarchy, morph targets and skinning |
-//! | `shapes.rs`, `guides.rs` | Simple shapes and helper lines that are made in code |
+//! | `shapes.rs`, `line_list.rs` | Simple shapes and helper lines that are made in code |
 
 pub(crate) mod animation;
 mod bounds;
@@ -29,7 +30,6 @@ pub(crate) mod line_list;
 mod material;
 mod mesh;
 mod normals;
-#[cfg(feature = "cli")]
 pub(crate) mod shapes;
 mod solid;
 mod texture;
@@ -52,6 +52,15 @@ pub(crate) use texture::Level as TextureLevel;
 pub use texture::{Texels, Texture, Wrap};
 
 /// A mesh at a place in the world. Many instances can share one mesh.
+///
+/// ```
+/// use rastty::glam::{DAffine3, DVec3};
+///
+/// let mut scene = rastty::Model::builtin("cube").unwrap().scene;
+/// let mut copy = scene.instances[0].clone();
+/// copy.transform = DAffine3::from_translation(DVec3::X * 3.0);
+/// scene.instances.push(copy);
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Instance {
@@ -59,13 +68,41 @@ pub struct Instance {
     pub mesh: Arc<Mesh>,
     /// The model matrix, which transforms the mesh's coordinates into world coordinates. It has
     /// double precision so that a model a million units from the origin keeps its detail.
+    ///
+    /// If it contains a NaN or an infinity, this instance is not drawn and has no bounds.
     pub transform: DAffine3,
     /// The index in [`Scene::materials`] at which the mesh's materials start. A primitive with
     /// material number `n` is drawn with `materials[first_material + n]`.
     pub first_material: usize,
 }
 
+impl Instance {
+    /// Returns the mesh for editing, for example with [`Mesh::set_positions`]. If the mesh is shared,
+    /// this instance first gets a copy of its own.
+    pub fn mesh_mut(&mut self) -> &mut Mesh {
+        Arc::make_mut(&mut self.mesh)
+    }
+
+    /// Whether it has any primitives, and a place in the world for them.
+    pub(crate) fn is_drawable(&self) -> bool {
+        !self.mesh.is_empty() && self.transform.is_finite()
+    }
+}
+
 /// Everything that a [`Renderer`](crate::Renderer) draws.
+///
+/// Load one with [`Model`](crate::Model), or build it from shapes:
+///
+/// ```
+/// use rastty::glam::{DAffine3, DVec3, Vec3};
+/// use rastty::{Geometry, Material, Scene};
+///
+/// let mut scene = Scene::default();
+/// let above = DAffine3::from_translation(DVec3::Y * 2.0);
+/// scene.add(Geometry::cube(), DAffine3::IDENTITY, Material::default());
+/// scene.add(Geometry::sphere(), above, Material::colored(Vec3::new(0.8, 0.1, 0.1)));
+/// assert_eq!(scene.bounds().max.y, 3.0);
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Scene {
@@ -85,7 +122,9 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Adds a mesh that has one material.
+    /// Adds a mesh that has one material, as the last of [`Self::instances`].
+    ///
+    /// `mesh` can be a [`Geometry`], a [`Mesh`], or an `Arc<Mesh>` that several instances share.
     pub fn add(&mut self, mesh: impl Into<Arc<Mesh>>, transform: DAffine3, material: Material) {
         self.instances.push(Instance { mesh: mesh.into(), transform, first_material: self.materials.len() });
         self.materials.push(material);
@@ -111,9 +150,13 @@ impl Scene {
         matching.map(|mesh| mesh.len() as u64).sum()
     }
 
+    fn drawable_instances(&self) -> impl Iterator<Item = &Instance> {
+        self.instances.iter().filter(|instance| instance.is_drawable())
+    }
+
     /// The smallest axis-aligned box that contains every vertex used by a primitive.
     pub fn bounds(&self) -> Bounds {
-        let points = self.instances.iter().flat_map(|instance| {
+        let points = self.drawable_instances().flat_map(|instance| {
             let positions = instance.mesh.clusters.iter().flat_map(|c| c.positions());
             positions.map(|p| instance.transform.transform_point3(p.as_dvec3()))
         });
@@ -126,8 +169,7 @@ impl Scene {
         if let Some(extent) = self.loose_bounds {
             return extent;
         }
-        let drawn = self.instances.iter().filter(|instance| !instance.mesh.is_empty());
-        let corners = drawn.flat_map(|instance| {
+        let corners = self.drawable_instances().flat_map(|instance| {
             let corners = instance.mesh.bvh.bounds().corners();
             corners.map(|corner| instance.transform.transform_point3(corner.as_dvec3()))
         });
@@ -139,7 +181,7 @@ impl Scene {
     pub(crate) fn hull_points(&self) -> Vec<DVec3> {
         const POINTS: usize = 8192;
         let points_per_instance = (POINTS / self.instances.len().max(1)).max(8);
-        let points = self.instances.iter().flat_map(|instance| {
+        let points = self.drawable_instances().flat_map(|instance| {
             let outline = instance.mesh.hull_points(points_per_instance).into_iter();
             outline.map(|p| instance.transform.transform_point3(p.as_dvec3()))
         });

@@ -1,15 +1,22 @@
 //! A ratatui widget that shows a 3D scene. It renders a frame and converts the pixels to cells.
 
 mod controller;
+mod state;
+mod tolerance;
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use glam::Vec3;
+use ratatui::buffer::{Buffer, CellWidth};
+use ratatui::layout::{Position, Rect};
 use ratatui::widgets::{StatefulWidget, Widget};
 
-use crate::cells::{CellStyle, Colors, Glyphs};
-use crate::pipeline::{Frame, Renderer, Settings, Stats};
+use crate::cells::{Cell, CellStyle, Colors, Glyphs};
+use crate::pipeline::{Settings, Stats, Surface};
 use crate::scene::{Camera, Scene};
 pub use controller::OrbitController;
+pub use state::{Projected, SceneViewState};
 
 /// A ratatui widget that draws a [`Scene`].
 ///
@@ -34,26 +41,32 @@ pub struct SceneView<'a> {
     scene: &'a Scene,
     settings: Settings,
     style: CellStyle,
+    shading: Shading<'a>,
+    is_transparent: bool,
+    tolerance: u8,
+}
+
+/// What computes the colours.
+#[derive(Clone, Copy)]
+enum Shading<'a> {
+    BuiltIn,
+    Closure(&'a (dyn Fn(&Surface) -> Vec3 + Sync)),
     #[cfg(feature = "glsl")]
-    shader: Option<&'a crate::Shader>,
+    Glsl(&'a crate::Shader),
 }
 
-/// The state that a [`SceneView`] keeps between frames: its camera and the renderer's buffers.
-#[derive(Default)]
-#[non_exhaustive]
-pub struct SceneViewState {
-    /// Controls the camera. Pass the app's input events to [`OrbitController::handle`].
-    pub orbit: OrbitController,
-    /// The triangle counts and stage times of the last frame.
-    pub stats: Stats,
-    renderer: Renderer,
-    frame: Frame,
-}
+// Without these, the closure would keep every `SceneView` out of `catch_unwind`.
+impl UnwindSafe for Shading<'_> {}
+impl RefUnwindSafe for Shading<'_> {}
 
-impl SceneViewState {
-    /// Returns the pixels of the last frame that was drawn.
-    pub fn frame(&self) -> &Frame {
-        &self.frame
+impl fmt::Debug for Shading<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::BuiltIn => formatter.write_str("BuiltIn"),
+            Self::Closure(_) => formatter.write_str("Closure"),
+            #[cfg(feature = "glsl")]
+            Self::Glsl(shader) => shader.fmt(formatter),
+        }
     }
 }
 
@@ -64,8 +77,9 @@ impl<'a> SceneView<'a> {
             scene,
             settings: Settings::default(),
             style: CellStyle::default(),
-            #[cfg(feature = "glsl")]
-            shader: None,
+            shading: Shading::BuiltIn,
+            is_transparent: false,
+            tolerance: 0,
         }
     }
 
@@ -89,24 +103,96 @@ impl<'a> SceneView<'a> {
         self
     }
 
+    /// Sets whether the widgets underneath show through wherever the scene does not cover them.
+    ///
+    /// Smooth edges and transparent surfaces are blended with the background colour of the cell
+    /// underneath. If that colour depends on the terminal's theme, as `Color::Reset` and `Color::Blue` do,
+    /// they are blended with [`Settings::background`], so set that to a light colour for a light theme.
+    ///
+    /// ```
+    /// # use ratatui::{buffer::Buffer, layout::Rect, widgets::Widget};
+    /// # let scene = rastty::Model::builtin("cube").unwrap().scene;
+    /// # let area = Rect::new(0, 0, 40, 12);
+    /// # let mut buffer = Buffer::empty(area);
+    /// "Underneath".render(area, &mut buffer);
+    /// rastty::SceneView::new(&scene).transparent(true).render(area, &mut buffer);
+    /// assert_eq!(buffer[(0, 0)].symbol(), "U");
+    /// ```
+    pub fn transparent(self, is_transparent: bool) -> Self {
+        Self { is_transparent, ..self }
+    }
+
+    /// Lets a moving picture be inexact, so that ratatui has less to send over a slow link such as SSH.
+    ///
+    /// A cell keeps its colours as long as no channel is off by more than `tolerance`, out of 255. The
+    /// default is 0, which is always exact. 16 is hard to notice in motion, and 48 is coarse. The picture
+    /// becomes exact again a few draws after it has stopped changing, so keep drawing while
+    /// [`SceneViewState::needs_redraw`] is true. Without a [`SceneViewState`], this has no effect.
+    #[doc(alias = "ssh", alias = "bandwidth")]
+    pub fn tolerance(self, tolerance: u8) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Colours the scene with a closure, in place of the lighting or a GLSL shader. It is called for each
+    /// visible sample, and returns its colour in linear light.
+    ///
+    /// ```
+    /// # use ratatui::{buffer::Buffer, layout::Rect, widgets::Widget};
+    /// # let scene = rastty::Model::builtin("cube").unwrap().scene;
+    /// # let area = Rect::new(0, 0, 40, 12);
+    /// # let mut buffer = Buffer::empty(area);
+    /// let normal_as_color = |surface: &rastty::Surface| surface.normal * 0.5 + 0.5;
+    /// rastty::SceneView::new(&scene).shader_fn(&normal_as_color).render(area, &mut buffer);
+    /// ```
+    #[doc(alias = "closure")]
+    pub fn shader_fn(self, shade: &'a (dyn Fn(&Surface) -> Vec3 + Sync)) -> Self {
+        Self { shading: Shading::Closure(shade), ..self }
+    }
+
     /// Draws the scene with a GLSL shader.
     ///
     /// If a loop in the shader runs for too long and has to be stopped, the widget shows the error
     /// instead of the picture.
     #[cfg(feature = "glsl")]
     pub fn shader(self, shader: &'a crate::Shader) -> Self {
-        Self { shader: Some(shader), ..self }
+        Self { shading: Shading::Glsl(shader), ..self }
     }
 
     fn draw(&self, camera: &Camera, state: &mut SceneViewState) -> Result<Stats, String> {
         let SceneViewState { renderer, frame, .. } = state;
-        #[cfg(feature = "glsl")]
-        if let Some(shader) = self.shader {
-            return renderer
-                .render_with(shader, self.scene, camera, &self.settings, frame)
-                .map_err(|error| error.to_string());
+        let Self { scene, settings, .. } = self;
+        match self.shading {
+            Shading::BuiltIn => Ok(renderer.render(scene, camera, settings, frame)),
+            Shading::Closure(shade) => Ok(renderer.render_by(shade, scene, camera, settings, frame)),
+            #[cfg(feature = "glsl")]
+            Shading::Glsl(shader) => renderer
+                .render_with(shader, scene, camera, settings, frame)
+                .map_err(|error| error.to_string()),
         }
-        Ok(renderer.render(self.scene, camera, &self.settings, frame))
+    }
+
+    /// Converts the frame to cells, and writes them into `area`.
+    fn paint(&self, area: Rect, buffer: &mut Buffer, state: &mut SceneViewState) {
+        let cell_at = |position: Position| -> Option<Cell> {
+            let (column, row) = (usize::from(position.x - area.x), usize::from(position.y - area.y));
+            if self.is_transparent {
+                self.style.cell_over(&buffer[position], &state.frame, self.settings.background, column, row)
+            } else {
+                Some(self.style.cell(&state.frame, column, row))
+            }
+        };
+        let shown = state.history.update(area, area.positions().map(cell_at), self.tolerance);
+        for (position, cell) in area.positions().zip(shown) {
+            let Some(cell) = cell else { continue };
+            cell.write_to(&mut buffer[position]);
+            // A wide character to the left, such as `模`, would hide this cell.
+            if self.is_transparent && position.x > buffer.area.x {
+                let left = &mut buffer[(position.x - 1, position.y)];
+                if left.cell_width() > 1 {
+                    left.set_char(' ');
+                }
+            }
+        }
     }
 }
 
@@ -116,6 +202,7 @@ impl StatefulWidget for SceneView<'_> {
     fn render(self, area: Rect, buffer: &mut Buffer, state: &mut SceneViewState) {
         let area = area.intersection(buffer.area);
         if area.is_empty() {
+            state.history.clear();
             return;
         }
         self.style.fit(&mut state.frame, area.as_size());
@@ -123,9 +210,12 @@ impl StatefulWidget for SceneView<'_> {
         match self.draw(&camera, state) {
             Ok(stats) => {
                 state.stats = stats;
-                self.style.paint(&state.frame, area, buffer);
+                self.paint(area, buffer, state);
             }
-            Err(error) => ratatui::text::Text::raw(error).render(area, buffer),
+            Err(error) => {
+                state.history.clear();
+                ratatui::text::Text::raw(error).render(area, buffer);
+            }
         }
     }
 }
@@ -134,6 +224,6 @@ impl StatefulWidget for SceneView<'_> {
 /// with a [`SceneViewState`], which keeps the camera and reuses the renderer's buffers.
 impl Widget for SceneView<'_> {
     fn render(self, area: Rect, buffer: &mut Buffer) {
-        StatefulWidget::render(self, area, buffer, &mut SceneViewState::default());
+        StatefulWidget::render(self.tolerance(0), area, buffer, &mut SceneViewState::default());
     }
 }

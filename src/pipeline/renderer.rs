@@ -2,32 +2,52 @@
 
 #[cfg(feature = "glsl")]
 mod glsl;
+mod pick;
 
 use glam::{IVec2, Vec3};
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
-use super::base::threads::with_threads_awake;
-use super::base::{Antialias, EMPTY_DEPTH, Frame, SampleGrid, Settings, Stats};
+use super::base::{Antialias, EMPTY_DEPTH, Frame, SampleGrid, Settings, Stats, threads};
 use super::depth::DepthPlane;
 use super::draw::Pipeline;
 use super::program::Surface;
 use super::setup::{FrameInput, Sequence};
 use crate::scene::{Camera, Scene};
+pub use pick::Hit;
 
 /// Draws scenes. A renderer keeps its buffers between frames, so it is best to reuse one.
 ///
 /// The same input gives the same bytes, whatever the CPU and the number of threads.
+///
+/// ```
+/// use rastty::{Camera, Frame, Model, Renderer, Settings};
+///
+/// let scene = Model::builtin("cube").unwrap().scene;
+/// let mut renderer = Renderer::new();
+/// let mut frame = Frame::new(32, 24);
+/// let camera = Camera::framing(&scene, frame.aspect());
+/// for step in 0..4 {
+///     let camera = camera.turned(0.1 * f64::from(step));
+///     let stats = renderer.render(&scene, &camera, &Settings::default(), &mut frame);
+///     assert_eq!(stats.triangles_in(), 12);
+/// }
+/// ```
 #[derive(Default)]
 pub struct Renderer {
-    /// Without a pool of its own, the renderer uses rayon's global one.
+    /// The renderer's own threads, if it has any.
     pool: Option<ThreadPool>,
     pub(super) pipeline: Pipeline,
+    /// The number of instances in the scene of the last frame. Higher numbers stand for gizmos.
+    scene_instances: usize,
     #[cfg(feature = "glsl")]
     textures: super::program::TextureCache,
 }
 
 impl Renderer {
     /// Creates a renderer that uses every core.
+    ///
+    /// All such renderers share one pool of threads, which is separate from rayon's global pool. If you
+    /// call a renderer from inside a rayon pool, it gives its tasks to that pool instead.
     pub fn new() -> Self {
         Self::default()
     }
@@ -35,7 +55,15 @@ impl Renderer {
     /// Creates a renderer with this many threads of its own. If they cannot be started, it uses the
     /// shared ones, which gives the same picture.
     pub fn with_threads(threads: usize) -> Self {
-        Self { pool: ThreadPoolBuilder::new().num_threads(threads).build().ok(), ..Self::new() }
+        Self { pool: threads::start_pool(threads), ..Self::new() }
+    }
+
+    /// Starts rayon's global pool and hands it over to the renderers. This is for the `rastty` program
+    /// and its benchmarks, and is no part of the library's interface.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn start_global_pool(threads: usize) -> Result<(), rayon::ThreadPoolBuildError> {
+        threads::start_global_pool(threads)
     }
 
     /// Draws `scene` into `frame`. With [`Antialias::Taa`] this takes sixteen passes, and the
@@ -79,6 +107,7 @@ impl Renderer {
     }
 
     fn begin(&mut self, input: FrameInput) {
+        self.scene_instances = input.scene.instances.len();
         if input.sequence == Sequence::Alone {
             self.pipeline.post_process.taa.reset();
         }
@@ -95,14 +124,8 @@ impl Renderer {
             || self.pipeline.post_process.taa.is_converged()
     }
 
-    /// Runs a whole frame inside the pool, so that its threads are woken once and not for each stage.
     fn on_threads(&mut self, draw: impl FnOnce(&mut Pipeline) -> Stats + Send) -> Stats {
-        let pipeline = &mut self.pipeline;
-        let draw = || with_threads_awake(|| draw(pipeline));
-        match &self.pool {
-            Some(pool) => pool.install(draw),
-            None => rayon::scope(|_| draw()),
-        }
+        threads::run_frame(self.pool.as_ref(), || draw(&mut self.pipeline))
     }
 
     /// Returns a distance for each pixel of the last frame, in rows from the top. It is measured along

@@ -85,6 +85,16 @@ impl Default for Projection {
 }
 
 /// A camera in the right-handed coordinates of the scene.
+///
+/// ```
+/// use rastty::glam::DVec3;
+/// use rastty::{Camera, Projection, Up};
+///
+/// // Look at the origin from the front, as in a technical drawing.
+/// let mut camera = Camera::looking_at(DVec3::new(0.0, -10.0, 0.0), DVec3::ZERO);
+/// camera.up = Up::Z;
+/// camera.projection = Projection::Orthographic { height: 4.0 };
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
@@ -96,9 +106,11 @@ pub struct Camera {
     pub up: Up,
     /// Whether the projection is perspective or orthographic.
     pub projection: Projection,
-    /// The distance to the near clipping plane. If it is `None`, it is chosen to suit the scene.
+    /// The distance to the near clipping plane. If it is `None`, or is not positive under perspective,
+    /// it is chosen to suit the scene.
     pub near: Option<f64>,
-    /// The distance to the far clipping plane. If it is `None`, it is chosen to suit the scene.
+    /// The distance to the far clipping plane. If it is `None` or infinite, it is chosen so that nothing
+    /// is too far away to be drawn.
     pub far: Option<f64>,
 }
 
@@ -122,6 +134,18 @@ impl Camera {
         camera.up = scene.up;
         camera.fit_distance(&outline, aspect, Self::YAW, Self::PITCH);
         camera
+    }
+
+    /// This camera, moved so that it shows all of `scene` from the same direction.
+    pub(crate) fn fitted_to(mut self, scene: &Scene, aspect: f64) -> Self {
+        let outline = scene.hull_points();
+        let (yaw, pitch) = self.up.angles(self.eye - self.target);
+        self.target = Bounds::around(outline.iter().copied()).center();
+        self.fit_distance(&outline, aspect, yaw, pitch);
+        if let Projection::Orthographic { height } = &mut self.projection {
+            *height = 2.0 * Projection::default().half_height(self.eye.distance(self.target));
+        }
+        self
     }
 
     /// Puts the eye in the direction `yaw`, `pitch` from the target, just far enough away that

@@ -18,6 +18,14 @@ choice! {
 }
 
 /// A light in the world. Its colour is in linear light, and may exceed 1.
+///
+/// ```
+/// use rastty::glam::{DVec3, Vec3};
+///
+/// let mut scene = rastty::Model::builtin("knot").unwrap().scene;
+/// let warm_white = Vec3::new(1.0, 0.8, 0.6);
+/// scene.lights.push(rastty::Light::directional(DVec3::NEG_Y, warm_white));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Light {

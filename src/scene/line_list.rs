@@ -37,7 +37,7 @@ impl LineList {
 
     /// The material that shows the lines in their own colours.
     pub fn material() -> Material {
-        Material { is_unlit: true, ..Material::colored(Vec3::ONE) }
+        Material::unlit(Vec3::ONE)
     }
 
     pub fn add_to(self, scene: &mut Scene, transform: DAffine3) {

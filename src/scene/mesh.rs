@@ -4,6 +4,10 @@
 //! result to compute normals (`normals.rs`) and to test whether the surface is closed (`solid.rs`).
 //! The other builds the BVH (`bvh.rs`), whose leaves are the clusters (`cluster.rs`).
 
+mod edit;
+
+use std::sync::Arc;
+
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -14,6 +18,20 @@ use super::{Attribute, Geometry, Topology, normals, weld};
 use crate::memory::large_vec;
 
 /// A set of triangles, lines or points that has been prepared for drawing.
+///
+/// ```
+/// use rastty::{Geometry, Mesh};
+///
+/// let mut mesh = Mesh::new(Geometry::cube());
+/// assert_eq!(mesh.len(), 12);
+///
+/// // Squash the cube, without building it again.
+/// let mut positions = mesh.positions();
+/// for position in &mut positions {
+///     position.y *= 0.5;
+/// }
+/// mesh.set_positions(&positions);
+/// ```
 #[derive(Clone, Debug)]
 pub struct Mesh {
     topology: Topology,
@@ -22,14 +40,34 @@ pub struct Mesh {
     pub(crate) enclosure: Enclosure,
     /// The number of materials that the primitives refer to.
     pub(crate) materials: usize,
+    /// The number of positions in the geometry that the mesh was built from.
+    vertex_count: usize,
+    /// Each primitive's index in that geometry, cluster after cluster.
+    primitive_ids: Box<[u32]>,
+}
+
+/// Lets [`Scene::add`](super::Scene::add) take a geometry.
+impl From<Geometry> for Arc<Mesh> {
+    fn from(geometry: Geometry) -> Self {
+        Self::new(Mesh::new(geometry))
+    }
 }
 
 impl Mesh {
     /// Builds a mesh, and computes normals for triangles that have none. A primitive is left out if
     /// it has an index that is out of range or a position that is not finite.
     pub fn new(mut geometry: Geometry) -> Self {
+        if geometry.topology == Topology::Points && geometry.indices.is_empty() {
+            geometry.indices = (0..geometry.positions.len() as u32).collect();
+        }
+        let valid_ids = valid_primitives(&geometry);
         geometry.remove_invalid();
-        Self::build(geometry, &|_| {})
+        let mut mesh = Self::build(geometry, &|_| {});
+        // The caller counts the primitives that were left out, too.
+        for id in &mut mesh.primitive_ids {
+            *id = valid_ids[*id as usize];
+        }
+        mesh
     }
 
     /// Builds a mesh from geometry that has no invalid primitives. To show progress, `report` is
@@ -55,27 +93,18 @@ impl Mesh {
             });
         }
         let materials = usize::from(geometry.materials.iter().copied().max().unwrap_or(0)) + 1;
-        Self { topology: geometry.topology, clusters, bvh, enclosure, materials }
+        let vertex_count = geometry.positions.len();
+        let topology = geometry.topology;
+        // Freeing the geometry first keeps the list below from raising the peak of memory use.
+        drop((geometry, normals));
+        let primitive_ids = items.iter().map(|item| item.index).collect();
+        Self { topology, clusters, bvh, enclosure, materials, vertex_count, primitive_ids }
     }
 
-    /// Moves the vertices. Both lists are indexed like the original geometry, and a zero normal
-    /// means that the face normal is used. The BVH is refitted, which is much quicker than
-    /// rebuilding it.
-    pub(crate) fn deform(&mut self, positions: &[Vec3], normals: &[Vec3]) {
-        let deform = |cluster: &mut Cluster| {
-            cluster.set_positions(positions);
-            cluster.set_normals(normals);
-            cluster.leaf()
-        };
-        let leaves: Vec<_> = self.clusters.par_iter_mut().with_min_len(16).map(deform).collect();
-        self.bvh.refit(&leaves);
-        if self.enclosure.is_closed {
-            let triangles =
-                self.clusters.iter().flat_map(|c| (0..c.len()).map(|t| c.triangle(t).map(|p| p.as_dvec3())));
-            self.enclosure.volume = triangles.map(|[a, b, c]| a.dot(b.cross(c)) / 6.0).sum();
-        }
-        // The deformed surface may pass through itself, which would expose back faces.
-        self.enclosure.faces_outward = false;
+    /// The index that one of a cluster's primitives had in the geometry.
+    pub(crate) fn primitive_id(&self, cluster: usize, index: usize) -> usize {
+        let in_earlier_clusters: usize = self.clusters[..cluster].iter().map(Cluster::len).sum();
+        self.primitive_ids[in_earlier_clusters + index] as usize
     }
 
     /// The kind of primitive.
@@ -114,6 +143,12 @@ impl Mesh {
         let boxes = self.bvh.level((limit / 8).max(1).ilog2() as usize);
         boxes.iter().flat_map(|node| node.bounds.corners()).collect()
     }
+}
+
+/// The indices of the primitives that [`Geometry::remove_invalid`] keeps.
+fn valid_primitives(geometry: &Geometry) -> Vec<u32> {
+    let is_valid = |&vertex: &u32| geometry.positions.get(vertex as usize).is_some_and(|p| p.is_finite());
+    (0..geometry.len() as u32).filter(|&id| geometry.primitive(id as usize).iter().all(is_valid)).collect()
 }
 
 struct Partition {

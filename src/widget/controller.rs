@@ -10,7 +10,7 @@ use glam::{DVec2, DVec3};
 use ratatui::layout::{Position, Rect};
 
 use crate::orbit::{ORBIT_STEP, Orbit, PAN_STEP, ZOOM_STEP};
-use crate::scene::{Camera, Scene};
+use crate::scene::{Camera, Instance, Scene};
 
 /// Orbits, pans and zooms a camera in response to keys and the mouse.
 ///
@@ -21,17 +21,43 @@ use crate::scene::{Camera, Scene};
 /// | `+`, `-`, or the mouse wheel | Zoom |
 /// | `r` or Home | Reset the camera |
 ///
-/// The default controller places the camera so that the first scene it is drawn with is fully in view.
-/// Use [`Self::new`] to choose the camera yourself.
+/// The default controller places the camera so that the scene is fully in view, as soon as the scene has
+/// anything in it. After that it stays where it is while the scene changes, until you call
+/// [`Self::reframe`]. Use [`Self::new`] to choose the camera yourself.
+///
+/// ```
+/// use rastty::crossterm::event::{Event, KeyCode};
+/// use rastty::{Camera, OrbitController, SceneViewState, glam::DVec3};
+///
+/// let mut state = SceneViewState::default();
+/// state.orbit = OrbitController::new(Camera::looking_at(DVec3::Z * 5.0, DVec3::ZERO));
+/// assert!(state.orbit.handle(&Event::Key(KeyCode::Char('+').into())));
+/// assert!(state.orbit.camera().eye.z < 5.0);
+/// ```
 #[derive(Clone, Debug)]
 pub struct OrbitController {
     orbit: Orbit,
-    /// Whether the app chose the camera. If it did not, the camera is fitted to the scene.
-    has_custom_camera: bool,
+    /// The camera that a reset returns to.
+    home: Camera,
+    /// The camera that the app chose, if it did.
+    custom_camera: Option<Camera>,
+    framing: Framing,
     /// Where the view was last drawn, or `None` before the first frame.
     viewport: Option<Viewport>,
     /// The last position of the mouse while a button is held down.
     drag: Option<Position>,
+}
+
+/// Whether the camera has been fitted to the scene.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Framing {
+    /// The camera stays where the app put it.
+    Off,
+    /// The next frame that has anything in it fits the camera to the scene.
+    Requested,
+    /// The scene has no size, and the camera is fitted to it when it gets one.
+    Waiting,
+    Done,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,15 +69,22 @@ struct Viewport {
 
 impl Default for OrbitController {
     fn default() -> Self {
-        let orbit = Orbit::new(Camera::looking_at(DVec3::Z, DVec3::ZERO));
-        Self { orbit, has_custom_camera: false, viewport: None, drag: None }
+        let placeholder = Camera::looking_at(DVec3::Z, DVec3::ZERO);
+        Self { custom_camera: None, framing: Framing::Requested, ..Self::new(placeholder) }
     }
 }
 
 impl OrbitController {
     /// Creates a controller that starts at `camera`, and returns to it when the user resets the view.
     pub fn new(camera: Camera) -> Self {
-        Self { orbit: Orbit::new(camera), has_custom_camera: true, viewport: None, drag: None }
+        Self {
+            orbit: Orbit::new(camera),
+            home: camera,
+            custom_camera: Some(camera),
+            framing: Framing::Off,
+            viewport: None,
+            drag: None,
+        }
     }
 
     /// Returns the current camera.
@@ -61,7 +94,17 @@ impl OrbitController {
 
     /// Orbits the camera so that the model appears to turn about its up axis, as on a turntable.
     pub fn spin(&mut self, radians: f64) {
-        self.orbit.spin(-radians);
+        if radians.is_finite() {
+            self.orbit.spin(-radians);
+        }
+    }
+
+    /// Brings the whole scene into view at the next draw, for example after you have replaced the model.
+    ///
+    /// The camera keeps its direction and its projection, and loses its zoom and pan.
+    #[doc(alias = "fit")]
+    pub fn reframe(&mut self) {
+        self.framing = Framing::Requested;
     }
 
     /// Moves the camera in response to an event, and returns whether the event was used.
@@ -83,17 +126,49 @@ impl OrbitController {
     /// Records where the view is being drawn, and returns the camera to draw it with.
     pub(super) fn fit(&mut self, scene: &Scene, area: Rect, aspect: f64) -> Camera {
         let previous = self.viewport.replace(Viewport { area, aspect });
-        if !self.has_custom_camera {
-            match previous {
-                None => self.orbit = Orbit::new(Camera::framing(scene, aspect)),
-                // After a resize, fit the scene again but keep the user's angle and zoom.
-                Some(previous) if previous.aspect != aspect => {
-                    self.orbit.set_home(Camera::framing(scene, aspect));
-                }
-                Some(_) => {}
+        let is_resized = previous.is_some_and(|previous| previous.aspect != aspect);
+        // A scene that is empty or a single point gives no scale, so it is framed again once it has one.
+        let has_size = || scene.loose_bounds().size() != DVec3::ZERO;
+        match self.framing {
+            Framing::Requested if scene.instances.iter().any(Instance::is_drawable) => {
+                self.move_to(self.home_for(scene, aspect));
+                self.framing = if has_size() { Framing::Done } else { Framing::Waiting };
             }
+            Framing::Waiting if has_size() => {
+                // If the same scene comes back after an empty frame, the user's view of it is kept.
+                let home = self.home_for(scene, aspect);
+                if home != self.home {
+                    self.move_to(home);
+                }
+                self.framing = Framing::Done;
+            }
+            Framing::Done if !has_size() => self.framing = Framing::Waiting,
+            // After a resize, fit the scene again but keep the user's angle and zoom.
+            Framing::Done if is_resized => {
+                self.home = self.home_for(scene, aspect);
+                self.orbit.set_home(self.home);
+            }
+            _ => {}
         }
         self.camera()
+    }
+
+    /// The camera that shows all of `scene`.
+    fn home_for(&self, scene: &Scene, aspect: f64) -> Camera {
+        match self.custom_camera {
+            Some(camera) => camera.fitted_to(scene, aspect),
+            None => Camera::framing(scene, aspect),
+        }
+    }
+
+    /// Starts again from a new home, turned by as much as the camera is turned from the old one.
+    fn move_to(&mut self, home: Camera) {
+        let angles = |camera: Camera| DVec2::from(camera.up.angles(camera.eye - camera.target));
+        let turned_by = angles(self.camera()) - angles(Orbit::new(self.home).camera());
+        self.home = home;
+        self.orbit = Orbit::new(home);
+        self.orbit.turn(turned_by);
+        self.orbit.advance(Duration::MAX);
     }
 
     fn handle_key(&mut self, key: &KeyEvent) -> bool {

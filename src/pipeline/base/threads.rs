@@ -2,16 +2,57 @@
 //!
 //! A frame has a dozen parallel steps, each of which takes some tens of microseconds. Left alone,
 //! rayon's threads would fall asleep between the steps, and waking them takes longer than a step.
+//! So they are kept spinning during a frame, but only in a pool that belongs to rastty. The threads of
+//! a program that uses rastty as a library are never kept busy or moved to another core.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
-use rayon::Yield;
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 /// A thread that finds no work for this long stops looking. This also prevents a deadlock, in case
 /// the frame that it waits for is waiting for a task further down this thread's own stack.
 const SPIN_TIME: Duration = Duration::from_micros(500);
+
+/// Whether rayon's global pool belongs to rastty, as it does in the `rastty` program.
+static OWNS_GLOBAL_POOL: AtomicBool = AtomicBool::new(false);
+
+/// The pool of all the renderers that have none of their own. It is started by the first frame.
+static SHARED_POOL: LazyLock<Option<ThreadPool>> = LazyLock::new(|| start_pool(0));
+
+/// Starts a pool of `threads` threads, or of one for each core if that is 0.
+pub(crate) fn start_pool(threads: usize) -> Option<ThreadPool> {
+    // Unoptimised SIMD code can take most of the usual 2 MiB. Pages that are never touched cost nothing.
+    const STACK: usize = 8 << 20;
+    let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK);
+    builder.thread_name(|index| format!("rastty-{index}")).build().ok()
+}
+
+/// Starts rayon's global pool, and uses it in place of the shared pool from then on.
+#[cfg(feature = "cli")]
+pub(crate) fn start_global_pool(threads: usize) -> Result<(), rayon::ThreadPoolBuildError> {
+    // Making this thread part of the pool saves handing each frame over to another thread.
+    ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
+    OWNS_GLOBAL_POOL.store(true, Ordering::Relaxed);
+    Ok(())
+}
+
+/// Runs a whole frame inside a pool, so that its threads are woken once and not for each stage.
+pub(crate) fn run_frame<R: Send>(own_pool: Option<&ThreadPool>, frame: impl FnOnce() -> R + Send) -> R {
+    if let Some(pool) = own_pool {
+        return pool.install(|| with_threads_awake(frame));
+    }
+    if OWNS_GLOBAL_POOL.load(Ordering::Relaxed) {
+        return rayon::scope(|_| with_threads_awake(frame));
+    }
+    // A caller that is itself running in a pool has already chosen the threads.
+    let is_in_pool = rayon::current_thread_index().is_some();
+    if !is_in_pool && let Some(pool) = &*SHARED_POOL {
+        return pool.install(|| with_threads_awake(frame));
+    }
+    rayon::scope(|_| frame())
+}
 
 /// Returns how many of a wave's clusters each worker gets, and makes sure that there are enough workers.
 pub(crate) fn chunk_size<W: Default>(clusters: usize, workers: &mut Vec<W>) -> usize {
@@ -25,7 +66,7 @@ pub(crate) fn chunk_size<W: Default>(clusters: usize, workers: &mut Vec<W>) -> u
 }
 
 /// Runs `frame` on this thread of a pool, while the pool's other threads keep looking for its tasks.
-pub(crate) fn with_threads_awake<R>(frame: impl FnOnce() -> R) -> R {
+fn with_threads_awake<R>(frame: impl FnOnce() -> R) -> R {
     let leader = rayon::current_thread_index();
     let leaders_core = cores::current();
     let is_over = Arc::new(AtomicBool::new(false));

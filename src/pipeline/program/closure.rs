@@ -8,7 +8,17 @@ use crate::pipeline::interpolate::VertexAttributes;
 use crate::pipeline::setup::{Context, ProgramFlags, UserProgram};
 
 /// A visible point of the scene, as the closure of [`Renderer::render_by`](crate::Renderer::render_by)
-/// receives it.
+/// or [`SceneView::shader_fn`](crate::SceneView::shader_fn) receives it.
+///
+/// ```
+/// use rastty::{Camera, Frame, Model, Renderer, Settings, Surface};
+///
+/// let scene = Model::builtin("cube").unwrap().scene;
+/// let camera = Camera::framing(&scene, 1.0);
+/// let normal_as_color = |surface: &Surface| surface.normal * 0.5 + 0.5;
+/// let mut frame = Frame::new(16, 16);
+/// Renderer::new().render_by(normal_as_color, &scene, &camera, &Settings::default(), &mut frame);
+/// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Surface {
@@ -24,6 +34,8 @@ pub struct Surface {
     pub color: Vec4,
     /// Its position in the picture, in pixels from the top left.
     pub pixel: Vec2,
+    /// The index in [`Scene::instances`](crate::Scene::instances) of the instance that it belongs to.
+    pub instance: usize,
 }
 
 impl<F: Fn(&Surface) -> Vec3 + Sync> UserProgram for F {
@@ -51,6 +63,7 @@ impl<F: Fn(&Surface) -> Vec3 + Sync> UserProgram for F {
                     uv: vertices.footprint(fragment, &[], context.settings).uv,
                     color: vertices.base_color(fragment, triangles, context.settings),
                     pixel: fragment.position.as_vec2() / subpixels_per_pixel,
+                    instance: fragment.primitive.instance as usize,
                 };
                 colors.push(self(&surface).extend(surface.color.w));
             }

@@ -35,6 +35,21 @@ choice! {
 
 /// One draw into some [`Target`]s, for [`Renderer::run`](crate::Renderer::run). The pixels that it
 /// does not cover stay as they were.
+///
+/// ```
+/// use rastty::{Blend, Glsl, Pass, Renderer, Shader, Target, Texels};
+///
+/// let shader = Shader::new(&Glsl::fragment("half.frag", "void main() { gl_FragColor = vec4(0.5); }"))?;
+/// let mut pass = Pass::over_screen(&shader);
+/// pass.blend = Blend::Add;
+/// let mut sum = Target::new(4, 4, Texels::Floats);
+/// let mut renderer = Renderer::new();
+/// for _ in 0..3 {
+///     renderer.run(&pass, &mut [&mut sum])?;
+/// }
+/// assert_eq!(sum.pixel(0, 0).x, 1.5);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Pass<'a> {

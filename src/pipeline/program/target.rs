@@ -16,6 +16,13 @@ use crate::scene::{Texels, Texture, Wrap};
 ///
 /// Clones are cheap, because they share their pixels until one of them is drawn into. A pass may
 /// therefore read the very target that it draws into, and it then sees what that target held before.
+///
+/// ```
+/// use rastty::{Target, Texels, glam::Vec4};
+///
+/// let ramp = Target::from_fn(4, 1, Texels::Floats, |x, _| Vec4::splat(x as f32));
+/// assert_eq!(ramp.pixel(3, 0), Vec4::splat(3.0));
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Target {

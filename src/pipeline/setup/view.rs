@@ -101,7 +101,8 @@ impl View {
     pub fn with_wider_depth_range(&self, camera: &Camera) -> Camera {
         let near = self.near * self.unit / 16.0;
         let far = self.scene_distances[1] * self.unit * 16.0;
-        Camera { near: camera.near.or(Some(near)), far: camera.far.or(Some(far)), ..*camera }
+        let camera = without_unusable_planes(camera, self.unit);
+        Camera { near: camera.near.or(Some(near)), far: camera.far.or(Some(far)), ..camera }
     }
 
     /// The matrix from OpenGL's clip space, where z runs from −w to w, to this view's clip space.
@@ -168,6 +169,7 @@ fn projection_matrix(
 /// The distances of the near and the far plane in view space. Where the camera does not set them,
 /// they enclose the scene closely, which makes the most of the depth buffer's precision.
 fn near_and_far(camera: &Camera, [nearest, farthest]: [f64; 2], unit: f64) -> [f64; 2] {
+    let camera = without_unusable_planes(camera, unit);
     let smallest_near = match camera.projection {
         Projection::Perspective { .. } => farthest.min(camera.far.unwrap_or(farthest)) * 1e-5,
         Projection::Orthographic { .. } => 0.0,
@@ -178,6 +180,16 @@ fn near_and_far(camera: &Camera, [nearest, farthest]: [f64; 2], unit: f64) -> [f
         None => (farthest * 1.1 / unit).max(near * 2.0),
     };
     if near < far { [near, far] } else { [far / 2.0, far] }
+}
+
+/// A copy of `camera` without the planes for which there is no projection matrix: one at infinity, or a
+/// near plane at or behind a perspective eye. They are meant to clip nothing, and neither do the planes
+/// that are chosen in their place.
+fn without_unusable_planes(camera: &Camera, unit: f64) -> Camera {
+    let is_finite = |distance: &f64| ((distance / unit) as f32).is_finite();
+    let is_orthographic = matches!(camera.projection, Projection::Orthographic { .. });
+    let near = camera.near.filter(|near| is_finite(near) && (*near > 0.0 || is_orthographic));
+    Camera { near, far: camera.far.filter(is_finite), ..*camera }
 }
 
 fn scissor_rect(scissor: Option<Scissor>, grid: SampleGrid) -> SampleRect {
@@ -209,7 +221,7 @@ fn scene_distance_range(draw_list: DrawList, world_to_view: DAffine3) -> [f64; 2
 
 /// The smallest and the largest distance of an instance's bounding box along the view axis.
 pub(super) fn distance_range(instance: &Instance, world_to_view: DAffine3) -> [f64; 2] {
-    if instance.mesh.is_empty() {
+    if !instance.is_drawable() {
         return [f64::MAX, f64::MIN];
     }
     let to_view = world_to_view * instance.transform;
