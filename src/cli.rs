@@ -138,9 +138,7 @@ fn check_sources(sources: &[Source]) -> Result<(), UsageError> {
 fn start_threads(options: &Options) -> Result<()> {
     // To rayon, 0 means one thread for each core.
     let count = options.threads.unwrap_or(0) as usize;
-    // Making this thread part of the pool saves handing each frame over to another thread.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).use_current_thread();
-    pool.build_global().context("cannot start the rendering threads")
+    crate::Renderer::start_global_pool(count).context("cannot start the rendering threads")
 }
 
 /// Runs the interactive viewer, and then prints what it has left for the user.

@@ -62,6 +62,15 @@ pub(crate) use progress::Progress;
 use crate::scene::{Scene, Texture};
 
 /// A scene that was loaded from an OBJ, STL, PLY or glTF file, with details of the load.
+///
+/// ```
+/// use rastty::{Model, Topology};
+///
+/// let model = Model::from_bytes("triangle.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")?;
+/// assert_eq!(model.scene.count(Topology::Triangles), 1);
+/// assert!(model.warnings.is_empty());
+/// # Ok::<(), rastty::LoadError>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Model {

@@ -94,7 +94,7 @@ pub use base::{
 pub use program::Surface;
 #[cfg(feature = "glsl")]
 pub use program::{Blend, Pass, PassError, Shader, Target, UniformError};
-pub use renderer::Renderer;
+pub use renderer::{Hit, Renderer};
 #[cfg(feature = "cli")]
 pub(crate) use {
     program::screen_quad,

@@ -33,7 +33,7 @@ const TERMINAL_SIZE: (usize, usize) = (200, 100);
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    rayon::ThreadPoolBuilder::new().num_threads(THREADS).use_current_thread().build_global()?;
+    Renderer::start_global_pool(THREADS)?;
     if let [flag, path] = &arguments[..]
         && flag == "--peak"
     {

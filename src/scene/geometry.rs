@@ -92,6 +92,8 @@ pub struct Geometry {
 impl Geometry {
     /// Creates a geometry from vertex positions and an index list. Each primitive takes three, two
     /// or one of the `indices`, depending on `topology`.
+    ///
+    /// Points need no indices: if the list is empty, every position is a point.
     pub fn new(topology: Topology, positions: Vec<Vec3>, indices: Vec<u32>) -> Self {
         Self { topology, positions, indices, ..Self::default() }
     }
@@ -109,6 +111,7 @@ impl Geometry {
     }
 
     /// Gives each position a linear RGBA colour, which is multiplied by the material's colour.
+    /// A white material, such as `Material::unlit(Vec3::ONE)`, leaves the colours untinted.
     pub fn with_colors(mut self, colors: Vec<Vec4>) -> Self {
         self.colors = colors;
         self

@@ -27,6 +27,14 @@ choice! {
 }
 
 /// A Blinn-Phong material. Colours are in linear light.
+///
+/// ```
+/// use rastty::{Alpha, Material, glam::Vec3};
+///
+/// let mut glass = Material::colored(Vec3::new(0.2, 0.5, 0.9));
+/// glass.color.w = 0.4;
+/// glass.alpha = Alpha::Blend;
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Material {
@@ -71,6 +79,14 @@ impl Material {
             is_double_sided: false,
             is_unlit: false,
         }
+    }
+
+    /// A material that shows exactly this linear colour, without lighting. It suits lines and points.
+    ///
+    /// Vertex colours are multiplied by the material's colour, so `Material::unlit(Vec3::ONE)` shows
+    /// them as they are.
+    pub fn unlit(color: Vec3) -> Self {
+        Self { is_unlit: true, ..Self::colored(color) }
     }
 }
 

@@ -118,6 +118,14 @@ impl Level {
 }
 
 /// An image with its mipmaps: copies of half the size, a quarter, and so on down to one texel.
+///
+/// ```
+/// use rastty::{Material, Texture, glam::Vec3};
+///
+/// let checks = Texture::from_fn(8, 8, |x, y| if (x + y) % 2 == 0 { [255; 4] } else { [0, 0, 0, 255] });
+/// let mut material = Material::colored(Vec3::ONE);
+/// material.texture = Some(checks.into());
+/// ```
 #[derive(Clone, Debug)]
 pub struct Texture {
     levels: Vec<Level>,

@@ -3,6 +3,16 @@
 use crate::color::Rgb;
 
 /// A picture, with its pixels in rows from the top.
+///
+/// ```
+/// use rastty::{Camera, Frame, Model, Renderer, Settings};
+///
+/// let scene = Model::builtin("cube").unwrap().scene;
+/// let mut frame = Frame::new(32, 24);
+/// Renderer::new().render(&scene, &Camera::framing(&scene, frame.aspect()), &Settings::default(), &mut frame);
+/// assert_eq!((frame.coverage(16, 12), frame.coverage(0, 0)), (255, 0));
+/// assert_eq!(frame.to_rgb().len(), 32 * 24 * 3);
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Frame {
     width: usize,

@@ -53,6 +53,14 @@ pub enum Scissor {
 }
 
 /// How a frame is drawn. Start from the default and change what you need.
+///
+/// ```
+/// use rastty::{Background, Draw, Settings};
+///
+/// let mut settings = Settings::default();
+/// settings.draw = Draw::HiddenLine;
+/// settings.background = Background::Flat([0, 0, 0]);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
