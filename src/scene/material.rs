@@ -51,6 +51,8 @@ pub struct Material {
     /// Whether both sides are meant to be seen. If so, [`Cull::Auto`](crate::Cull::Auto) culls
     /// neither.
     pub is_double_sided: bool,
+    /// Whether only the front is meant to be seen, as glTF asks of a material that is not double-sided.
+    pub(crate) is_single_sided: bool,
     /// Whether the base colour is shown as it is, without lighting.
     pub is_unlit: bool,
 }
@@ -69,6 +71,7 @@ impl Material {
             alpha: Alpha::Opaque,
             alpha_cutoff: 0.5,
             is_double_sided: false,
+            is_single_sided: false,
             is_unlit: false,
         }
     }

@@ -66,6 +66,7 @@ pub(super) fn convert(loader: &mut Loader, buffers: &Buffers, json: &schema::Mat
         },
         alpha_cutoff: json.alpha_cutoff.unwrap_or(0.5),
         is_double_sided: json.double_sided,
+        is_single_sided: !json.double_sided,
         is_unlit: json.extensions.unlit.is_some(),
         ..Material::default()
     };
@@ -103,4 +104,10 @@ fn add_texture(
         * Mat2::from_diagonal(transform.scale.map_or(Vec2::ONE, Vec2::from));
     material.uv_transform = flip * Affine2::from_mat2_translation(linear, transform.offset.into()) * flip;
     Ok(())
+}
+
+/// The material of a primitive that names none. It is white if vertex colours will multiply it.
+pub(super) fn default(has_vertex_colors: bool) -> Material {
+    let material = if has_vertex_colors { Material::colored(Vec3::ONE) } else { Material::default() };
+    Material { is_single_sided: true, ..material }
 }
