@@ -69,7 +69,7 @@ fn run(mut invocation: Invocation) -> Result<ExitCode> {
         Command::View if is_interactive && !writes_files => {
             if invocation.sources.is_empty() {
                 invocation.options.spin.get_or_insert(Viewer::DEFAULT_SPIN);
-                invocation.sources.push(Source::WELCOME);
+                invocation.sources = Source::tour();
             }
             // A model's animation starts paused, but a shader runs at once unless it is being stepped.
             invocation.options.play |=

@@ -20,8 +20,8 @@ use anyhow::Result;
 use mesa::Mesa;
 use rastty::glam::DVec3;
 use rastty::{
-    Antialias, Camera, Cull, Frame, Glsl, Model, Pass, Projection, Renderer, Scene, Settings, Shader, Target,
-    Texels,
+    Antialias, Camera, Cull, Draw, Frame, Glsl, Model, Pass, Projection, Renderer, Scene, Settings, Shader,
+    Target, Texels,
 };
 use scenes::Shape;
 use timing::{compare, median, milliseconds};
@@ -75,6 +75,7 @@ fn main() -> Result<()> {
     let camera = Camera::looking_at(DVec3::new(0.0, 2.0, 9.0), DVec3::ZERO);
     compare_frames("knot, 1M", &knot, &knot_scene, camera, TERMINAL_SIZE, Antialias::None);
 
+    compare_outline_with_fill("knot, 1M", &knot_scene, camera);
     compare_deferred_with_forward();
 
     let folder = tempfile::tempdir()?;
@@ -158,6 +159,7 @@ fn compare_model(name: &str, shape: &Shape) {
     compare_frames(name, shape, &scene, camera, TERMINAL_SIZE, Antialias::None);
     compare_frames(name, shape, &scene, camera, TERMINAL_SIZE, Antialias::Ssaa16);
     compare_frames(name, shape, &scene, camera, (1920, 1080), Antialias::None);
+    compare_outline_with_fill(name, &scene, camera);
 }
 
 /// `text` is a fragment shader in Shadertoy's dialect.
@@ -177,6 +179,19 @@ fn compare_shader(name: &str, text: &str) -> Result<()> {
     let theirs = || mesa.as_ref().map(|mesa| median(FRAMES, |_| mesa.draw(None)));
     compare(&format!("{name}, {width}x{height}"), ours, "llvmpipe", theirs);
     Ok(())
+}
+
+fn compare_outline_with_fill(name: &str, scene: &Scene, camera: Camera) {
+    for (size, antialias) in
+        [((80, 46), Antialias::Ssaa4), (TERMINAL_SIZE, Antialias::Ssaa4), (TERMINAL_SIZE, Antialias::None)]
+    {
+        let mut outline_settings = settings(antialias);
+        outline_settings.draw = Draw::Outline;
+        let fill = frame_timer(scene, camera, settings(antialias), size);
+        let mut outline = frame_timer(scene, camera, outline_settings, size);
+        let name = format!("{name}, {}x{}, fill, {antialias:?}", size.0, size.1);
+        compare(&name, fill, "outline", || Some(outline()));
+    }
 }
 
 fn compare_deferred_with_forward() {

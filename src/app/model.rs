@@ -193,6 +193,7 @@ fn replace_textures(model: &mut Model, texture: Texture) {
             texture: Some(Arc::clone(&texture)),
             specular: material.specular,
             shininess: material.shininess,
+            is_single_sided: material.is_single_sided,
             ..Material::default()
         };
     }

@@ -1,7 +1,9 @@
 //! Tests that type keys into the viewer and compare whole screens. They need no terminal.
 
+mod discovery;
 mod instruments;
 mod lessons;
+mod measuring;
 mod shaders;
 
 use std::time::Duration;
@@ -11,6 +13,7 @@ use insta::assert_snapshot;
 use proptest::prelude::*;
 use ratatui::layout::Size;
 
+use super::model::{LoadState, Playlist};
 use super::viewport::{MAIN, SECONDARY};
 use super::{LoadedModel, Source, Viewer, input, ui};
 use crate::options::Options;
@@ -25,12 +28,14 @@ pub(super) fn viewer(model: &'static str, size: (u16, u16)) -> Viewer {
     options.apply(&format!("{} {flags}", Source::Builtin(model).flags())).unwrap();
     let loaded = LoadedModel::load(&Source::Builtin(model), &options, &Default::default()).unwrap();
     let mut viewer = Viewer::new(loaded, options, Capabilities::default(), size.into());
+    viewer.playlist = Playlist { sources: vec![Source::Builtin(model)], ..Playlist::default() };
     // Real times differ from run to run, and their lengths would shift the text around them.
     viewer.time_override = Some(Duration::ZERO);
     viewer
 }
 
-/// Types `keys`, and lets one second pass after each. An arrow such as `←` stands for that arrow key.
+/// Types `keys`, and lets one second pass after each. An arrow such as `←` stands for that arrow key,
+/// and `⌃` for Ctrl-P.
 pub(super) fn press(viewer: &mut Viewer, keys: &str) {
     for key in keys.chars() {
         let code = match key {
@@ -43,9 +48,17 @@ pub(super) fn press(viewer: &mut Viewer, keys: &str) {
             '\x1b' => KeyCode::Esc,
             '⇟' => KeyCode::PageDown,
             '⇞' => KeyCode::PageUp,
+            '⌫' => KeyCode::Backspace,
+            '⌃' => KeyCode::Char('p'),
             _ => KeyCode::Char(key),
         };
-        input::handle(viewer, &Event::Key(KeyEvent::from(code)));
+        let modifiers = if key == '⌃' { KeyModifiers::CONTROL } else { KeyModifiers::NONE };
+        input::handle(viewer, &Event::Key(KeyEvent::new(code, modifiers)));
+        // The event loop would do this in the background.
+        if viewer.playlist.state == LoadState::Requested {
+            let source = viewer.playlist.current().unwrap();
+            viewer.finish_loading(LoadedModel::load(source, &viewer.options, &Default::default()));
+        }
         viewer.advance(Duration::from_secs(1));
     }
 }
@@ -82,7 +95,7 @@ fn turned_zoomed_and_panned() {
 
 #[test]
 fn hidden_lines_in_braille() {
-    assert_snapshot!(after("cube", "wwxgggg?\x1b"));
+    assert_snapshot!(after("cube", "wwwxgggg?\x1b"));
 }
 
 #[test]
@@ -113,7 +126,7 @@ fn the_statistics_and_the_split_screen_show_the_measured_time() {
 
 #[test]
 fn reset_and_whole_cycles_come_back_to_the_start() {
-    for keys in ["←↑+fL3r", "hl", "wwwww\x1b", "mmmm\x1b", "pp\x1b", "??", "\t\t"] {
+    for keys in ["←↑+fL3r", "hl", "wwwwww\x1b", "mmmm\x1b", "pp\x1b", "??", "\t\t"] {
         assert_eq!(after("rocket", keys), after("rocket", ""), "{keys}");
     }
 }
@@ -192,7 +205,7 @@ proptest! {
     #![proptest_config(cases(60))]
 
     #[test]
-    fn any_keys_at_any_size_fill_the_screen(keys in "[ -~←→↑↓\t\n]{0,30}", width in 1u16..70, height in 1u16..26) {
+    fn any_keys_at_any_size_fill_the_screen(keys in "[ -~←→↑↓\t\n⌃\x1b]{0,30}", width in 1u16..70, height in 1u16..26) {
         let mut viewer = viewer("cube", (80, 24));
         viewer.resize(Size::new(width, height));
         for key in keys.chars() {

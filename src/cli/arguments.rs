@@ -1,6 +1,7 @@
 //! Defines the commands and their help, and parses the command line. The flags that several commands
 //! share come from the table of settings.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, ValueParser};
@@ -58,17 +59,24 @@ pub(super) fn parse() -> Invocation {
     let mut sources: Vec<Source> = models.iter().map(|path| Source::new(path)).collect();
     if sources.is_empty() && command != Command::Lesson {
         // A shader needs something to be drawn on.
-        let shaders = options(None, matches).shaders;
+        let shaders = options("", matches).shaders;
         if let Some(example) = shaders.example {
             sources.push(Source::Builtin(example.scene()));
         } else if shaders.are_given() {
             sources.push(Source::QUAD);
         }
     }
+    let is_viewer =
+        command == Command::View && std::io::stdout().is_terminal() && !is_given(matches, "output");
+    let scene_flags = match sources.first() {
+        Some(first) if is_viewer => first.viewer_flags(options("", matches).shaders.are_given()),
+        Some(first) => first.flags(),
+        None => "",
+    };
     Invocation {
         command,
         shaders: values(matches, "files"),
-        options: options(sources.first(), matches),
+        options: options(scene_flags, matches),
         sources,
         lesson: value(matches, "name"),
         list_lessons: is_given(matches, "list"),
@@ -77,10 +85,10 @@ pub(super) fn parse() -> Invocation {
 }
 
 /// Applies the command line's flags on top of those that a built-in first model sets for itself.
-fn options(first: Option<&Source>, matches: &ArgMatches) -> Options {
+fn options(scene_flags: &str, matches: &ArgMatches) -> Options {
     let mut options = Options::default();
     // This cannot fail: a test checks the flags of every built-in scene.
-    let _ = options.apply(first.map_or("", Source::flags));
+    let _ = options.apply(scene_flags);
     for setting in SETTINGS {
         // `parse` cannot fail either: clap has already run it on the same text.
         match setting.kind {

@@ -8,4 +8,6 @@ mod fragments;
 mod layering;
 mod lights;
 mod lines;
+mod outlines;
+mod section;
 mod shading;

@@ -142,7 +142,12 @@ impl Passes {
             ));
         }
         for pass in self.all() {
-            warnings.extend_from_slice(&pass.warnings);
+            // A shader that reads its own previous frame is also a buffer, and would warn twice.
+            for warning in &pass.warnings {
+                if !warnings.contains(warning) {
+                    warnings.push(warning.clone());
+                }
+            }
         }
         for uniform in self.user_uniforms() {
             if uniform.is_matrix() && uniform.values.iter().all(|&value| value == 0.0) {

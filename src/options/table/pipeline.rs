@@ -11,7 +11,7 @@ pub(super) const CULL: Setting = enumerated!("cull", Cull, settings.cull)
          vertices appear in counter-clockwise order.",
     )
     .values(&[
-        ("auto", "Cull back faces only where that cannot leave a hole, as on a closed, opaque mesh"),
+        ("auto", "Cull back faces where that leaves no hole, and on single-sided glTF materials"),
         ("back", "Cull all back faces"),
         ("front", "Cull all front faces"),
         ("none", "Draw both sides"),

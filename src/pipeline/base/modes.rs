@@ -7,6 +7,7 @@ choice! {
     /// counter-clockwise.
     pub enum Cull {
         /// Culls the back faces of closed meshes that are seen from outside, where no hole can result.
+        /// It also culls those of glTF materials that are not double-sided, as that format asks.
         #[default]
         Auto = "auto",
         /// Culls all back faces.

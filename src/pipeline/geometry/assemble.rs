@@ -14,7 +14,7 @@ use super::clip::{clip_to_section, clip_triangle};
 use crate::pipeline::base::grid::first_sample;
 use crate::pipeline::base::{Fate, FateCounts, SampleRect, ScreenTriangle, edge_function};
 use crate::pipeline::cull::VisibleCluster;
-use crate::pipeline::setup::{Context, InstanceView, UserProgram};
+use crate::pipeline::setup::{Context, CulledSide, InstanceView, UserProgram};
 use crate::scene::Alpha;
 use crate::scene::cluster::{CLUSTER_SIZE, Cluster};
 use crate::simd::{LANES, dispatch, prefetch};
@@ -184,13 +184,20 @@ impl ClusterContext<'_> {
         }
     }
 
-    /// Keeps a triangle if its bounding box holds a sample, and applies the settings to it.
+    /// Keeps a triangle if its bounding box holds a sample, and applies its material and the settings to it.
     #[inline(always)]
     pub fn push(&self, mut triangle: ScreenTriangle, triangles: &mut Vec<ScreenTriangle>) -> Fate {
         if triangle.rect.is_empty() {
             let sample = triangle.corners[0].map(first_sample);
             let is_on_screen = self.context.view.scissor.contains(sample, sample);
             return if is_on_screen { Fate::TooSmall } else { Fate::ClippedAway };
+        }
+        if self.instance.culls_by_material {
+            let [a, b, c] = triangle.corners;
+            if self.instance.culls_for(self.context.material(triangle.primitive), edge_function(a, b, c) < 0)
+            {
+                return Fate::BackFacing;
+            }
         }
         if self.instance.has_alpha {
             triangle.alpha = self.context.alpha_mode(triangle.primitive);
@@ -206,7 +213,12 @@ impl ClusterContext<'_> {
     /// Whether [`Self::push`] would leave a triangle as it is, and no observer needs to be told.
     #[inline(always)]
     pub fn needs_no_fixup(&self) -> bool {
-        !self.instance.has_alpha && !self.context.settings.affine && self.context.observer.is_none()
+        let looks_at_materials =
+            self.instance.culls_by_material && self.instance.culled_side != CulledSide::Back;
+        !looks_at_materials
+            && !self.instance.has_alpha
+            && !self.context.settings.affine
+            && self.context.observer.is_none()
     }
 
     /// Tells the observer, if there is one, what became of the cluster's triangle number `index`.

@@ -6,7 +6,7 @@ use super::clip::{cohen_sutherland, liang_barsky};
 use crate::pipeline::base::{Draw, Fate, FateCounts, LineClipper, PrimitiveId};
 use crate::pipeline::cull::VisibleCluster;
 use crate::pipeline::geometry::Vertices;
-use crate::pipeline::setup::{ClipVertex, Context, InstanceView};
+use crate::pipeline::setup::{ClipVertex, Context};
 use crate::scene::Topology;
 use crate::scene::cluster::CLUSTER_SIZE;
 use crate::simd::dispatch;
@@ -79,7 +79,7 @@ impl LineAssembler {
             };
             let clip = corners.map(|corner| corner.clip.as_dvec4());
             if topology == Topology::Triangles {
-                let fate = triangle_fate(context, instance, clip);
+                let fate = triangle_fate(context, id.primitive(index), clip);
                 self.fates.add(fate, 1u32);
                 if matches!(fate, Fate::BackFacing | Fate::ClippedAway) {
                     continue;
@@ -108,14 +108,17 @@ impl LineAssembler {
 }
 
 /// Applies frustum and back-face culling to a triangle whose edges are to be drawn.
-fn triangle_fate(context: Context, instance: &InstanceView, clip: [DVec4; 3]) -> Fate {
+fn triangle_fate(context: Context, primitive: PrimitiveId, clip: [DVec4; 3]) -> Fate {
+    let instance = context.instance_view(primitive.instance);
     // This determinant has the sign of the area on the screen, even if a vertex lies behind the eye.
     let [a, b, c] = clip.map(|corner| corner.xyw());
     let is_counter_clockwise = a.dot(b.cross(c)) > 0.0;
     let outcodes = clip.map(|corner| context.view.frustum.outcode(corner));
     if outcodes[0] & outcodes[1] & outcodes[2] != 0 {
         Fate::ClippedAway
-    } else if instance.culls(is_counter_clockwise) {
+    } else if instance.culls(is_counter_clockwise)
+        || instance.culls_for(context.material(primitive), is_counter_clockwise)
+    {
         Fate::BackFacing
     } else if outcodes == [0; 3] {
         Fate::Drawn

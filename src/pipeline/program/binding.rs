@@ -335,7 +335,7 @@ impl UserProgram for Binding<'_> {
 
 fn store(uniforms: &mut [u32], port: &InterfaceVariable, numbers: &[f64]) {
     for (bits, &number) in uniforms[port.offset..][..port.ty.size()].iter_mut().zip(numbers) {
-        *bits = to_bits(number, &port.ty);
+        *bits = to_bits(number, port.ty.scalar());
     }
 }
 

@@ -144,7 +144,7 @@ impl Attribute {
 
     /// One component of the attribute at a corner of a primitive. As in WebGL, the components that
     /// the mesh lacks are those of (0, 0, 0, 1).
-    #[inline]
+    #[inline(always)]
     pub fn component(self, cluster: &Cluster, id: PrimitiveId, corner: usize, component: usize) -> f64 {
         let primitive = id.index();
         let vertex = cluster.vertices(primitive)[corner];
@@ -167,8 +167,8 @@ impl Attribute {
 
 /// Converts a number into the bits that a register of this type holds.
 #[inline]
-pub(super) fn to_bits(number: f64, ty: &Type) -> u32 {
-    match ty.scalar() {
+pub(super) fn to_bits(number: f64, scalar: Option<Scalar>) -> u32 {
+    match scalar {
         Some(Scalar::Float) => (number as f32).to_bits(),
         Some(Scalar::Bool) => u32::from(number != 0.0).wrapping_neg(),
         _ => number as i64 as u32,

@@ -89,14 +89,17 @@ fn load_attribute(
     lanes: &mut [u32; WIDTH],
 ) {
     let AttributeComponent { attribute, component, ty } = input;
+    let scalar = ty.scalar();
     for (&primitive, lanes) in primitives.iter().zip(lanes.as_chunks_mut::<3>().0) {
         let cluster = context.cluster(primitive);
-        let value = |corner: usize| match attribute {
-            Some(attribute) => attribute.component(cluster, primitive, corner, component),
-            // As in WebGL, an attribute without data is (0, 0, 0, 1).
-            None => f64::from(component == 3),
-        };
-        *lanes = [0, 1, 2].map(|corner| to_bits(value(corner), ty));
+        for (corner, lane) in lanes.iter_mut().enumerate() {
+            let value = match attribute {
+                Some(attribute) => attribute.component(cluster, primitive, corner, component),
+                // As in WebGL, an attribute without data is (0, 0, 0, 1).
+                None => f64::from(component == 3),
+            };
+            *lane = to_bits(value, scalar);
+        }
     }
     // Spare lanes repeat a real vertex, so that they never keep a loop going.
     let first = lanes[0];

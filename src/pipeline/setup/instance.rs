@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat4, Mat3A, Mat4, Vec3, Vec4};
 use super::view::distance_range;
 use super::{DrawList, ProgramFlags, View};
 use crate::pipeline::base::{Cull, Draw, Settings};
-use crate::scene::{Alpha, Instance};
+use crate::scene::{Alpha, Instance, Material};
 
 /// The side of its triangles that an instance does not draw.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +27,8 @@ pub(crate) struct InstanceView {
     /// Whether the transform mirrors the mesh, which turns counter-clockwise into clockwise.
     pub is_mirrored: bool,
     pub culled_side: CulledSide,
+    /// Whether back faces are also culled on those of its triangles whose material is single-sided.
+    pub culls_by_material: bool,
     /// Whether any of its materials may be other than opaque.
     pub has_alpha: bool,
     /// How far rounding can move a vertex, in model space. Boxes grow by this before they are culled.
@@ -81,8 +83,15 @@ impl InstanceView {
             && !draw_list.materials_of(instance).any(|material| material.is_double_sided)
             && distance_range(instance, view.world_to_view)[0] >= view.near
             && !matches!(settings.draw, Draw::Wire | Draw::Points);
+        // The author of a single-sided material wants its back faces gone, even where that leaves a hole.
+        // It is how a room shows its contents from outside.
+        let respects_materials = settings.cull == Cull::Auto
+            && settings.section.is_none()
+            && !matches!(settings.draw, Draw::Wire | Draw::Points);
+        let single_sided = draw_list.materials_of(instance).filter(|material| material.hides_back()).count();
+        let is_all_single_sided = respects_materials && single_sided == instance.mesh.materials;
         let culled_side = match settings.cull {
-            Cull::Auto if hides_back_faces && is_invertible => CulledSide::Back,
+            Cull::Auto if (hides_back_faces || is_all_single_sided) && is_invertible => CulledSide::Back,
             Cull::Back => CulledSide::Back,
             Cull::Front => CulledSide::Front,
             Cull::Auto | Cull::None => CulledSide::Neither,
@@ -107,6 +116,7 @@ impl InstanceView {
             eye,
             is_mirrored: determinant < 0.0,
             culled_side,
+            culls_by_material: respects_materials && single_sided > 0,
             has_alpha,
             rounding_margin: (magnitude + to_model.translation.length() as f32) * 8.0 * f32::EPSILON,
             section: None,
@@ -126,6 +136,12 @@ impl InstanceView {
         counter_clockwise != self.is_mirrored
     }
 
+    /// Whether a triangle is culled for its material, although [`Self::culls`] has let it through.
+    #[inline]
+    pub fn culls_for(&self, material: &Material, counter_clockwise: bool) -> bool {
+        self.culls_by_material && material.hides_back() && !self.is_front(counter_clockwise)
+    }
+
     /// Whether a triangle with this winding on the screen is culled.
     #[inline]
     pub fn culls(&self, counter_clockwise: bool) -> bool {
@@ -134,5 +150,11 @@ impl InstanceView {
             CulledSide::Front => self.is_front(counter_clockwise),
             CulledSide::Neither => false,
         }
+    }
+}
+
+impl Material {
+    fn hides_back(&self) -> bool {
+        self.is_single_sided && !self.is_double_sided
     }
 }
