@@ -181,7 +181,7 @@ impl Viewer {
 
     /// Whether the last frame's wireframe or points were so dense that they merged into a solid.
     pub fn is_too_dense(&self) -> bool {
-        const MAX_DENSITY: f32 = 0.55;
+        const MAX_DENSITY: f32 = 0.42;
         let has_surfaces = self.viewports[MAIN].stats.triangles_in() > 0;
         let is_scene =
             self.lecture.as_ref().is_none_or(Lecture::shows_scene) && !self.options.has_instrument();

@@ -134,11 +134,14 @@ fn cost(query: &str, entry: &Entry) -> Option<u32> {
     let word_cost = |word: &str| {
         if entry.flag == word || name == word {
             Some(1)
-        } else if name.starts_with(word) || words(&name).iter().any(|known| known == word) {
+        } else if name.starts_with(word)
+            || name.replace('-', "").starts_with(word)
+            || words(&name).iter().any(|known| known == word)
+        {
             Some(2)
         } else if has_word_starting(&name, word) || entry.flag.starts_with(word) {
             Some(3)
-        } else if name.contains(word) || name.replace('-', "").contains(word) {
+        } else if name.contains(word) {
             Some(4)
         } else if has_word_starting(&summary, word) {
             Some(5)

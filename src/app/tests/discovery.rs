@@ -178,6 +178,8 @@ fn n_tours_every_scene_with_its_own_flags_and_keeps_the_users() {
     let mut viewer = viewer("knot --grid", (40, 14));
     for name in Source::builtin_names().skip(1).chain(["knot"]) {
         press(&mut viewer, "n");
+        // A scene that plays has moved on by a second.
+        viewer.options.time = None;
         let source = Source::Builtin(name);
         let mut expected = Options::default();
         expected.apply(&format!("{} --grid --colors none", source.viewer_flags(false))).unwrap();
