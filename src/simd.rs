@@ -225,6 +225,25 @@ pub(crate) fn clamp<S: Simd>(x: Floats<S>, low: f32, high: f32) -> Floats<S> {
     at_most(at_least(x, Floats::splat(x.simd, low)), Floats::splat(x.simd, high))
 }
 
+/// Computes 1 − `x`.
+#[inline(always)]
+pub(crate) fn one_minus<S: Simd>(x: Floats<S>) -> Floats<S> {
+    Floats::splat(x.simd, 1.0) - x
+}
+
+/// Computes 1 / `x`.
+#[inline(always)]
+pub(crate) fn reciprocal<S: Simd>(x: Floats<S>) -> Floats<S> {
+    Floats::splat(x.simd, 1.0) / x
+}
+
+/// Rises smoothly from 0 to 1 as `x` does, along the curve 3x² − 2x³.
+#[inline(always)]
+pub(crate) fn smoothstep<S: Simd>(x: Floats<S>) -> Floats<S> {
+    let x = clamp(x, 0.0, 1.0);
+    x * x * (x * -2.0 + 3.0)
+}
+
 /// Asks the CPU to start loading `values` into its cache, without waiting for them. This helps where
 /// memory is read in an order that the CPU cannot predict.
 #[inline(always)]

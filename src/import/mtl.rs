@@ -3,31 +3,26 @@
 //! The `tobj` crate does the parsing, but it rejects many spellings that real files use. So
 //! [`normalise`] first rewrites each statement into the form that tobj accepts.
 
+mod maps;
+
 use std::fmt::Write;
 use std::path::Path;
 
-use glam::{Affine2, Vec2, Vec3};
+use glam::Vec3;
 
 use super::loader::{Diagnostics, Loader, file_name};
 use super::number::float;
 use super::text::{self, Lines, Tokens};
 use crate::color::to_linear;
 use crate::printable::excerpt;
-use crate::scene::{Alpha, Material, Wrap};
+use crate::scene::{Alpha, Material};
+use maps::MapStatements;
 
-/// A material as a library describes it. Its texture is loaded only if it is used.
+/// A material as a library describes it. Its textures are loaded only if it is used.
 pub(super) struct Entry {
     parsed: tobj::Material,
-    map: MapOptions,
+    maps: MapStatements,
     library: std::path::PathBuf,
-}
-
-/// The options that come before the file name in a `map_Kd` statement.
-#[derive(Clone, Copy, Default)]
-struct MapOptions {
-    transform: Affine2,
-    wrap: Wrap,
-    line: usize,
 }
 
 /// Reads the materials in the library at `path`.
@@ -37,13 +32,13 @@ pub(super) fn read(loader: &mut Loader, path: &Path) -> Result<Vec<Entry>, Strin
     let (normalised, maps) = normalise(&text, &mut diagnostics);
     loader.warnings.extend(diagnostics.warnings(&file_name(path)));
     let (materials, _) = tobj::load_mtl_buf(&mut normalised.as_bytes()).map_err(|error| error.to_string())?;
-    let entry = |(parsed, map)| Entry { parsed, map, library: path.to_owned() };
+    let entry = |(parsed, maps)| Entry { parsed, maps, library: path.to_owned() };
     Ok(materials.into_iter().zip(maps).map(entry).collect())
 }
 
-/// Returns the library rewritten for tobj, and the texture options of each material, which tobj
-/// cannot parse.
-fn normalise(text: &[u8], diagnostics: &mut Diagnostics) -> (String, Vec<MapOptions>) {
+/// Returns the library rewritten for tobj, and the texture statements of each material, whose options
+/// tobj cannot parse.
+fn normalise(text: &[u8], diagnostics: &mut Diagnostics) -> (String, Vec<MapStatements>) {
     let mut out = String::new();
     let mut maps = Vec::new();
     let mut lines = Lines::new(text);
@@ -66,7 +61,7 @@ fn normalise(text: &[u8], diagnostics: &mut Diagnostics) -> (String, Vec<MapOpti
         // Writing to a string cannot fail.
         let _ = match (keyword, &values[..], maps.last_mut()) {
             (b"newmtl", ..) => {
-                maps.push(MapOptions::default());
+                maps.push(MapStatements::default());
                 // tobj rejects an empty name, so prefix every name with a quote. `Entry::name`
                 // removes it.
                 writeln!(out, "newmtl '{}", text::name(tokens.rest))
@@ -76,15 +71,11 @@ fn normalise(text: &[u8], diagnostics: &mut Diagnostics) -> (String, Vec<MapOpti
             (b"kd" | b"ks" | b"ke", [grey], _) => writeln!(out, "{canonical} {grey} {grey} {grey}"),
             (b"ns" | b"d" | b"tr", [value, ..], _) => writeln!(out, "{canonical} {value}"),
             (b"illum", [model, ..], _) => writeln!(out, "illum {}", *model as u8),
-            (b"map_d", ..) => writeln!(out, "map_d alpha"),
-            (b"map_kd", _, Some(map)) => {
-                *map = map_options(&mut tokens, lines.number);
-                match text::name(tokens.rest).trim() {
-                    name if name.is_empty() || name.starts_with("# ") => Ok(()),
-                    name => writeln!(out, "map_Kd {name}"),
-                }
+            (_, _, Some(statements)) if canonical.is_empty() => {
+                statements.add(keyword, tokens, lines.number);
+                Ok(())
             }
-            _ if !canonical.is_empty() => {
+            _ => {
                 let cause = || {
                     format!(
                         "the statement `{}` is ignored because it does not have the expected numbers",
@@ -94,43 +85,9 @@ fn normalise(text: &[u8], diagnostics: &mut Diagnostics) -> (String, Vec<MapOpti
                 diagnostics.add("statements", Some(lines.number), cause);
                 Ok(())
             }
-            _ => Ok(()),
         };
     }
     (out, maps)
-}
-
-/// Consumes the options at the front of `tokens`, and leaves the file name. Only `-s` (scale), `-o`
-/// (offset) and `-clamp` have an effect.
-fn map_options(tokens: &mut Tokens, line: usize) -> MapOptions {
-    let mut scale = Vec2::ONE;
-    let mut offset = Vec2::ZERO;
-    let mut wrap = Wrap::Repeat;
-    loop {
-        let mut ahead = tokens.clone();
-        let mut buffer = [0; 16];
-        let option = text::keyword(ahead.next().unwrap_or_default(), &mut buffer);
-        let max_numbers = match option {
-            b"-s" | b"-o" | b"-t" => 3,
-            b"-mm" => 2,
-            b"-bm" | b"-boost" | b"-texres" => 1,
-            b"-clamp" | b"-blendu" | b"-blendv" | b"-cc" | b"-imfchan" | b"-type" | b"-colorspace" => 0,
-            _ => break,
-        };
-        let numbers: Vec<f64> = ahead.clone().take(max_numbers).map_while(float).collect();
-        // Skip the option's numbers or, if it has none, its single argument.
-        let argument = ahead.nth(numbers.len().max(1) - 1).unwrap_or_default();
-        let pair = |default: f64| Vec2::from([0, 1].map(|k| *numbers.get(k).unwrap_or(&default) as f32));
-        match option {
-            b"-s" => scale = pair(1.0),
-            b"-o" => offset = pair(0.0),
-            b"-clamp" if argument.eq_ignore_ascii_case(b"on") => wrap = Wrap::Clamp,
-            _ => {}
-        }
-        *tokens = ahead;
-    }
-    let transform = Affine2::from_translation(offset) * Affine2::from_scale(scale);
-    MapOptions { transform, wrap, line }
 }
 
 impl Entry {
@@ -138,32 +95,27 @@ impl Entry {
         &self.parsed.name[1..]
     }
 
-    /// Converts the entry to a [`Material`] and loads its texture.
+    /// Converts the entry to a [`Material`] and loads its textures.
     pub fn material(&self, loader: &mut Loader) -> Material {
         let parsed = &self.parsed;
         // MTL does not specify a colour space. People choose its colours on a screen, so assume
         // sRGB.
         let linear = |rgb: [_; 3]| Vec3::from(rgb.map(|channel| to_linear(to_f32(channel).clamp(0.0, 1.0))));
-        let mut material =
-            Material { uv_transform: self.map.transform, wrap: [self.map.wrap; 2], ..Material::default() };
-        if let Some(name) = &parsed.diffuse_texture {
-            material.texture = loader.named_texture(name, Some(&self.library), Some(self.map.line));
+        let mut material = Material::default();
+        if let Some(map) = self.maps.load_diffuse(loader, &self.library) {
+            material.texture = Some(map.image);
+            material.uv_transform = map.mapping.uv_transform;
+            material.wrap = map.mapping.wrap;
         }
         // Exporters write a black `Kd`, or none, to mean that the texture gives the colour.
-        let has_texture = parsed.diffuse_texture.is_some();
+        let has_texture = self.maps.diffuse.is_some();
         let color = match parsed.diffuse.map(linear).filter(|&color| !has_texture || color != Vec3::ZERO) {
             Some(color) => color,
             None if material.texture.is_some() => Vec3::ONE,
             None => material.color.truncate(),
         };
         material.color = color.extend(self.opacity());
-        material.alpha = match parsed.dissolve_texture {
-            _ if material.color.w < 1.0 => Alpha::Blend,
-            // Cut-outs such as leaves and fences usually repeat the colour texture in `map_d`, to
-            // use its alpha channel.
-            Some(_) => Alpha::Test,
-            None => Alpha::Opaque,
-        };
+        material.alpha = if material.color.w < 1.0 { Alpha::Blend } else { Alpha::Opaque };
         material.emissive = parsed.emissive.map_or(Vec3::ZERO, linear);
         material.shininess =
             parsed.shininess.map_or(material.shininess, |value| to_f32(value).clamp(1.0, 1000.0));
@@ -174,6 +126,7 @@ impl Entry {
             (_, Some(specular)) => linear(specular) * (material.shininess / 48.0).min(1.0),
             (_, None) => material.specular,
         };
+        self.maps.apply(loader, &self.library, &mut material);
         material
     }
 

@@ -14,13 +14,18 @@
 //! | [`barycentric`] | Finds the barycentric coordinates of a sample, corrected for perspective |
 //! | [`attributes`] | Fetches a primitive's vertex attributes, and interpolates its base colour |
 //! | [`texture`] | Reads a texture at the interpolated coordinates, and filters it |
+//! | [`maps`] | Applies a material's other textures, such as its roughness map and its normal map |
+//! | [`tangents`] | Finds the tangent space that a normal map needs |
 //!
 //! Most fragments are interpolated only once they have won the depth test. The stage comes before
 //! that test because a surface with holes needs its alpha first.
 
 mod attributes;
 mod barycentric;
+mod maps;
+mod tangents;
 pub(crate) mod texture;
 
-pub(crate) use attributes::VertexAttributes;
+pub(crate) use attributes::{Neighborhood, VertexAttributes};
 pub(crate) use barycentric::{from_last_two, interpolate};
+pub(crate) use maps::MaterialSample;

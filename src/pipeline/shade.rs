@@ -8,6 +8,7 @@
 //!
 //! Here n is the normal, l points to the light, and h lies half-way between l and the direction to
 //! the eye (Phong, "Illumination for computer generated pictures", 1975, as modified by Blinn in 1977).
+//! The materials of glTF files use a [physically based model](physical) instead.
 //!
 //! | File | Job |
 //! |---|---|
@@ -15,6 +16,7 @@
 //! | [`opaque`] | Turns what the visibility buffer holds into fragments |
 //! | [`forward`] | Flat, Gouraud and Phong shading |
 //! | [`blinn_phong`] | The lighting model above |
+//! | [`physical`] | The physically based lighting model, with its environment and tone mapping |
 //! | [`lights`] | The lights of a frame |
 //! | [`shadow`] | Shadow mapping |
 //! | [`deferred`] | Deferred shading with a G-buffer |
@@ -35,6 +37,7 @@ mod lights;
 mod line_color;
 mod msaa;
 pub(super) mod opaque;
+mod physical;
 mod shadow;
 mod untextured_simd;
 

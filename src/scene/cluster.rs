@@ -65,6 +65,8 @@ pub(crate) struct Cluster {
     pub normals: Box<[[PackedNormal; 3]]>,
     /// Texture coordinates for each corner of each primitive. Empty if the mesh has none.
     pub uvs: Box<[[Vec2; 3]]>,
+    /// The second texture coordinates of each vertex. Empty if the mesh has none.
+    pub second_uvs: Box<[Vec2]>,
     has_triangles: bool,
 }
 
@@ -89,6 +91,10 @@ impl Cluster {
             let uv = geometry.uvs.at(corner, vertex);
             uv.filter(|uv| uv.is_finite()).unwrap_or_default()
         };
+        let second_uv = |&vertex: &u32| {
+            let uv = geometry.second_uvs.get(vertex as usize).copied();
+            uv.filter(|uv| uv.is_finite()).unwrap_or_default()
+        };
         let color = |&vertex: &u32| geometry.colors.get(vertex as usize).copied().unwrap_or(Vec4::ONE);
         let face = |&primitive: &u32| Face {
             material: geometry.materials.get(primitive as usize).copied().unwrap_or(0),
@@ -106,6 +112,7 @@ impl Cluster {
                 !geometry.uvs.values.is_empty(),
                 primitives.iter().map(|p| corners_of(p).map(uv)),
             ),
+            second_uvs: collect_if(!geometry.second_uvs.is_empty(), vertex_ids.iter().map(second_uv)),
             has_triangles: geometry.topology == Topology::Triangles,
         };
         cluster.set_positions(&geometry.positions);

@@ -78,6 +78,9 @@ pub struct Geometry {
     pub(crate) indices: Vec<u32>,
     pub(crate) normals: Attribute<Vec3>,
     pub(crate) uvs: Attribute<Vec2>,
+    /// A second pair of texture coordinates for each position, for maps that are laid out differently
+    /// from the base colour texture. Empty if there are none.
+    pub(crate) second_uvs: Vec<Vec2>,
     /// A linear RGBA colour for each position. Empty if there are no vertex colours.
     pub(crate) colors: Vec<Vec4>,
     /// The material of each primitive. Empty if all of them have material 0.
@@ -105,6 +108,12 @@ impl Geometry {
     /// Gives each position texture coordinates, with v pointing up.
     pub fn with_uvs(mut self, uvs: Vec<Vec2>) -> Self {
         self.uvs = Attribute::per_vertex(uvs);
+        self
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn with_second_uvs(mut self, uvs: Vec<Vec2>) -> Self {
+        self.second_uvs = uvs;
         self
     }
 

@@ -1,113 +1,146 @@
-//! Converts glTF's physically based materials to the nearest Blinn-Phong material.
-//!
-//! A microfacet surface with α = roughness² has a highlight about as wide as that of the Phong
-//! exponent 2 / α² − 2 (Walter, Marschner, Li and Torrance, "Microfacet models for refraction
-//! through rough surfaces", 2007). rastty uses 2 / α² + 8 and limits the roughness, so that
-//! highlights are neither tiny nor spread over the whole surface.
+//! Converts glTF's materials, with the extensions that change their parameters.
 
+mod maps;
 pub(super) mod schema;
+#[cfg(test)]
+mod tests;
 
-use glam::{Affine2, Mat2, Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
 use super::buffers::Buffers;
-use super::{item, textures};
 use crate::import::loader::Loader;
-use crate::scene::{Alpha, Material, Wrap};
-use schema::TextureInfo;
-
-/// The parameters that glTF's metallic-roughness and specular-glossiness models have in common.
-struct BaseParameters<'a> {
-    color: Option<[f32; 4]>,
-    texture: Option<&'a TextureInfo>,
-    roughness: f32,
-}
-
-fn base_parameters(material: &schema::Material) -> BaseParameters<'_> {
-    let metallic = &material.pbr_metallic_roughness;
-    match &material.extensions.specular_glossiness {
-        Some(glossy) => BaseParameters {
-            color: glossy.diffuse_factor,
-            texture: glossy.diffuse_texture.as_ref(),
-            roughness: 1.0 - glossy.glossiness_factor.unwrap_or(1.0),
-        },
-        None => BaseParameters {
-            color: metallic.base_color_factor,
-            texture: metallic.base_color_texture.as_ref(),
-            roughness: metallic.roughness_factor.unwrap_or(1.0),
-        },
-    }
-}
-
-/// The set of texture coordinates that the base colour texture uses: the `n` in `TEXCOORD_n`.
-pub(super) fn uv_set(material: &schema::Material) -> usize {
-    let Some(info) = base_parameters(material).texture else { return 0 };
-    info.extensions.transform.tex_coord.unwrap_or(info.tex_coord)
-}
+use crate::scene::material::{Maps, NormalMap, OcclusionMap};
+use crate::scene::{Alpha, Material, MetallicRoughness};
+use maps::MapLoader;
+pub(super) use maps::UvSets;
 
 pub(super) fn convert(loader: &mut Loader, buffers: &Buffers, json: &schema::Material) -> Material {
-    let base = base_parameters(json);
-    let roughness = base.roughness.clamp(0.25, 0.7);
+    let base_color = match &json.extensions.specular_glossiness {
+        Some(glossy) => glossy.diffuse_factor,
+        None => json.pbr_metallic_roughness.base_color_factor,
+    };
+    let parameters = parameters(json);
     let strength = json.extensions.emissive.emissive_strength.unwrap_or(1.0);
     let mut material = Material {
-        color: base.color.map_or(Vec4::ONE, Vec4::from),
-        shininess: 2.0 / (roughness * roughness * roughness * roughness) + 8.0,
-        specular: Vec3::splat(0.5 - 0.6 * roughness),
-        // Emissive textures are not supported. Their factor is usually white, so using it without
-        // the texture would turn the whole surface white.
-        emissive: if json.emissive_texture.is_some() {
-            Vec3::ZERO
-        } else {
-            Vec3::from(json.emissive_factor) * strength
-        },
-        alpha: match json.alpha_mode.as_str() {
-            "MASK" => Alpha::Test,
-            "BLEND" => Alpha::Blend,
-            _ => Alpha::Opaque,
-        },
+        color: base_color.map_or(Vec4::ONE, Vec4::from),
+        emissive: (Vec3::from(json.emissive_factor) * strength).clamp(Vec3::ZERO, Vec3::splat(1e6)),
+        alpha: parameters.coverage_mode,
         alpha_cutoff: json.alpha_cutoff.unwrap_or(0.5),
         is_double_sided: json.double_sided,
         is_single_sided: !json.double_sided,
         is_unlit: json.extensions.unlit.is_some(),
-        ..Material::default()
+        metallic_roughness: Some(parameters),
+        ..nearest_blinn_phong(parameters.roughness)
     };
-    if let Some(info) = base.texture
-        && let Err(cause) = add_texture(loader, buffers, info, &mut material)
-    {
-        loader.warn(None, &format!("cannot load texture {}: {cause}", info.index));
+
+    let mut maps = MapLoader { loader, buffers, uv_sets: UvSets::of(json) };
+    if let Some(map) = maps.colors(json.base_color_texture()) {
+        material.texture = Some(map.image);
+        material.uv_transform = map.mapping.uv_transform;
+        material.wrap = map.mapping.wrap;
+        material.filter = map.mapping.filter;
+    }
+    if !material.is_unlit {
+        add_maps(&mut maps, json, &mut material);
+        if material.metallic_roughness.is_some_and(|parameters| parameters.transmission > 0.0) {
+            material.alpha = Alpha::Blend;
+        }
     }
     material
-}
-
-fn add_texture(
-    loader: &mut Loader,
-    buffers: &Buffers,
-    info: &TextureInfo,
-    material: &mut Material,
-) -> Result<(), String> {
-    let texture = item(&buffers.document.textures, info.index, "texture")?;
-    material.texture = textures::load(loader, buffers, info.index)?;
-    const CLAMP_TO_EDGE: u32 = 33071;
-    const MIRRORED_REPEAT: u32 = 33648;
-    if let Some(sampler) = texture.sampler.and_then(|index| buffers.document.samplers.get(index)) {
-        material.wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
-            CLAMP_TO_EDGE => Wrap::Clamp,
-            MIRRORED_REPEAT => Wrap::Mirror,
-            _ => Wrap::Repeat,
-        });
-    }
-    // In glTF, v points down, and it was flipped when the mesh was read. The texture transform
-    // expects glTF's convention, so flip v back, apply the transform, and flip it again.
-    let transform = &info.extensions.transform;
-    let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
-    let (sin, cos) = libm::sincosf(transform.rotation);
-    let linear = Mat2::from_cols_array(&[cos, -sin, sin, cos])
-        * Mat2::from_diagonal(transform.scale.map_or(Vec2::ONE, Vec2::from));
-    material.uv_transform = flip * Affine2::from_mat2_translation(linear, transform.offset.into()) * flip;
-    Ok(())
 }
 
 /// The material of a primitive that names none. It is white if vertex colours will multiply it.
 pub(super) fn default(has_vertex_colors: bool) -> Material {
     let material = if has_vertex_colors { Material::colored(Vec3::ONE) } else { Material::default() };
     Material { is_single_sided: true, ..material }
+}
+
+/// A factor that runs from 0 to 1, and is 1 if the file leaves it out.
+fn factor(value: Option<f32>) -> f32 {
+    value.unwrap_or(1.0).clamp(0.0, 1.0)
+}
+
+fn parameters(json: &schema::Material) -> MetallicRoughness {
+    let extensions = &json.extensions;
+    let coverage_mode = match json.alpha_mode.as_str() {
+        "MASK" => Alpha::Test,
+        "BLEND" => Alpha::Blend,
+        _ => Alpha::Opaque,
+    };
+    // A specular-glossiness material is a dielectric whose f₀ can be any colour.
+    if let Some(glossy) = &extensions.specular_glossiness {
+        return MetallicRoughness {
+            dielectric_f0: glossy.specular_factor.map_or(Vec3::ONE, Vec3::from).clamp(Vec3::ZERO, Vec3::ONE),
+            coverage_mode,
+            ..MetallicRoughness::new(0.0, 1.0 - factor(glossy.glossiness_factor))
+        };
+    }
+    let core = &json.pbr_metallic_roughness;
+    let metallic = factor(core.metallic_factor);
+    // No light passes through a metal.
+    let is_all_metal = metallic == 1.0 && core.metallic_roughness_texture.is_none();
+    let transmission = extensions.transmission.transmission_factor.clamp(0.0, 1.0);
+
+    // Fresnel's equations give f₀ from the index of refraction. The usual 1.5 gives 0.04.
+    let ior = extensions.ior.ior.unwrap_or(1.5).clamp(0.0, 1e6);
+    let amplitude = (ior - 1.0) / (ior + 1.0);
+    let tint = extensions.specular.specular_color_factor.map_or(Vec3::ONE, Vec3::from);
+    let specular = factor(extensions.specular.specular_factor);
+    MetallicRoughness {
+        metallic,
+        roughness: factor(core.roughness_factor),
+        dielectric_f0: (tint * amplitude * amplitude).clamp(Vec3::ZERO, Vec3::ONE) * specular,
+        dielectric_f90: specular,
+        transmission: if is_all_metal { 0.0 } else { transmission },
+        coverage_mode,
+    }
+}
+
+/// A Blinn-Phong material with a similar highlight, for callers that turn physically based shading off.
+///
+/// A microfacet surface with α = roughness² has a highlight about as wide as that of the Phong
+/// exponent 2 / α² − 2 (Walter, Marschner, Li and Torrance, "Microfacet models for refraction
+/// through rough surfaces", 2007). This uses 2 / α² + 8 and limits the roughness, so that
+/// highlights are neither tiny nor spread over the whole surface.
+fn nearest_blinn_phong(roughness: f32) -> Material {
+    let roughness = roughness.clamp(0.25, 0.7);
+    Material {
+        shininess: 2.0 / (roughness * roughness * roughness * roughness) + 8.0,
+        specular: Vec3::splat(0.5 - 0.6 * roughness),
+        ..Material::default()
+    }
+}
+
+fn add_maps(loader: &mut MapLoader, json: &schema::Material, material: &mut Material) {
+    let mut maps = Maps::default();
+    if let Some(glossy) = &json.extensions.specular_glossiness {
+        maps.specular_glossiness = loader.colors(glossy.specular_glossiness_texture.as_ref());
+    } else {
+        maps.metallic_roughness =
+            loader.data(json.pbr_metallic_roughness.metallic_roughness_texture.as_ref());
+        maps.transmission = loader.data(json.extensions.transmission.transmission_texture.as_ref());
+    }
+    if let Some(info) = &json.normal_texture {
+        let scale = info.scale.unwrap_or(1.0).clamp(-1e3, 1e3);
+        maps.normal = loader.data(Some(info)).map(|map| NormalMap { map, scale });
+    }
+    if let Some(info) = &json.occlusion_texture {
+        maps.occlusion =
+            loader.data(Some(info)).map(|map| OcclusionMap { map, strength: factor(info.strength) });
+    }
+    maps.emissive = loader.colors(json.emissive_texture.as_ref());
+
+    // The factor that goes with a map is usually 1. If the map could not be loaded, that factor alone
+    // would make the whole surface glow white, or turn it into metal.
+    if json.emissive_texture.is_some() && maps.emissive.is_none() {
+        material.emissive = Vec3::ZERO;
+    }
+    let lacks_reflection_map = json.reflection_texture().is_some()
+        && maps.metallic_roughness.is_none()
+        && maps.specular_glossiness.is_none();
+    if lacks_reflection_map && let Some(parameters) = &mut material.metallic_roughness {
+        let MetallicRoughness { transmission, coverage_mode, .. } = *parameters;
+        *parameters = MetallicRoughness { transmission, coverage_mode, ..MetallicRoughness::default() };
+    }
+    material.maps = maps.shared();
 }

@@ -163,6 +163,53 @@ fn a_texture_that_is_missing_broken_or_no_regular_file_is_a_warning() {
     }
 }
 
+/// A PNG with one row of pixels.
+fn image_row(pixels: &[[u8; 4]]) -> Vec<u8> {
+    let image = image::RgbaImage::from_raw(pixels.len() as u32, 1, pixels.concat()).unwrap();
+    let mut bytes = std::io::Cursor::new(Vec::new());
+    image.write_to(&mut bytes, image::ImageFormat::Png).unwrap();
+    bytes.into_inner()
+}
+
+#[test]
+fn an_opacity_map_cuts_holes_or_blends() {
+    const BLACK: [u8; 4] = [0, 0, 0, 255];
+    let cases = [
+        ("map_d a.png", [BLACK, [255; 4]], [0, 255]),
+        ("map_d -o 0.5 a.png", [BLACK, [255; 4]], [255, 0]),
+        ("map_d a.png", [BLACK, [255, 255, 255, 0]], [255, 0]),
+        ("map_d -imfchan r a.png", [[255, 0, 0, 255], [0, 255, 0, 255]], [255, 0]),
+        ("map_d a.png", [[64, 64, 64, 255], [128, 128, 128, 255]], [137, 188]),
+        ("map_Kd a.png\nmap_d a.png", [[255, 0, 0, 255], [255, 255, 255, 0]], [255, 0]),
+    ];
+    for (statements, pixels, reds) in cases {
+        let library = format!("Kd 1 0 0\n{statements}");
+        let model = with_library("mtllib my lib.mtl", library.as_bytes(), &[("a.png", &image_row(&pixels))]);
+        assert_eq!([0.2, 0.7].map(|x| color_at(&model, x, 0.1)[0]), reds, "{statements} {pixels:?}");
+    }
+}
+
+#[test]
+fn emissive_maps_and_normal_maps_change_the_lighting_and_height_maps_do_not() {
+    let lit = |statements: &str, pixel: [u8; 4]| {
+        let model =
+            with_library("mtllib my lib.mtl", statements.as_bytes(), &[("a.png", &image_row(&[pixel]))]);
+        let camera = Camera::looking_at(DVec3::new(0.2, 0.2, 2.0), DVec3::new(0.2, 0.2, 0.0));
+        render(&model.scene, &camera, &Settings { shade: Shade::Phong, ..plain() }, (1, 1)).0.pixel(0, 0)
+    };
+    let green = [0, 255, 0, 255];
+    assert_eq!(lit("Kd 0 0 0\nmap_Ke a.png", green), lit("Kd 0 0 0\nKe 0 1 0", green));
+    assert_eq!(lit("Kd 0 0 0\nKe 1 0.5 1\nmap_Ke a.png", green), lit("Kd 0 0 0\nKe 0 0.5 0", green));
+
+    // The main light is on the left, so a normal that leans to the right gets less of it.
+    let leaning = [204, 128, 230, 255];
+    let smooth = lit("", leaning);
+    for statement in ["norm a.png", "map_Bump -bm 1.0 a.png", "bump a.png -bm 2"] {
+        assert!(lit(statement, leaning)[0] + 40 < smooth[0], "{statement}");
+    }
+    assert_eq!([lit("norm -bm 0 a.png", leaning), lit("bump a.png", [200, 200, 200, 255])], [smooth; 2]);
+}
+
 #[test]
 fn only_a_closed_surface_has_a_volume() {
     let tetrahedron = format!("{TRIANGLE}v 0 0 1\nf 1 3 2\nf 1 2 4\nf 1 4 3\n");

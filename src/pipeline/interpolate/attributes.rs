@@ -1,12 +1,14 @@
 //! The attributes of one primitive's vertices, and the base colour between them.
 
-use glam::{IVec2, Vec2, Vec3A, Vec4};
+use glam::{Affine2, IVec2, Vec2, Vec3A, Vec4};
 
 use super::interpolate;
+use super::tangents::Tangents;
 use super::texture::{self, Footprint};
 use crate::pipeline::base::grid::SUBPIXELS;
 use crate::pipeline::base::{Antialias, Fragment, PrimitiveId, ScreenTriangle, Settings};
 use crate::pipeline::setup::Context;
+use crate::scene::material::Mapping;
 use crate::scene::{Material, Topology};
 
 /// The three vertices of one primitive, in view space. A line or a point repeats its last vertex.
@@ -20,6 +22,9 @@ pub(crate) struct VertexAttributes<'a> {
     pub face_normal: Vec3A,
     colors: Option<[Vec4; 3]>,
     uvs: [Vec2; 3],
+    second_uvs: Option<[Vec2; 3]>,
+    /// These are found only if the material has a normal map.
+    pub(super) tangents: Option<Tangents>,
 }
 
 impl<'a> VertexAttributes<'a> {
@@ -42,14 +47,15 @@ impl<'a> VertexAttributes<'a> {
         // Both sides of a surface are lit, and the normals in a file do not always agree with its
         // winding. Normals are therefore flipped to the side that the eye sees.
         let visible_side = if mesh.topology() == Topology::Triangles { face_normal } else { to_eye };
+        let mut sign = 1.0;
         let normals = cluster.normals.get(primitive.index()).map(|packed| {
             let a = instance.normal_to_view * packed[0].get();
             let b = instance.normal_to_view * packed[1].get();
             let c = instance.normal_to_view * packed[2].get();
-            let sign = sign_of_dot(a + b + c, visible_side);
+            sign = sign_of_dot(a + b + c, visible_side);
             [a * sign, b * sign, c * sign]
         });
-        Self {
+        let mut attributes = Self {
             topology: mesh.topology(),
             material: context.material(primitive),
             positions,
@@ -57,6 +63,28 @@ impl<'a> VertexAttributes<'a> {
             face_normal,
             colors: (!cluster.colors.is_empty()).then(|| vertices.map(|vertex| cluster.colors[vertex])),
             uvs: cluster.uvs.get(primitive.index()).copied().unwrap_or_default(),
+            second_uvs: None,
+            tangents: None,
+        };
+        if let Some(maps) = &attributes.material.maps {
+            if !cluster.second_uvs.is_empty() {
+                attributes.second_uvs = Some(vertices.map(|vertex| cluster.second_uvs[vertex]));
+            }
+            if let Some(normal) = &maps.normal {
+                let mapping = &normal.map.mapping;
+                let uvs = attributes.uvs_of(mapping).map(|uv| mapping.uv_transform.transform_point2(uv));
+                attributes.tangents = Tangents::new(positions, uvs, sign);
+            }
+        }
+        attributes
+    }
+
+    /// The texture coordinates that a map uses. If the mesh lacks a second set, the first stands in.
+    #[inline(always)]
+    pub(super) fn uvs_of(&self, mapping: &Mapping) -> [Vec2; 3] {
+        match self.second_uvs {
+            Some(uvs) if mapping.uses_second_uvs => uvs,
+            _ => self.uvs,
         }
     }
 
@@ -75,36 +103,85 @@ impl<'a> VertexAttributes<'a> {
     /// The material's colour, multiplied by the vertex colour and by the texture.
     #[inline(always)]
     pub fn base_color(&self, fragment: &Fragment, triangles: &[ScreenTriangle], settings: &Settings) -> Vec4 {
-        let mut color = self.material.color;
+        self.base_color_in(&Neighborhood::of(fragment, triangles, settings, self.material), settings)
+    }
+
+    /// The base colour at the centre of a neighbourhood.
+    #[inline(always)]
+    pub(super) fn base_color_in(&self, at: &Neighborhood, settings: &Settings) -> Vec4 {
+        let material = self.material;
+        let mut color = material.color;
         if let Some(colors) = self.colors {
-            color *= interpolate(colors, fragment.barycentric);
+            color *= interpolate(colors, at.center);
         }
-        if let Some(image) = &self.material.texture {
-            let footprint = self.footprint(fragment, triangles, settings);
-            color *= texture::sample(image, self.material.wrap, settings, footprint);
+        if let Some(image) = &material.texture {
+            let footprint = at.footprint(self.uvs, material.uv_transform);
+            color *= texture::sample(&**image, material.wrap, material.filter, settings, footprint);
+        }
+        if let Some(maps) = &material.maps
+            && let Some(opacity) = &maps.opacity
+        {
+            color.w *= self.read(&opacity.map, at, settings)[opacity.channel];
         }
         color
     }
 
-    /// A fragment's texture coordinates, and how they change to the next sample across and down.
+    /// The footprint of a fragment in the base colour texture.
     pub fn footprint(
         &self,
         fragment: &Fragment,
         triangles: &[ScreenTriangle],
         settings: &Settings,
     ) -> Footprint {
-        let uv_at = |barycentric: Vec3A| {
-            self.material.uv_transform.transform_point2(interpolate(self.uvs, barycentric))
-        };
-        let uv = uv_at(fragment.barycentric);
-        let Some(triangle) = triangles.get(fragment.triangle as usize) else {
-            return Footprint { uv, derivatives: [Vec2::ZERO; 2] };
-        };
-        // With multisampling, one colour stands for a whole pixel.
-        let step = if settings.antialias == Antialias::Msaa4 { 2 * SUBPIXELS } else { SUBPIXELS };
-        let derivatives =
-            IVec2::AXES.map(|axis| uv_at(triangle.barycentric(fragment.position + axis * step)) - uv);
-        Footprint { uv, derivatives }
+        let neighborhood = Neighborhood::of(fragment, triangles, settings, self.material);
+        neighborhood.footprint(self.uvs, self.material.uv_transform)
+    }
+}
+
+/// The barycentric coordinates of a point, and of the next samples across and down. How far the texture
+/// coordinates change between them tells how much of a texture the point stands for.
+pub(crate) struct Neighborhood {
+    pub(super) center: Vec3A,
+    across: Vec3A,
+    down: Vec3A,
+}
+
+impl Neighborhood {
+    /// The neighbours are found only for a triangle that has a texture. Otherwise they equal the centre.
+    #[inline(always)]
+    pub fn of(
+        fragment: &Fragment,
+        triangles: &[ScreenTriangle],
+        settings: &Settings,
+        material: &Material,
+    ) -> Self {
+        let center = fragment.barycentric;
+        if material.is_textured()
+            && let Some(triangle) = triangles.get(fragment.triangle as usize)
+        {
+            // With multisampling, one colour stands for a whole pixel.
+            let step = if settings.antialias == Antialias::Msaa4 { 2 * SUBPIXELS } else { SUBPIXELS };
+            let across = triangle.barycentric(fragment.position + IVec2::X * step);
+            let down = triangle.barycentric(fragment.position + IVec2::Y * step);
+            return Self { center, across, down };
+        }
+        Self { center, across: center, down: center }
+    }
+
+    /// A neighbourhood about as large as the primitive, for a point that stands for much of it.
+    pub fn spanning_primitive(center: Vec3A) -> Self {
+        let across = center + Vec3A::new(-0.5, 0.5, 0.0);
+        let down = center + Vec3A::new(-0.5, 0.0, 0.5);
+        Self { center, across, down }
+    }
+
+    /// The texture coordinates at the centre, and how they change towards the neighbours.
+    #[inline(always)]
+    pub(super) fn footprint(&self, uvs: [Vec2; 3], transform: Affine2) -> Footprint {
+        let uv = transform.transform_point2(interpolate(uvs, self.center));
+        let across = transform.transform_point2(interpolate(uvs, self.across));
+        let down = transform.transform_point2(interpolate(uvs, self.down));
+        Footprint { uv, derivatives: [across - uv, down - uv] }
     }
 }
 

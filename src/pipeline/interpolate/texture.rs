@@ -15,6 +15,7 @@ use glam::{Vec2, Vec4};
 
 use crate::color::Srgb;
 use crate::pipeline::base::{Filter, Settings};
+use crate::scene::material::{DataLevel, DataTexture, PreferredFilter};
 use crate::scene::{Texture, TextureLevel, Wrap};
 
 /// The patch of a texture that one sample stands for.
@@ -25,20 +26,78 @@ pub(crate) struct Footprint {
     pub derivatives: [Vec2; 2],
 }
 
-/// The linear colour of `texture` over a footprint.
-pub(super) fn sample(texture: &Texture, wrap: [Wrap; 2], settings: &Settings, footprint: Footprint) -> Vec4 {
-    let levels = texture.levels(settings.texels);
+/// A texture of either kind: one of colours, or one of plain numbers.
+pub(super) trait Mipmaps {
+    /// The mipmap levels, largest first.
+    fn mip_levels(&self, settings: &Settings) -> &[impl MipLevel];
+}
+
+pub(super) trait MipLevel {
+    /// The width and the height.
+    fn size(&self) -> [usize; 2];
+    fn value(&self, srgb: &Srgb, x: usize, y: usize) -> Vec4;
+}
+
+impl Mipmaps for Texture {
+    #[inline(always)]
+    fn mip_levels(&self, settings: &Settings) -> &[impl MipLevel] {
+        self.levels(settings.texels)
+    }
+}
+
+impl MipLevel for TextureLevel {
+    #[inline(always)]
+    fn size(&self) -> [usize; 2] {
+        [self.width, self.height]
+    }
+
+    #[inline(always)]
+    fn value(&self, srgb: &Srgb, x: usize, y: usize) -> Vec4 {
+        self.texel(srgb, x, y)
+    }
+}
+
+impl Mipmaps for DataTexture {
+    #[inline(always)]
+    fn mip_levels(&self, _: &Settings) -> &[impl MipLevel] {
+        &self.levels
+    }
+}
+
+impl MipLevel for DataLevel {
+    #[inline(always)]
+    fn size(&self) -> [usize; 2] {
+        [self.width, self.height]
+    }
+
+    #[inline(always)]
+    fn value(&self, _: &Srgb, x: usize, y: usize) -> Vec4 {
+        self.texel(x, y)
+    }
+}
+
+/// The value of `texture` over a footprint. Colours are in linear light. The nearest and bilinear
+/// filters of the settings apply to every texture, and the other two respect the `preferred` one.
+pub(super) fn sample(
+    texture: &impl Mipmaps,
+    wrap: [Wrap; 2],
+    preferred: PreferredFilter,
+    settings: &Settings,
+    footprint: Footprint,
+) -> Vec4 {
+    let levels = texture.mip_levels(settings);
     let wrap = settings.wrap.map_or(wrap, |wrap| [wrap; 2]);
-    match settings.filter {
-        Filter::Nearest => nearest(&levels[0], wrap, footprint.uv),
-        Filter::Bilinear => bilinear(&levels[0], wrap, footprint.uv),
-        Filter::Trilinear | Filter::Anisotropic => {
+    match (settings.filter, preferred) {
+        (Filter::Bilinear, _) => bilinear(&levels[0], wrap, footprint.uv),
+        (Filter::Nearest, _) | (_, PreferredFilter::Nearest) => nearest(&levels[0], wrap, footprint.uv),
+        (Filter::Trilinear | Filter::Anisotropic, _) => {
             let Probes { count, axis, level } = Probes::new(&levels[0], settings, footprint);
-            let probe = |index: u8| {
+            let mut sum = Vec4::ZERO;
+            for index in 0..count {
                 let offset = (f32::from(index) + 0.5) / f32::from(count) - 0.5;
-                trilinear(levels, wrap, footprint.uv + axis * offset, level)
-            };
-            (0..count).map(probe).sum::<Vec4>() / f32::from(count)
+                sum += trilinear(levels, wrap, preferred, footprint.uv + axis * offset, level);
+            }
+            sum / f32::from(count)
         }
     }
 }
@@ -63,7 +122,8 @@ impl Probes {
     /// A single read must come from a level whose texels are as long as the footprint's long side,
     /// which blurs its short side. Anisotropic filtering makes several reads along the long side, so
     /// each can use a sharper level. This is the scheme of OpenGL's `EXT_texture_filter_anisotropic`.
-    fn new(full_size: &TextureLevel, settings: &Settings, footprint: Footprint) -> Self {
+    #[inline(always)]
+    fn new(full_size: &impl MipLevel, settings: &Settings, footprint: Footprint) -> Self {
         let lengths = footprint.derivatives.map(|derivative| (derivative * size(full_size)).length());
         let (long, short) = if lengths[0] >= lengths[1] { (0, 1) } else { (1, 0) };
         let limit = if settings.filter == Filter::Anisotropic { settings.anisotropy.clamp(1, 16) } else { 1 };
@@ -77,38 +137,55 @@ impl Probes {
     }
 }
 
-fn nearest(level: &TextureLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
+fn nearest(level: &impl MipLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
+    let [width, height] = level.size();
     let texel = uv * size(level);
     let (x, _) = floor_and_fraction(texel.x);
     let (y, _) = floor_and_fraction(texel.y);
-    level.texel(Srgb::tables(), wrap_index(x, level.width, wrap[0]), wrap_index(y, level.height, wrap[1]))
+    level.value(Srgb::tables(), wrap_index(x, width, wrap[0]), wrap_index(y, height, wrap[1]))
 }
 
-fn bilinear(level: &TextureLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
+#[inline(always)]
+fn bilinear(level: &impl MipLevel, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
+    let [width, height] = level.size();
     // The centre of texel n lies at n + 0.5.
     let texel = uv * size(level) - 0.5;
     let (x, right_weight) = floor_and_fraction(texel.x);
-    let (y, upper_weight) = floor_and_fraction(texel.y);
-    let [left, right] = [x, x + 1].map(|x| wrap_index(x, level.width, wrap[0]));
+    let (y, top_weight) = floor_and_fraction(texel.y);
+    let left = wrap_index(x, width, wrap[0]);
+    let right = wrap_index(x + 1, width, wrap[0]);
+    let bottom = wrap_index(y, height, wrap[1]);
+    let top = wrap_index(y + 1, height, wrap[1]);
     let srgb = Srgb::tables();
-    let [lower, upper] = [y, y + 1].map(|y| {
-        let y = wrap_index(y, level.height, wrap[1]);
-        level.texel(srgb, left, y).lerp(level.texel(srgb, right, y), right_weight)
-    });
-    lower.lerp(upper, upper_weight)
+    let lower = level.value(srgb, left, bottom).lerp(level.value(srgb, right, bottom), right_weight);
+    let upper = level.value(srgb, left, top).lerp(level.value(srgb, right, top), right_weight);
+    lower.lerp(upper, top_weight)
 }
 
-fn trilinear(levels: &[TextureLevel], wrap: [Wrap; 2], uv: Vec2, level: f32) -> Vec4 {
+#[inline(always)]
+fn trilinear(
+    levels: &[impl MipLevel],
+    wrap: [Wrap; 2],
+    preferred: PreferredFilter,
+    uv: Vec2,
+    level: f32,
+) -> Vec4 {
+    let read = |level: usize| match preferred {
+        PreferredFilter::Linear => bilinear(&levels[level], wrap, uv),
+        _ => nearest(&levels[level], wrap, uv),
+    };
     let (finer_level, coarser_weight) = floor_and_fraction(level.min((levels.len() - 1) as f32));
-    let finer = bilinear(&levels[finer_level as usize], wrap, uv);
+    let finer = read(finer_level as usize);
     if coarser_weight == 0.0 {
         return finer;
     }
-    finer.lerp(bilinear(&levels[finer_level as usize + 1], wrap, uv), coarser_weight)
+    finer.lerp(read(finer_level as usize + 1), coarser_weight)
 }
 
-fn size(level: &TextureLevel) -> Vec2 {
-    Vec2::new(level.width as f32, level.height as f32)
+#[inline(always)]
+fn size(level: &impl MipLevel) -> Vec2 {
+    let [width, height] = level.size();
+    Vec2::new(width as i32 as f32, height as i32 as f32)
 }
 
 /// The whole number at or below `x`, and the fraction by which `x` exceeds it.

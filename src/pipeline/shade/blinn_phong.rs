@@ -17,7 +17,6 @@ use glam::{Vec3, Vec3A, Vec4};
 
 use super::lights::{Lights, ViewLight};
 use crate::color::luminance;
-use crate::scene::LightKind;
 use crate::simd::{self, Floats, Rows, Vectors, *};
 
 /// The share of the light that a base colour scatters. Even coal scatters a few percent, and without
@@ -48,11 +47,7 @@ impl<S: Simd> ShadingPoints<S> {
         shininess: Floats<S>,
         lights: &Lights,
     ) -> Self {
-        let to_eye = if lights.is_perspective {
-            (Vectors::splat(simd, Vec3::ZERO) - position).normalize()
-        } else {
-            Vectors::splat(simd, Vec3::Z)
-        };
+        let to_eye = lights.to_eye(simd, position);
         let normal = normal.normalize();
         Self { position, normal, to_eye, n_dot_e: normal.dot(to_eye), shininess }
     }
@@ -90,23 +85,7 @@ impl<S: Simd> ShadingPoints<S> {
     #[inline(always)]
     pub fn reflect(&self, simd: S, light: &ViewLight) -> (Floats<S>, Floats<S>) {
         let one = Floats::splat(simd, 1.0);
-        let axis = Vectors::splat(simd, light.towards_light);
-        let mut to_light = axis;
-        let mut attenuation = one;
-        if light.kind != LightKind::Directional {
-            // The light fades to exactly nothing at its range, so deferred shading can stop there.
-            let offset = Vectors::splat(simd, light.position) - self.position;
-            let window =
-                simd::clamp(one - offset.dot(offset) * (light.range * light.range).recip(), 0.0, 1.0);
-            to_light = offset.normalize();
-            attenuation = window * window;
-        }
-        if light.kind == LightKind::Spot {
-            // The outer fifth of the cone is its soft edge.
-            let sharpness = 2.8 / (1.0 - light.cone_cosine);
-            attenuation *= simd::clamp((to_light.dot(axis) - light.cone_cosine) * sharpness, 0.0, 1.0);
-        }
-
+        let (to_light, attenuation) = light.incidence(simd, self.position);
         let n_dot_l = simd::clamp(self.normal.dot(to_light), 0.0, 1.0);
         if n_dot_l.simd_eq(0.0).all_true() {
             return (n_dot_l, n_dot_l);

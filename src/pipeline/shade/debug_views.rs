@@ -6,7 +6,7 @@ use glam::{Vec3, Vec3A, Vec4};
 use super::ShadingInputs;
 use crate::color::{hex, to_linear};
 use crate::pipeline::base::{Fragment, Show};
-use crate::pipeline::interpolate::{VertexAttributes, interpolate, texture};
+use crate::pipeline::interpolate::{Neighborhood, VertexAttributes, interpolate, texture};
 use crate::pipeline::setup::gizmos::cluster_color;
 
 /// The colours of a heat map, from low to high. They differ in brightness as well as in hue.
@@ -58,7 +58,10 @@ fn debug_color(inputs: ShadingInputs, fragment: &Fragment) -> Option<Vec3> {
             let remoteness = (distance - nearest) / (farthest - nearest).max(farthest * 1e-6);
             Vec3::splat(to_linear(1.0 - 0.85 * (remoteness as f32).clamp(0.0, 1.0)))
         }
-        Show::Normals => normal_color(vertices.normal(fragment)),
+        Show::Normals => {
+            let neighborhood = Neighborhood::of(fragment, inputs.triangles, settings, vertices.material);
+            normal_color(vertices.sample_material(&neighborhood, settings).normal)
+        }
         Show::Uvs => {
             let uv = footprint().uv;
             let is_dark_square = ((uv * 8.0).floor().element_sum() as i64) % 2 == 0;

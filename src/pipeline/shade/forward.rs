@@ -7,16 +7,19 @@
 //! - **Gouraud shading** lights the vertices and interpolates the colours. It misses a highlight that
 //!   falls between the vertices (Gouraud, "Continuous shading of curved surfaces", 1971).
 //! - **Phong shading** interpolates the normals and lights every fragment.
+//!
+//! Fragments that have a physically based material are handed to [its own shader](super::physical).
 
 use glam::{Vec3A, Vec4};
 
 use super::ShadingInputs;
 use super::blinn_phong::{ShadingPoints, albedo};
 use super::lights::Lights;
+use super::physical::PhysicalShader;
 use crate::color::Srgb;
 use crate::pipeline::base::{Fragment, Shade};
-use crate::pipeline::interpolate::{VertexAttributes, interpolate};
-use crate::scene::Topology;
+use crate::pipeline::interpolate::{Neighborhood, VertexAttributes, interpolate};
+use crate::scene::{Material, Topology};
 use crate::simd::{LANES, Level, Rows, dispatch};
 
 /// The built-in shader, with the memory that one thread needs for it.
@@ -26,6 +29,7 @@ pub(crate) struct ForwardShader {
     runs: Vec<FragmentRun>,
     /// For each fragment, the share of the main light that reaches it. It is empty without shadows.
     light_visibility: Vec<f32>,
+    physical: PhysicalShader,
 }
 
 /// Consecutive fragments of one primitive that are waiting for their lighting.
@@ -35,6 +39,13 @@ struct FragmentRun {
     emissive: Vec3A,
     lit_at: LitAt,
     len: usize,
+}
+
+impl FragmentRun {
+    #[inline(always)]
+    fn new(material: &Material, lit_at: LitAt, len: usize) -> Self {
+        Self { specular: material.specular.into(), emissive: material.emissive.into(), lit_at, len }
+    }
 }
 
 /// Where a run of fragments finds its lighting, as an index into the queue of points.
@@ -93,26 +104,54 @@ impl ForwardShader {
         //    mostly lie in the same triangle, whose vertices are then fetched only once.
         for run in fragments.chunk_by(|a, b| a.primitive == b.primitive) {
             let vertices = VertexAttributes::fetch(inputs.context, run[0].primitive);
-            colors
-                .extend(run.iter().map(|fragment| vertices.base_color(fragment, inputs.triangles, settings)));
+            let material = vertices.material;
             if let Some(shadow) = inputs.shadow {
                 let visibility =
                     |at: &Fragment| shadow.visibility(vertices.position(at), vertices.normal(at));
                 self.light_visibility.extend(run.iter().map(visibility));
             }
-            let lit_at = self.enqueue_points(&vertices, run, settings.shade);
-            self.runs.push(FragmentRun {
-                specular: vertices.material.specular.into(),
-                emissive: vertices.material.emissive.into(),
-                lit_at,
-                len: run.len(),
-            });
+            if material.is_physically_based() {
+                self.physical.enqueue(inputs, &vertices, run, colors);
+                self.runs.push(FragmentRun::new(material, LitAt::Nowhere, run.len()));
+            } else if material.maps.is_some() {
+                self.enqueue_mapped(inputs, &vertices, run, colors);
+            } else {
+                colors.extend(run.iter().map(|at| vertices.base_color(at, inputs.triangles, settings)));
+                let lit_at = self.enqueue_points(&vertices, run, settings.shade);
+                self.runs.push(FragmentRun::new(material, lit_at, run.len()));
+            }
         }
         // 2. Light all the points together.
         self.points.light(inputs.lights, inputs.context.simd_level);
         // 3. Multiply the base colours by the light.
         self.apply_lighting(inputs.lights, fragments, colors);
-        (self.points.len * inputs.lights.all.len()) as u64
+        let physical_points = self.physical.shade(inputs, fragments, &self.light_visibility, colors);
+        ((self.points.len + physical_points) * inputs.lights.all.len()) as u64
+    }
+
+    /// Queues fragments whose material has maps. These can change the normal and the emitted light from
+    /// one fragment to the next, so each fragment makes a run of its own.
+    fn enqueue_mapped(
+        &mut self,
+        inputs: ShadingInputs,
+        vertices: &VertexAttributes,
+        fragments: &[Fragment],
+        colors: &mut Vec<Vec4>,
+    ) {
+        let settings = inputs.context.settings;
+        let lit_at = self.enqueue_points(vertices, fragments, settings.shade);
+        for (offset, fragment) in fragments.iter().enumerate() {
+            let neighborhood = Neighborhood::of(fragment, inputs.triangles, settings, vertices.material);
+            let sample = vertices.sample_material(&neighborhood, settings);
+            let mut run =
+                FragmentRun { emissive: sample.emissive, ..FragmentRun::new(vertices.material, lit_at, 1) };
+            if let LitAt::Fragments(first) = lit_at {
+                self.points.set_normal(first + offset, sample.normal);
+                run.lit_at = LitAt::Fragments(first + offset);
+            }
+            colors.push(sample.base_color);
+            self.runs.push(run);
+        }
     }
 
     /// Queues the points at which a primitive is lit.
@@ -202,6 +241,10 @@ impl PointQueue {
         block.positions[lane] = position.extend(shininess).into();
         block.normals[lane] = normal.extend(0.0).into();
         self.len += 1;
+    }
+
+    fn set_normal(&mut self, index: usize, normal: Vec3A) {
+        self.blocks[index / LANES].normals[index % LANES] = normal.extend(0.0).into();
     }
 
     fn light(&mut self, lights: &Lights, level: Level) {

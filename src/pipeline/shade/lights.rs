@@ -2,9 +2,11 @@
 
 use glam::{DVec3, Vec2, Vec3};
 
+use super::physical::Environment;
 use crate::pipeline::base::SampleRect;
 use crate::pipeline::setup::{Context, View};
 use crate::scene::{Light, LightKind, Up};
+use crate::simd::{self, Floats, Vectors, *};
 
 /// The main light's distance from the scene's centre and its range, in radii of the scene.
 pub(super) const MAIN_DISTANCE: f64 = 2.0;
@@ -39,6 +41,28 @@ impl ViewLight {
             range: (light.range / view.unit) as f32,
             cone_cosine: libm::cos(light.angle.to_radians()).min(0.999_999) as f32,
         }
+    }
+
+    /// The unit vector from each position to the light, and the share of the light that arrives there.
+    #[inline(always)]
+    pub fn incidence<S: Simd>(&self, simd: S, position: Vectors<S>) -> (Vectors<S>, Floats<S>) {
+        let one = Floats::splat(simd, 1.0);
+        let axis = Vectors::splat(simd, self.towards_light);
+        let mut to_light = axis;
+        let mut attenuation = one;
+        if self.kind != LightKind::Directional {
+            // The light fades to exactly nothing at its range, so deferred shading can stop there.
+            let offset = Vectors::splat(simd, self.position) - position;
+            let window = simd::clamp(one - offset.dot(offset) * (self.range * self.range).recip(), 0.0, 1.0);
+            to_light = offset.normalize();
+            attenuation = window * window;
+        }
+        if self.kind == LightKind::Spot {
+            // The outer fifth of the cone is its soft edge.
+            let sharpness = 2.8 / (1.0 - self.cone_cosine);
+            attenuation *= simd::clamp((to_light.dot(axis) - self.cone_cosine) * sharpness, 0.0, 1.0);
+        }
+        (to_light, attenuation)
     }
 
     /// The samples that the light can reach, found by projecting the box around its range.
@@ -76,10 +100,29 @@ pub(super) struct Lights {
     /// The ambient light on surfaces that face down, and on those that face up.
     pub ground: Vec3,
     pub sky: Vec3,
-    pub is_perspective: bool,
+    /// What physically based materials see in place of the fill light, the rim light and the ambient light.
+    pub environment: Environment,
+    is_perspective: bool,
 }
 
 impl Lights {
+    /// The number of the studio's lights, which come before those of the scene.
+    pub const STUDIO_COUNT: usize = 3;
+
+    pub fn of_scene(&self) -> &[ViewLight] {
+        &self.all[Self::STUDIO_COUNT..]
+    }
+
+    /// The unit vector from each position to the eye.
+    #[inline(always)]
+    pub fn to_eye<S: Simd>(&self, simd: S, position: Vectors<S>) -> Vectors<S> {
+        if self.is_perspective {
+            (Vectors::splat(simd, Vec3::ZERO) - position).normalize()
+        } else {
+            Vectors::splat(simd, Vec3::Z)
+        }
+    }
+
     pub fn update(&mut self, context: Context) {
         let Context { settings, view, .. } = context;
         let scene = context.draw_list.scene;
@@ -115,13 +158,16 @@ impl Lights {
         self.all.extend(scene.lights.iter().map(|light| ViewLight::new(light, view)));
         self.ground = Vec3::new(0.045, 0.038, 0.036) * strength;
         self.sky = Vec3::new(0.085, 0.095, 0.125) * strength;
+        // The pool of light from a point light or a spotlight shows only in a dim room.
+        let dimming = if settings.light_kind == LightKind::Directional { 1.0 } else { 0.5 };
+        self.environment = Environment::new(settings.light.x, strength * dimming);
         self.is_perspective = view.is_perspective;
     }
 }
 
 /// The unit vector in view space towards a light that stands these degrees to the right of the camera
 /// and above it.
-fn direction_in_view(degrees: Vec2) -> DVec3 {
+pub(super) fn direction_in_view(degrees: Vec2) -> DVec3 {
     Up::Y.direction(f64::from(degrees.x).to_radians(), f64::from(degrees.y).to_radians())
 }
 

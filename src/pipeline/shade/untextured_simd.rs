@@ -12,13 +12,15 @@ use glam::{DVec3, IVec2, Vec2, Vec3, Vec4};
 
 use super::band::Layer;
 use super::blinn_phong::{ShadingPoints, albedo};
+use super::lights::Lights;
+use super::physical::{self, MAIN_LIGHT_SHARE, PhysicalPoints};
 use super::{Band, BandShader, ShadingInputs};
 use crate::pipeline::base::grid::{SUBPIXELS, TILE_SIDE};
 use crate::pipeline::base::{Antialias, NO_TRIANGLE, ScreenTriangle, Shade, Show, edge_function};
 use crate::pipeline::interpolate::{from_last_two, interpolate};
 use crate::pipeline::raster::tile;
 use crate::pipeline::setup::Context;
-use crate::scene::LightKind;
+use crate::scene::{LightKind, Material};
 use crate::simd::{Floats, LANES, Rows, Vectors, dispatch, prefetch, set_bits, *};
 
 const NO_MATERIAL: u32 = u32::MAX;
@@ -114,7 +116,7 @@ impl NormalPlane {
         let instance = context.instance_view(primitive.instance);
         let material_index = context.material_index(primitive);
         let material = context.draw_list.material(material_index);
-        if material.texture.is_some() || material.is_unlit || !cluster.colors.is_empty() {
+        if material.is_textured() || material.is_unlit || !cluster.colors.is_empty() {
             return None;
         }
         let packed = cluster.normals.get(primitive.index())?;
@@ -250,15 +252,39 @@ impl UntexturedShader {
             let index = materials.to_array()[remaining.trailing_zeros() as usize % LANES];
             let material = inputs.context.draw_list.material(index as usize);
             let its_lanes = materials.simd_eq(index);
-            let points =
-                ShadingPoints::new(simd, on_ray, normal, Floats::splat(simd, material.shininess), lights);
-            let (diffuse, specular) = points.sum_lights(simd, lights, &lights.all);
-            let lit = diffuse.mul_components(Vectors::splat(simd, albedo(material.color).into()))
-                + specular.mul_components(Vectors::splat(simd, material.specular))
-                + Vectors::splat(simd, material.emissive);
+            let lit = light(simd, lights, material, on_ray, normal);
             color = color.replace_where(its_lanes, lit);
             remaining &= !its_lanes.to_bitmask();
         }
         (color.to_rows(has_plane.select(zero + 1.0, zero)), covered & !has_plane.to_bitmask())
     }
+}
+
+/// The colours of sixteen points that have the same material.
+#[inline(always)]
+fn light<S: Simd>(
+    simd: S,
+    lights: &Lights,
+    material: &Material,
+    position: Vectors<S>,
+    normal: Vectors<S>,
+) -> Vectors<S> {
+    let emissive = Vectors::splat(simd, material.emissive);
+    if let Some(parameters) = &material.metallic_roughness {
+        let main = &lights.all[0];
+        let points =
+            PhysicalPoints::new(simd, position, normal, Floats::splat(simd, parameters.roughness), lights);
+        let others = points.reflect_all_but_main(simd, lights, Floats::splat(simd, 1.0));
+        let terms =
+            others.plus(points.reflect(simd, main), Vectors::splat(simd, main.color * MAIN_LIGHT_SHARE));
+        let colors = physical::reflectance(material.color, parameters);
+        let diffuse = Vectors::splat(simd, colors.diffuse.into());
+        let f0 = Vectors::splat(simd, colors.f0.into());
+        return physical::tone_map(terms.times(diffuse, f0, Floats::splat(simd, colors.f90)) + emissive);
+    }
+    let points = ShadingPoints::new(simd, position, normal, Floats::splat(simd, material.shininess), lights);
+    let (diffuse, specular) = points.sum_lights(simd, lights, &lights.all);
+    diffuse.mul_components(Vectors::splat(simd, albedo(material.color).into()))
+        + specular.mul_components(Vectors::splat(simd, material.specular))
+        + emissive
 }
