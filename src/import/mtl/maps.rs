@@ -78,7 +78,8 @@ impl MapStatements {
     fn load_normal(&self, loader: &mut Loader, library: &Path) -> Option<NormalMap> {
         let statement = self.normal.as_ref().or(self.bump.as_ref())?;
         let map = statement.load_data(loader, library)?;
-        looks_like_normal_map(&map.image).then_some(NormalMap { map, scale: statement.bump_multiplier })
+        let is_normal_map = self.normal.is_some() || looks_like_normal_map(&map.image);
+        is_normal_map.then_some(NormalMap { map, scale: statement.bump_multiplier })
     }
 
     fn load_opacity(&self, loader: &mut Loader, library: &Path, material: &Material) -> Option<OpacityMap> {
@@ -96,10 +97,17 @@ impl MapStatements {
     }
 }
 
-/// On average, the normals of a map point straight out of the surface, which is stored as a pale blue.
+/// Whether most texels are unit vectors that point out of the surface. A height map is grey instead.
 fn looks_like_normal_map(image: &DataTexture) -> bool {
-    let normal = image.mean().truncate() * 2.0 - 1.0;
-    normal.z > 0.4 && normal.z > 1.5 * normal.truncate().length()
+    let is_normal = |texel: &&[u8; 4]| {
+        let vector = Vec3::from([RED, GREEN, BLUE].map(|channel| f32::from(texel[channel]))) / 127.5 - 1.0;
+        let is_grey = vector.max_element() - vector.min_element() < 0.2;
+        !is_grey && vector.z > 0.3 && (0.8..1.2).contains(&vector.length())
+    };
+    // A few thousand texels are enough to tell.
+    let texels = &image.levels[0].texels;
+    let chosen = texels.iter().step_by(texels.len() / 4001 + 1);
+    chosen.clone().filter(is_normal).count() * 2 > chosen.count()
 }
 
 /// Whether much of a map is partly transparent, as for smoke or frosted glass. A cut-out is only partly

@@ -26,20 +26,37 @@ impl VertexAttributes<'_> {
     /// Evaluates the material at the centre of a neighbourhood.
     #[inline(always)]
     pub fn sample_material(&self, at: &Neighborhood, settings: &Settings) -> MaterialSample {
+        let mut sample = self.sample_finish(at, settings);
+        sample.base_color = self.base_color_in(at, settings);
+        if let Some(maps) = &self.material.maps {
+            self.apply_detail_maps(maps, at, settings, &mut sample);
+        }
+        sample
+    }
+
+    /// Evaluates only how shiny and how occluded the surface is, and leaves out the other textures.
+    #[inline(always)]
+    pub fn sample_finish(&self, at: &Neighborhood, settings: &Settings) -> MaterialSample {
         let mut sample = MaterialSample {
-            base_color: self.base_color_in(at, settings),
+            base_color: self.material.color,
             normal: interpolate(self.normals.unwrap_or_default(), at.center),
             emissive: self.material.emissive.into(),
             occlusion: 1.0,
             parameters: self.material.metallic_roughness.unwrap_or_default(),
         };
         if let Some(maps) = &self.material.maps {
-            self.apply_maps(maps, at, settings, &mut sample);
+            self.apply_finish_maps(maps, at, settings, &mut sample);
         }
         sample
     }
 
-    fn apply_maps(&self, maps: &Maps, at: &Neighborhood, settings: &Settings, sample: &mut MaterialSample) {
+    fn apply_finish_maps(
+        &self,
+        maps: &Maps,
+        at: &Neighborhood,
+        settings: &Settings,
+        sample: &mut MaterialSample,
+    ) {
         let parameters = &mut sample.parameters;
         let mut packed = None;
         if let Some(map) = &maps.metallic_roughness {
@@ -61,8 +78,17 @@ impl VertexAttributes<'_> {
             parameters.dielectric_f0 *= texel.truncate();
             parameters.roughness = 1.0 - (1.0 - parameters.roughness) * texel.w;
         }
+    }
+
+    fn apply_detail_maps(
+        &self,
+        maps: &Maps,
+        at: &Neighborhood,
+        settings: &Settings,
+        sample: &mut MaterialSample,
+    ) {
         if let Some(map) = &maps.transmission {
-            parameters.transmission *= self.read(map, at, settings).x;
+            sample.parameters.transmission *= self.read(map, at, settings).x;
         }
         if let Some(map) = &maps.emissive {
             sample.emissive *= Vec3A::from_vec4(self.read(map, at, settings));
@@ -81,6 +107,6 @@ impl VertexAttributes<'_> {
     pub(super) fn read(&self, map: &Map<impl Mipmaps>, at: &Neighborhood, settings: &Settings) -> Vec4 {
         let mapping = &map.mapping;
         let footprint = at.footprint(self.uvs_of(mapping), mapping.uv_transform);
-        texture::sample(&*map.image, mapping.wrap, mapping.filter, settings, footprint)
+        texture::sample_one_level(&*map.image, mapping.wrap, mapping.filter, settings, footprint)
     }
 }

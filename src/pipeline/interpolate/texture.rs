@@ -102,6 +102,28 @@ pub(super) fn sample(
     }
 }
 
+/// Like [`sample`], but in place of trilinear filtering it reads only the nearest mipmap level. That
+/// halves the work for a material's many maps, in which the step from level to level is hard to see.
+pub(super) fn sample_one_level(
+    texture: &impl Mipmaps,
+    wrap: [Wrap; 2],
+    preferred: PreferredFilter,
+    settings: &Settings,
+    footprint: Footprint,
+) -> Vec4 {
+    if settings.filter != Filter::Trilinear || preferred != PreferredFilter::Linear {
+        return sample(texture, wrap, preferred, settings, footprint);
+    }
+    let levels = texture.mip_levels(settings);
+    let wrap = settings.wrap.map_or(wrap, |wrap| [wrap; 2]);
+    let across = footprint.derivatives[0] * size(&levels[0]);
+    let down = footprint.derivatives[1] * size(&levels[0]);
+    let texels_squared = across.length_squared().max(down.length_squared());
+    // Rounding log₂ x gives ⌊log₂(2x²) / 2⌋, which needs neither a root nor a real logarithm.
+    let level = ((2.0 * texels_squared) as u32).max(1).ilog2() as usize / 2;
+    bilinear(&levels[level.min(levels.len() - 1)], wrap, footprint.uv)
+}
+
 /// The mipmap level that [`sample`] reads.
 pub(crate) fn mip_level(texture: &Texture, settings: &Settings, footprint: Footprint) -> f32 {
     let levels = texture.levels(None);

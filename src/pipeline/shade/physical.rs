@@ -41,7 +41,11 @@ pub(super) use forward::PhysicalShader;
 pub(super) use tone_mapping::tone_map;
 
 /// The main light shines at this share of its strength, because the environment supplies the rest.
-pub(super) const MAIN_LIGHT_SHARE: f32 = 0.75;
+pub(super) const MAIN_LIGHT_SHARE: f32 = 0.8;
+
+/// Metals need a bright environment. At full strength it would light a white matt surface almost evenly
+/// and hide its shape, so diffuse reflection gets only this share of it.
+const DIFFUSE_ENVIRONMENT_SHARE: f32 = 0.65;
 
 /// A smoother surface would show a lamp as a highlight smaller than a pixel, which would flicker.
 const MIN_ROUGHNESS: f32 = 0.2;
@@ -50,7 +54,7 @@ const MIN_ROUGHNESS: f32 = 0.2;
 /// shape on a dark background, so the darkest base colours are raised a little.
 #[inline(always)]
 pub(super) fn reflectance(base_color: Vec4, parameters: &MetallicRoughness) -> Reflectance {
-    const DARKEST: f32 = 0.02;
+    const DARKEST: f32 = 0.015;
     let raised = Vec3A::from_vec4(base_color) + (DARKEST - luminance(base_color.truncate())).max(0.0);
     Reflectance::new(raised, parameters)
 }
@@ -118,7 +122,7 @@ impl<S: Simd> PhysicalPoints<S> {
         let w = brdf::fresnel_weight(n_dot_v) * simd::one_minus(self.roughness);
         let head_on = simd::one_minus(w) * occlusion;
         Terms {
-            diffuse: scattered * head_on,
+            diffuse: scattered * (head_on * DIFFUSE_ENVIRONMENT_SHARE),
             specular: reflected * head_on,
             grazing: reflected * (w * occlusion),
         }

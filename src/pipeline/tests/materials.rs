@@ -104,7 +104,8 @@ fn a_normal_map_tilts_the_normal_along_the_texture_axes() {
     let image = Arc::new(DataTexture::new(&Texture::from_fn(1, 1, |_, _| [204, 153, 226, 255])));
     let normal = Some(NormalMap { map: Map { image, mapping: Mapping::default() }, scale: 1.0 });
     let maps = Maps { normal, ..Maps::default() }.shared();
-    let cases: [(fn(Vec2) -> Vec2, Vec2); 4] = [
+    type Layout = fn(Vec2) -> Vec2;
+    let cases: [(Layout, Vec2); 4] = [
         (|uv| uv, Vec2::new(0.6, 0.2)),
         (|uv| Vec2::new(-uv.x, 5.0 * uv.y), Vec2::new(-0.6, 0.2)),
         (|uv| Vec2::new(uv.y, -uv.x), Vec2::new(-0.2, 0.6)),

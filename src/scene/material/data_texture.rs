@@ -49,11 +49,6 @@ impl DataTexture {
         }
         Self { levels }
     }
-
-    /// The mean of all the texels, which is what the smallest mipmap level holds.
-    pub fn mean(&self) -> Vec4 {
-        self.levels[self.levels.len() - 1].texel(0, 0)
-    }
 }
 
 impl DataLevel {

@@ -70,6 +70,13 @@ fn a_metallic_roughness_map_holds_plain_numbers_in_green_and_blue() {
 }
 
 #[test]
+fn a_distant_map_shows_its_mean() {
+    let mapped = json!({ "pbrMetallicRoughness": { "metallicRoughnessTexture": { "index": 0 } } });
+    let stripes = square(mapped.clone(), &[[0, 0, 0], [0, 200, 200]].repeat(10), json!({}));
+    assert_eq!(row(&stripes, &lit()), row(&square(mapped, &[[0, 100, 100]], json!({})), &lit()));
+}
+
+#[test]
 fn occlusion_dims_the_environment_by_its_strength() {
     // From behind, the main light adds nothing.
     let settings = Settings { light: glam::Vec2::new(180.0, 0.0), ..lit() };

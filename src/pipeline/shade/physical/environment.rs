@@ -2,7 +2,7 @@
 //!
 //! A metal has no diffuse colour, so with lamps alone it would be black except for its highlights. It
 //! needs surroundings to reflect (Blinn and Newell, "Texture and reflection in computer generated
-//! images", 1976). Ours are a dim floor, brighter walls and ceiling, and a few round softboxes.
+//! images", 1976). Ours are a dim floor, brighter walls, and a few round softboxes.
 //!
 //! A rough surface reflects a blurred picture of its surroundings, and a diffuse one averages a whole
 //! hemisphere. Renderers that use a photograph as the environment store blurred copies of it. This
@@ -13,8 +13,12 @@ use glam::{Vec2, Vec3};
 use crate::pipeline::shade::lights::direction_in_view;
 use crate::simd::{self, Floats, Vectors, *};
 
-const FLOOR: Vec3 = Vec3::new(0.13, 0.125, 0.12);
-const CEILING: Vec3 = Vec3::new(0.32, 0.335, 0.37);
+/// The radiance just below the horizon, and just above it.
+const FLOOR: Vec3 = Vec3::new(0.105, 0.1, 0.095);
+const WALLS: Vec3 = Vec3::new(0.48, 0.5, 0.54);
+/// The walls get darker by this much towards the ceiling, and the floor gets brighter by as much under
+/// the model. Without such gradients, polished metal would look like flat paint.
+const GRADIENT: f32 = 0.22;
 
 /// For each softbox: the degrees to the right of the main light, the degrees above the camera, and
 /// its radiance. They are a top light, a fill light and a rim light.
@@ -37,7 +41,8 @@ struct Softbox {
 #[derive(Default)]
 pub(crate) struct Environment {
     floor: Vec3,
-    ceiling: Vec3,
+    walls: Vec3,
+    gradient: Vec3,
     softboxes: [Softbox; 3],
 }
 
@@ -48,7 +53,12 @@ impl Environment {
             direction: direction_in_view(Vec2::new(azimuth + right, up)).as_vec3(),
             radiance: radiance * strength,
         });
-        Self { floor: FLOOR * strength, ceiling: CEILING * strength, softboxes }
+        Self {
+            floor: FLOOR * strength,
+            walls: WALLS * strength,
+            gradient: Vec3::splat(GRADIENT * strength),
+            softboxes,
+        }
     }
 
     /// The mean radiance around a unit vector. A `blur` of 0 gives a sharp picture, and 1 averages
@@ -58,8 +68,11 @@ impl Environment {
         // Even a mirror shows soft edges, because a sharp edge would be jagged in so few pixels.
         let blur = simd::clamp(blur, 0.08, 1.0);
         let above_horizon = simd::smoothstep(direction.y * simd::reciprocal(blur * 2.0) + 0.5);
-        let mut radiance = Vectors::splat(simd, self.floor)
-            + Vectors::splat(simd, self.ceiling - self.floor) * above_horizon;
+        let mut radiance =
+            Vectors::splat(simd, self.floor) + Vectors::splat(simd, self.walls - self.floor) * above_horizon;
+        // The mean height of the directions in a hemisphere is less than the height of its axis.
+        let mean_height = direction.y * simd::one_minus(blur * 0.5);
+        radiance = radiance - Vectors::splat(simd, self.gradient) * mean_height;
 
         // A softbox fades out between an inner and an outer size. Solid angle is proportional to
         // size, so dividing by the mean of the two keeps the total light the same at every blur.
@@ -102,7 +115,7 @@ mod tests {
     fn blurring_neither_adds_nor_loses_light() {
         // A disc of size s covers s / 2 of the sphere.
         let softboxes: f32 = SOFTBOXES.iter().map(|(.., radiance)| radiance.x * SOFTBOX_SIZE / 2.0).sum();
-        let expected = (FLOOR.x + CEILING.x) / 2.0 + softboxes;
+        let expected = (FLOOR.x + WALLS.x) / 2.0 + softboxes;
         for blur in [0.0, 0.2, 0.5, 1.0] {
             assert!((mean_radiance(blur) / expected - 1.0).abs() < 0.01, "{blur}");
         }

@@ -89,7 +89,9 @@ impl PhysicalShader {
                     transparency,
                 });
             }
-            colors.push(sample.base_color.with_w(alpha * (1.0 - transparency)));
+            // A line or a point that has no normals cannot be lit, but it can still glow.
+            let glow = if vertices.normals.is_none() { sample.emissive } else { Vec3A::ZERO };
+            colors.push((Vec3A::from_vec4(sample.base_color) + glow).extend(alpha * (1.0 - transparency)));
         }
     }
 
@@ -99,7 +101,7 @@ impl PhysicalShader {
     fn push_shared_points(&mut self, inputs: ShadingInputs, vertices: &VertexAttributes) -> Option<usize> {
         let settings = inputs.context.settings;
         let sample_at =
-            |point: Vec3A| vertices.sample_material(&Neighborhood::spanning_primitive(point), settings);
+            |point: Vec3A| vertices.sample_finish(&Neighborhood::spanning_primitive(point), settings);
         let first = self.point_count;
         if settings.shade == Shade::Flat && vertices.topology == Topology::Triangles {
             let center = Vec3A::splat(1.0 / 3.0);

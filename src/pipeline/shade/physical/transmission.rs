@@ -14,11 +14,11 @@ use crate::scene::{Alpha, Material};
 #[inline]
 pub(super) fn transparency(sample: &MaterialSample) -> f32 {
     // Even clear glass hides a little, or it could not be seen where it reflects nothing bright.
-    const CLEAREST: f32 = 0.94;
+    const CLEAREST: f32 = 0.97;
     // Blending has one alpha for all three channels, and so cannot tint what is behind. Coloured
     // glass keeps more of its own diffuse colour instead.
     let tint = sample.base_color.truncate().clamp(Vec3::ZERO, Vec3::ONE);
-    let clarity = (tint.min_element() + tint.max_element()) / 2.0;
+    let clarity = (tint.min_element() + 2.0 * tint.max_element()) / 3.0;
     sample.parameters.transmission * (1.0 - sample.parameters.metallic) * clarity * CLEAREST
 }
 
