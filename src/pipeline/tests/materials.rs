@@ -7,6 +7,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use crate::color::Srgb;
 use crate::scene::material::{DataTexture, Map, Mapping, Maps, NormalMap};
 use crate::scene::shapes::{quad, sphere};
+use crate::simd::available_levels;
 use crate::testing::*;
 use crate::*;
 
@@ -86,6 +87,23 @@ fn the_fast_the_general_and_the_deferred_shader_agree() {
             let [forward, deferred] =
                 [false, true].map(|deferred| picture(&scene, &Settings { deferred, shadows: true, ..lit() }));
             assert!(worst_difference(&forward, &deferred) <= 1);
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_bytes() {
+    let scene = scene_of([(sphere(12), physical(GOLD, 0.7, 0.25))]);
+    let camera = Camera::framing(&scene, 1.0);
+    for settings in [lit(), Settings { shade: Shade::Gouraud, ..lit() }, Settings { deferred: true, ..lit() }]
+    {
+        let (expected, _) = render(&scene, &camera, &settings, (32, 32));
+        for (threads, level) in (1..).zip(available_levels()) {
+            let mut renderer = Renderer::with_threads(threads);
+            renderer.pipeline.setup.simd_level = level;
+            let mut frame = Frame::new(32, 32);
+            renderer.render(&scene, &camera, &settings, &mut frame);
+            assert!(frame.pixels == expected.pixels, "{level:?}");
         }
     }
 }
