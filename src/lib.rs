@@ -61,7 +61,7 @@ pub use pipeline::{
 #[cfg(feature = "glsl")]
 pub use pipeline::{Blend, Pass, PassError, Shader, Target, UniformError};
 pub use scene::{
-    Alpha, Bounds, Camera, Clip, Geometry, Instance, Light, LightKind, Material, Mesh, Projection, Scene,
-    Texels, Texture, Topology, Up, Wrap,
+    Alpha, Bounds, Camera, Clip, Geometry, Instance, Light, LightKind, Material, Mesh, MetallicRoughness,
+    Projection, Scene, Texels, Texture, Topology, Up, Wrap,
 };
 pub use widget::{OrbitController, SceneView, SceneViewState};

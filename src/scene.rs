@@ -26,7 +26,7 @@ pub(crate) mod cluster;
 mod geometry;
 mod light;
 pub(crate) mod line_list;
-mod material;
+pub(crate) mod material;
 mod mesh;
 mod normals;
 #[cfg(feature = "cli")]
@@ -46,7 +46,7 @@ pub use camera::{Camera, Projection, Up};
 pub(crate) use geometry::{Attribute, BY_ANGLE, FLAT, MISSING};
 pub use geometry::{Geometry, Topology};
 pub use light::{Light, LightKind};
-pub use material::{Alpha, Material};
+pub use material::{Alpha, Material, MetallicRoughness};
 pub use mesh::Mesh;
 pub(crate) use texture::Level as TextureLevel;
 pub use texture::{Texels, Texture, Wrap};

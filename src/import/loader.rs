@@ -18,6 +18,7 @@ use super::progress::{Phase, Progress};
 use super::{LoadError, LoadErrorKind, Model, images, limits};
 use crate::memory::ask_for_huge_pages;
 use crate::printable::{printable, with_commas};
+use crate::scene::material::DataTextureCache;
 use crate::scene::{Geometry, Instance, Mesh, Scene, Texture, Topology};
 
 /// The problems of one kind: a description of the first, and a count of all of them.
@@ -75,6 +76,7 @@ pub(super) struct Loader<'a> {
     /// Problems in the geometry. If nothing is left to draw, the first of them becomes the error.
     pub diagnostics: Diagnostics,
     pub warnings: Vec<String>,
+    pub data_textures: DataTextureCache,
     files: Vec<PathBuf>,
     /// The textures, by the file that they came from. `None` marks a file that could not be
     /// decoded.
@@ -90,6 +92,7 @@ impl<'a> Loader<'a> {
             assets,
             diagnostics: Diagnostics::default(),
             warnings: Vec::new(),
+            data_textures: DataTextureCache::default(),
             textures: HashMap::new(),
         }
     }

@@ -8,4 +8,5 @@ mod fragments;
 mod layering;
 mod lights;
 mod lines;
+mod materials;
 mod shading;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, Vec3};
+use glam::{DAffine3, DMat4, DQuat, DVec3};
 
 use super::buffers::Buffers;
 use super::schema::{self, Document};
@@ -12,7 +12,7 @@ use super::{animation, item, material, primitive};
 use crate::import::loader::Loader;
 use crate::import::{LoadError, LoadErrorKind, limits};
 use crate::scene::animation::{Animation, Attachment, Deformer, Joint, Node, Pose};
-use crate::scene::{Instance, Material, Mesh, Scene};
+use crate::scene::{Instance, Mesh, Scene};
 
 /// A glTF primitive that has been built into a mesh, and can be shared by many instances.
 struct BuiltPrimitive {
@@ -270,8 +270,7 @@ impl Builder<'_, '_> {
             };
             let material = match json {
                 Some(json) => material::convert(self.loader, self.buffers, json),
-                None if has_vertex_colors => Material::colored(Vec3::ONE),
-                None => Material::default(),
+                None => material::default(has_vertex_colors),
             };
             self.scene.materials.push(material);
             self.scene.materials.len() - 1

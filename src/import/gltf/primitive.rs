@@ -6,7 +6,7 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, DVec4, Vec2, Vec3};
 
 use super::buffers::Buffers;
-use super::material::uv_set;
+use super::material::UvSets;
 use super::schema::{Attributes, Primitive};
 use crate::import::recenter::Recentering;
 use crate::scene::animation::{Deformer, Influence, MorphTarget};
@@ -75,10 +75,14 @@ pub(super) fn read(buffers: &Buffers, primitive: &Primitive) -> Result<DecodedPr
         targets,
     });
 
-    let uv_set = primitive.material.and_then(|index| buffers.document.materials.get(index)).map_or(0, uv_set);
+    let material = primitive.material.and_then(|index| buffers.document.materials.get(index));
+    let uv_sets = material.map(UvSets::of).unwrap_or_default();
+    let uvs =
+        |set: usize| vertices.get(&format!("TEXCOORD_{set}"), |[u, v]| Vec2::new(u as f32, 1.0 - v as f32));
     let geometry = Geometry::new(topology, positions, indices)
         .with_normals(normals)
-        .with_uvs(vertices.get(&format!("TEXCOORD_{uv_set}"), |[u, v]| Vec2::new(u as f32, 1.0 - v as f32))?)
+        .with_uvs(uvs(uv_sets.first)?)
+        .with_second_uvs(uv_sets.second.map_or(Ok(Vec::new()), uvs)?)
         .with_colors(vertices.get("COLOR_0", |color| DVec4::from(color).as_vec4())?);
     Ok(DecodedPrimitive { geometry, placement: recentering.transform(), deformer })
 }

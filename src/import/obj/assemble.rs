@@ -58,6 +58,7 @@ pub(super) fn geometries(mut chunks: Vec<Chunk>, states: &[Vec<(usize, State)>])
             positions: vertices.positions,
             indices,
             uvs: Attribute { values: vertices.uvs, indices: uv_indices },
+            second_uvs: Vec::new(),
             normals,
             colors: vertices.colors,
             materials: join(&mut parts, |part| &mut part[kind].materials),
