@@ -8,6 +8,7 @@ mod fragments;
 mod layering;
 mod lights;
 mod lines;
+mod materials;
 mod outlines;
 mod section;
 mod shading;
