@@ -95,6 +95,8 @@ pub(crate) struct Options {
 /// The camera settings that the user has given. The others are chosen so that the scene is in view.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct CameraOptions {
+    /// The name or the number of one of the file's own cameras.
+    pub from_file: Option<String>,
     pub eye: Option<DVec3>,
     pub target: Option<DVec3>,
     pub up: Option<Up>,
@@ -107,6 +109,19 @@ pub(crate) struct CameraOptions {
 }
 
 impl CameraOptions {
+    /// One of the file's own cameras, with whatever the user has set in place of its own values.
+    pub fn applied_to(&self, mut camera: Camera) -> Camera {
+        camera.eye = self.eye.unwrap_or(camera.eye);
+        camera.target = self.target.unwrap_or(camera.target);
+        camera.up = self.up.unwrap_or(camera.up);
+        camera.near = self.near.or(camera.near);
+        camera.far = self.far.or(camera.far);
+        if let Some(fov) = self.fov {
+            camera.projection = Projection::Perspective { fov };
+        }
+        self.with_projection(camera)
+    }
+
     /// Builds the camera for a picture whose width divided by its height is `aspect`. `outline` is a
     /// set of points that enclose the scene.
     pub fn camera(&self, scene: &Scene, outline: &[DVec3], aspect: f64) -> Camera {
@@ -125,6 +140,10 @@ impl CameraOptions {
             let distance = if size > 0.0 { size / 4.0 } else { 1.0 };
             camera.target -= camera.up.direction(0.0, 0.0) * distance;
         }
+        self.with_projection(camera)
+    }
+
+    fn with_projection(&self, mut camera: Camera) -> Camera {
         if self.is_orthographic {
             // By default, things at the target's distance stay as large as they are in perspective.
             let at_target = 2.0 * camera.projection.half_height(camera.eye.distance(camera.target));

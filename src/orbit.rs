@@ -108,6 +108,12 @@ impl Orbit {
         }
     }
 
+    /// Looks at the home camera's target again, and keeps the direction and the zoom.
+    #[cfg(feature = "cli")]
+    pub fn recenter(&mut self) {
+        self.goal.target = self.home.target;
+    }
+
     pub fn reset(&mut self) {
         let home = Self::pose_of(&self.home);
         self.goal = home;

@@ -9,7 +9,7 @@
 //! | 1 | [`setup`] | Builds the matrices that lead from each model to the screen | Coordinate spaces, the projection matrix |
 //! | 2 | [`cull`] | Skips the parts of the scene that cannot be seen | Frustum culling, occlusion culling |
 //! | 3 | [`geometry`] | Transforms vertices and assembles triangles | Clipping, back-face culling, edge functions |
-//! | 4 | [`raster`] | Finds the samples that each triangle covers | The scanline fill, the top-left rule |
+//! | 4 | [`raster`] | Finds the samples that each triangle covers | The scanline fill, the top-left rule (tiny triangles use edge functions) |
 //! | 5 | [`interpolate`] | Computes a triangle's attributes at a sample | Barycentric coordinates, texture filtering |
 //! | 6 | [`depth`] | Keeps the nearest triangle at each sample | The depth test, the painter's algorithm |
 //! | 7 | [`lines`] | Draws lines and points over the triangles | Bresenham's and Wu's algorithms, line clipping |
@@ -17,14 +17,14 @@
 //! | 9 | [`resolve`] | Combines samples into pixels | Supersampling, FXAA, TAA |
 //! | 10 | [`outline`] | Turns the depth buffer into a line drawing, if one is asked for | Edge detection, silhouettes, creases |
 //!
-//! A stage uses only earlier stages and the plain data types in [`base`]. A test holds them to that.
-//! The other modules run the stages:
+//! Each module uses only those that are declared before it in this file, starting with the plain data
+//! types in [`base`], and a test checks that. The modules that are not stages run the stages:
 //!
 //! | Module | Job |
 //! |---|---|
 //! | [`visibility`] | Runs stages 2 to 6, from the front of the scene to the back |
 //! | [`color_pass`] | Runs stages 8 and 9, a band of rows at a time |
-//! | [`inspect`] | Completes what the pixel inspector shows |
+//! | [`inspect`] | Shades the hidden fragments too, for the pixel inspector |
 //! | [`draw`] | Runs all the stages for one frame |
 //! | [`program`] | Puts a GLSL shader or a Rust closure in place of the built-in transform and lighting |
 //! | [`renderer`] | Offers all this as the public [`Renderer`] |
@@ -51,6 +51,7 @@
 //! | Guard band | A margin around the screen within which triangles need no clipping. |
 //! | Band | A strip of 8 or 16 rows of samples, which one thread has to itself. |
 //! | SIMD, lane | A SIMD instruction works on many numbers at once. Each number occupies one lane. |
+//! | Observer | A hook through which the lessons and the inspector watch a frame being drawn. |
 //! | Gizmo | Something drawn along with the scene as a visual aid, such as the ground or a grid. |
 
 // In the order of reading. The blank lines keep rustfmt from sorting them.

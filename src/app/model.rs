@@ -31,8 +31,10 @@ const REST_POSE: usize = usize::MAX;
 pub(crate) struct LoadedModel {
     pub source: Source,
     pub model: Model,
-    /// Points that enclose the scene throughout its animation clip. The camera is fitted to them.
+    /// Points that enclose the scene. The camera is fitted to them.
     bounding_points: Vec<DVec3>,
+    /// Whether they enclose it throughout its animation clip, rather than in its current pose.
+    frames_whole_clip: bool,
     /// The animation clip that `bounding_points` were computed for.
     clip: usize,
     /// The time that the scene is posed at, or `None` for the rest pose.
@@ -60,6 +62,17 @@ impl LoadedModel {
             };
             bail!("{}: there is no clip `{}`; {available}", source.argument(), printable(name));
         }
+        if let Some(name) = &options.camera.from_file
+            && loaded.camera_index(options).is_none()
+        {
+            let names: Vec<&str> = loaded.model.cameras.iter().map(|(name, _)| name.as_str()).collect();
+            let available = if names.is_empty() {
+                "the file has no cameras".to_owned()
+            } else {
+                format!("the file's cameras are {}", names.join(", "))
+            };
+            bail!("{}: there is no camera `{}`; {available}", source.argument(), printable(name));
+        }
         loaded.pose(options);
         Ok(loaded)
     }
@@ -69,6 +82,7 @@ impl LoadedModel {
             source,
             model,
             bounding_points: Vec::new(),
+            frames_whole_clip: false,
             clip: 0,
             pose_time: None,
             info: OnceCell::new(),
@@ -96,14 +110,23 @@ impl LoadedModel {
         self.info.get_or_init(|| ModelInfo::of(&self.model))
     }
 
-    /// Points that enclose the model throughout its animation clip.
+    /// Points that enclose the model.
     pub fn hull(&self) -> &[DVec3] {
         &self.bounding_points
     }
 
     /// The camera that the options ask for. By default it shows the whole model.
     pub fn camera(&self, options: &Options, aspect: f64) -> Camera {
-        options.camera.camera(&self.model.scene, &self.bounding_points, aspect)
+        match self.camera_index(options) {
+            Some(index) => options.camera.applied_to(self.model.cameras[index].1),
+            None => options.camera.camera(&self.model.scene, &self.bounding_points, aspect),
+        }
+    }
+
+    /// The index of the file's own camera that `--camera` selects.
+    pub fn camera_index(&self, options: &Options) -> Option<usize> {
+        let names = self.model.cameras.iter().map(|(name, _)| name.as_str());
+        find_by_name_or_number(names.collect(), options.camera.from_file.as_ref()?)
     }
 
     /// Widens the field of view of `camera`, if that is needed to show all of the model.
@@ -132,11 +155,7 @@ impl LoadedModel {
         let Some(wanted) = &options.clip else {
             return if clips.is_empty() { None } else { Some(0) };
         };
-        if let Some(index) = clips.iter().position(|clip| clip.name().eq_ignore_ascii_case(wanted)) {
-            return Some(index);
-        }
-        let number: usize = wanted.parse().ok()?;
-        (1..=clips.len()).contains(&number).then(|| number - 1)
+        find_by_name_or_number(clips.iter().map(|clip| clip.name()).collect(), wanted)
     }
 
     /// Whether the picture depends on the time.
@@ -150,38 +169,62 @@ impl LoadedModel {
         let clip = self.clip_index(options).unwrap_or(0);
         if clip != self.clip {
             self.clip = clip;
+            self.model.scene.animate(REST_POSE, 0.0);
+            self.pose_time = None;
             self.compute_bounding_points();
         }
         let seconds = options.time.unwrap_or(0.0);
         let is_animated = options.time.is_some() || options.clip.is_some();
         let pose_time = is_animated.then_some(seconds);
-        let scene = &mut self.model.scene;
-        if pose_time != self.pose_time && !scene.clips().is_empty() {
-            scene.animate(if is_animated { clip } else { REST_POSE }, seconds);
+        if pose_time != self.pose_time && !self.model.scene.clips().is_empty() {
+            self.model.scene.animate(if is_animated { clip } else { REST_POSE }, seconds);
             self.pose_time = pose_time;
             self.info = OnceCell::new();
+            if !self.frames_whole_clip {
+                self.compute_bounding_points();
+            }
         }
+        let scene = &mut self.model.scene;
         let up = options.camera.up.unwrap_or(scene.up);
         scene.lights = moving_lights(options.lights.unwrap_or(0), scene.loose_bounds(), up, seconds);
     }
 
-    /// Samples the animation clip at even intervals. This leaves the scene in its rest pose.
+    /// Makes the camera leave room for the whole animation, from now on. Returns whether that is a change.
+    pub fn frame_whole_clip(&mut self) -> bool {
+        if self.frames_whole_clip || self.model.scene.clips().is_empty() {
+            return false;
+        }
+        self.frames_whole_clip = true;
+        self.compute_bounding_points();
+        true
+    }
+
+    /// For a whole clip, this samples it at even intervals, and leaves the scene in its rest pose.
     fn compute_bounding_points(&mut self) {
         const INTERVALS: u32 = 8;
         let scene = &mut self.model.scene;
         self.bounding_points.clear();
-        if let Some(duration) = scene.clips().get(self.clip).map(|clip| clip.duration()) {
+        if self.frames_whole_clip && let Some(duration) = scene.clips().get(self.clip).map(|clip| clip.duration()) {
             for sample in 0..=INTERVALS {
                 scene.animate(self.clip, duration * f64::from(sample) / f64::from(INTERVALS));
                 self.bounding_points
                     .extend(scene.hull_points().into_iter().filter(|point| point.is_finite()));
             }
             scene.animate(REST_POSE, 0.0);
+            self.pose_time = None;
         }
         self.bounding_points.extend(scene.hull_points());
         scene.loose_bounds = Some(Bounds::around(self.bounding_points.iter().copied()));
-        self.pose_time = None;
     }
+}
+
+/// Finds `wanted` among `names`, ignoring case. It may also be a number that counts from 1.
+fn find_by_name_or_number(names: Vec<&str>, wanted: &str) -> Option<usize> {
+    if let Some(index) = names.iter().position(|name| name.eq_ignore_ascii_case(wanted)) {
+        return Some(index);
+    }
+    let number: usize = wanted.parse().ok()?;
+    (1..=names.len()).contains(&number).then(|| number - 1)
 }
 
 /// Makes `texture` the base colour of the whole model, in place of its own textures and colours.

@@ -19,6 +19,8 @@ pub(crate) struct ModelInfo {
     pub volume: Option<f64>,
     /// Each clip's name and duration.
     pub clips: Vec<(String, f64)>,
+    /// The names of the file's own cameras.
+    cameras: Vec<String>,
 }
 
 impl ModelInfo {
@@ -34,6 +36,7 @@ impl ModelInfo {
             [Topology::Triangles, Topology::Lines, Topology::Points].map(|kind| scene.count(kind));
         Self {
             counts: [triangles, lines, points, model.textures as u64],
+            cameras: model.cameras.iter().map(|(name, _)| name.clone()).collect(),
             clips: scene.clips().iter().map(|clip| (clip.name().to_owned(), clip.duration())).collect(),
             bounds: scene.bounds(),
             unit: model.unit,
@@ -65,6 +68,7 @@ impl ModelInfo {
             rows.push(("closed", if self.volume.is_some() { "yes" } else { "no" }.to_owned()));
             rows.extend(self.volume.map(|volume| ("volume", rounded(volume, volume))));
         }
+        rows.extend(self.cameras.iter().map(|name| ("camera", name.clone())));
         rows.extend(self.clips.iter().map(|(name, seconds)| ("clip", format!("{name}, {seconds:.2} s"))));
         rows
     }

@@ -57,6 +57,7 @@ pub(crate) const SETTINGS: &[Setting] = &[
     pipeline::NO_GUARD_BAND,
     pipeline::LINE_CLIP,
     pipeline::THREADS,
+    camera::CAMERA,
     camera::EYE,
     camera::TARGET,
     camera::UP,

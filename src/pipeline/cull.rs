@@ -1,8 +1,8 @@
 //! Stage 2, culling: skipping whole nodes of the BVH before their vertices are touched.
 //!
-//! A node is skipped, with everything below it, if its bounding box passes any of four tests:
+//! A node is skipped, with everything below it, in any of four cases:
 //!
-//! 1. **Frustum culling.** All eight corners of the box lie outside the same plane of the frustum.
+//! 1. **Frustum culling.** All eight corners of its bounding box lie outside the same plane of the frustum.
 //! 2. **Back-face culling.** Every triangle in the node faces away from the camera.
 //! 3. **Small-feature culling.** The box falls between the samples, so nothing in it covers one.
 //! 4. **Occlusion culling.** The box lies behind what has already been drawn.
@@ -29,11 +29,11 @@ use super::setup::Context;
 use super::setup::observer::CulledNode;
 use crate::scene::bvh::WideNode;
 use crate::scene::cluster::Cluster;
-use crate::simd::{dispatch, prefetch, set_bits};
+use crate::simd::{dispatch, prefetch};
 use boxes::{ProjectedBoxes, project_boxes};
 pub(crate) use hi_z::HiZ;
 
-/// A cluster that has passed every test.
+/// A cluster that no test has culled.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct VisibleCluster {
     pub instance: u32,
@@ -160,7 +160,7 @@ impl<F: Fn(SampleRect, f32) -> bool> NodeCuller<'_, F> {
             }
         };
 
-        for child in set_bits((1 << children.len) - 1) {
+        for child in 0..children.len {
             let is_in = |mask: u64| mask >> child & 1 != 0;
             let node = children.nodes[child];
             let primitives = children.primitives[child];
@@ -217,7 +217,7 @@ struct CullOutput {
     fates: FateCounts,
 }
 
-/// A node that has passed the tests. Nodes are sorted by their fields in order, so the nearest is first.
+/// A node that has not been culled. Nodes are sorted by their fields in order, so the nearest is first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct QueuedNode {
     /// The depth of its box's nearest corner.

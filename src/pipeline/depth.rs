@@ -18,11 +18,12 @@
 //! | File | Job |
 //! |---|---|
 //! | [`plane`] | Interpolates the depth across a triangle, and applies polygon offset |
-//! | [`alpha_test`] | Draws surfaces with holes, and shaders that discard fragments |
+//! | [`alpha_test`] | Draws alpha-tested surfaces, and shaders that discard fragments |
 //! | [`sort`] | Sorts triangles from back to front, for the painter's algorithm and for blending |
 //! | [`simd`] | Runs the same depth test on 8 or 16 samples at once |
 //!
-//! `base/depth_format.rs` explains how depths are stored, and where z-fighting comes from.
+//! `base/depth_format.rs` explains how depths are stored, and where z-fighting comes from. By default
+//! they run from −1 at the near plane to 0 at the far plane.
 
 mod alpha_test;
 mod plane;
@@ -134,8 +135,8 @@ impl DepthBand<'_> {
         }
         let offset = self.offset(sample);
         if depth == self.depths[offset] {
-            // A GPU settles a tie by the order of drawing. Ours depends on the number of threads, so
-            // the primitive that comes first in the scene wins instead.
+            // A GPU settles a tie by the order of drawing. Our order of drawing depends on the number of
+            // threads, so the primitive that comes first in the scene wins instead.
             let stored = self.triangle_ids[offset];
             return self.triangles[index as usize].primitive < self.triangles[stored as usize].primitive;
         }
@@ -156,7 +157,8 @@ impl DepthBand<'_> {
     }
 }
 
-/// Is told of each fragment, and may hold it back. The type `()` does neither, and compiles to nothing.
+/// Lets the pixel inspector record fragments, and the stepper stop the drawing.
+/// The type `()` does neither, and compiles to nothing.
 pub(crate) trait FragmentObserver {
     fn allows(&self, _triangle: u32, _sample: IVec2) -> bool {
         true

@@ -36,7 +36,7 @@ impl Pipeline {
         // 2. Cull the parts of the scene that cannot be seen.
         // 3. Transform the vertices of the rest, and assemble and clip their triangles.
         // 4. Rasterize each triangle into fragments.
-        // 5. Interpolate a fragment's attributes where its alpha is needed. Most wait until step 8.
+        // 5. Interpolate the attributes of alpha-tested fragments. All others are interpolated in step 8.
         // 6. Keep the nearest fragment at each sample.
         self.visibility.render(context, &mut stats);
 

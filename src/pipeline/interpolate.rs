@@ -18,7 +18,7 @@
 //! | [`tangents`] | Finds the tangent space that a normal map needs |
 //!
 //! Most fragments are interpolated only once they have won the depth test. The stage comes before
-//! that test because a surface with holes needs its alpha first.
+//! that test because an alpha-tested surface needs its alpha first.
 
 mod attributes;
 mod barycentric;

@@ -1,9 +1,9 @@
 //! Stage 8, shading: computing the colour of each visible sample, in linear light.
 //!
-//! The colour of a surface is the sum, over all lights, of what it scatters and what it reflects:
+//! The colour of a surface is the sum, over all lights, of its diffuse and its specular reflection:
 //!
 //! ```text
-//! colour = emissive + albedo · ambient + Σ light · (albedo · (n · l) + specular · (n · h)^shininess)
+//! colour = emissive + albedo · ambient + Σ light · (albedo · max(n · l, 0) + specular · (n · h)^shininess)
 //! ```
 //!
 //! Here n is the normal, l points to the light, and h lies half-way between l and the direction to

@@ -37,6 +37,7 @@ pub(crate) enum Action {
     SelectNext,
     SwitchModel(i8),
     NextClip,
+    NextCamera,
     /// Steps through an animation, a diagram or the stepper.
     Scrub(i8),
     ChangeSetting(&'static Setting, i32),
@@ -74,6 +75,7 @@ pub(super) fn perform(viewer: &mut Viewer, action: Action) {
         Action::ChangeSetting(setting, direction) => viewer.change_setting(setting, direction),
         Action::CycleSupersampling => viewer.cycle_supersampling(),
         Action::SwitchModel(direction) => viewer.switch_model(direction.into()),
+        Action::NextCamera => viewer.next_camera(),
         Action::NextClip => viewer.next_clip(),
         Action::Scrub(direction) => viewer.scrub(direction),
         Action::SelectNext if viewer.options.has_instrument() || viewer.lecture.is_some() => {

@@ -160,6 +160,11 @@ pub(crate) const BINDINGS: &[Binding] = &[
         commands: &[command("Spin", ToggleSpin, &[Char(' ')])],
     },
     Binding {
+        group: Group::Camera, keys: "$", label: "Next camera of the file",
+        summary: "Look through the cameras that a glTF file defines, one after the other",
+        commands: &[command("Next camera of the file", NextCamera, &[Char('$')])],
+    },
+    Binding {
         group: Group::Picture, keys: "s", label: "SSAA: off, 4 or 16 samples",
         summary: "Step through supersampling, the anti-aliasing that averages several samples",
         commands: &[command("Supersampling (SSAA)", CycleSupersampling, &[Char('s')])],

@@ -2,7 +2,7 @@
 
 use super::Viewer;
 use crate::app::instruments::split;
-use crate::options::Options;
+use crate::options::{CameraOptions, Options};
 use crate::orbit::Orbit;
 
 impl Viewer {
@@ -46,6 +46,34 @@ impl Viewer {
         self.fitted_to = None;
         self.fit_camera();
         self.spin_for(self.options.time.unwrap_or(0.0));
+    }
+
+    /// Looks through the next of the file's own cameras. After the last, the whole model is shown again.
+    pub fn next_camera(&mut self) {
+        let cameras = &self.loaded.model.cameras;
+        if cameras.is_empty() {
+            self.hint = Some("This model has no cameras of its own. Only glTF files can have them.".to_owned());
+            return;
+        }
+        let next = self.loaded.camera_index(&self.options).map_or(0, |index| index + 1);
+        self.notice = Some(match cameras.get(next) {
+            Some((name, _)) => format!("Camera {} of {}: {name}", next + 1, cameras.len()),
+            None => "Camera: the whole model".to_owned(),
+        });
+        // `--camera` counts from 1.
+        let from_file = (next < cameras.len()).then(|| (next + 1).to_string());
+        self.options.camera = CameraOptions { from_file, up: self.options.camera.up, ..Default::default() };
+        self.is_spinning = false;
+        self.reset_camera();
+    }
+
+    /// Once an animation starts to move, the camera steps back far enough to keep all of it in view.
+    pub(super) fn make_room_for_animation(&mut self) {
+        if self.loaded.frame_whole_clip() {
+            self.fitted_to = None;
+            self.fit_camera();
+            self.orbit.recenter();
+        }
     }
 
     /// Turns the camera as far as the spin takes it in `seconds`.

@@ -39,8 +39,9 @@ impl Viewer {
     fn request_model(&mut self, index: usize) {
         self.playlist.index = index;
         self.playlist.state = LoadState::Requested;
-        // The next model is unlikely to have an animation clip of the same name.
+        // The next model is unlikely to have an animation clip or a camera of the same name.
         self.options.clip = None;
+        self.options.camera.from_file = None;
         if self.playlist.current() == Some(&Source::Stdin)
             && let Some(model) = self.piped_model.take()
         {

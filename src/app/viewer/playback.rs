@@ -83,8 +83,11 @@ impl Viewer {
         self.options.clip = Some((next + 1).to_string());
         self.options.time = Some(0.0);
         self.options.play = true;
-        self.fitted_to = None;
+        self.loaded.frame_whole_clip();
         self.loaded.pose(&self.options);
+        self.fitted_to = None;
+        self.fit_camera();
+        self.orbit.recenter();
     }
 
     /// Goes back to the start of a diagram or of the stepper, if it has reached its end.
@@ -113,6 +116,7 @@ impl Viewer {
     }
 
     fn add_time(&mut self, seconds: f64) {
+        self.make_room_for_animation();
         self.options.time = Some(self.options.time.unwrap_or(0.0) + seconds);
     }
 

@@ -120,7 +120,8 @@ impl Viewer {
         if after.spin != before.spin {
             self.is_spinning = after.spin.is_some_and(|speed| speed != 0.0);
         }
-        if (after.camera.eye, after.camera.target) != (before.camera.eye, before.camera.target) {
+        let position = |options: &Options| (options.camera.from_file.clone(), options.camera.eye, options.camera.target);
+        if position(&after) != position(before) {
             self.reset_camera();
         }
         self.fit_camera();

@@ -4,6 +4,21 @@ use crate::options::Group::Camera;
 use crate::options::{Kind, Setting, values};
 use crate::scene::{self, Up};
 
+pub(super) const CAMERA: Setting = Setting::new(
+    "camera",
+    Kind::Value("NAME"),
+    |options, text| {
+        options.camera.from_file = Some(text.to_owned());
+        Ok(())
+    },
+    |options| options.camera.from_file.clone(),
+)
+.help(
+    Camera,
+    "Look through one of the cameras in a glTF file. Give its name, or its number counting from 1. \
+     `rastty info` lists them. The other camera flags change what they name and keep the rest.",
+);
+
 pub(super) const EYE: Setting =
     optional!("eye", Kind::Value("X,Y,Z"), camera.eye, values::point, values::show_point).help(
         Camera,

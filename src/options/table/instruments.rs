@@ -27,7 +27,7 @@ pub(super) const OBSERVE: Setting =
     Setting::new("observe", Kind::Value("auto|X,Y,Z,X,Y,Z"), parse_observe, show_observe)
         .help(
             Instruments,
-            "Freeze the camera and see what it culls from a second viewpoint. Give the second camera's \
+            "Freeze the camera, and watch its culling from a second camera. Give the second camera's \
              position and then its target, or `auto` to have them chosen.",
         )
         .menu("Show what is culled")

@@ -12,9 +12,10 @@
 //!            2 3 | 4 ∞    level 1    3 ∞
 //! ```
 //!
-//! A box at depth 4 behind the left half is occluded, because 3 < 4. Nothing is occluded behind the
-//! right half, which has a hole. A few reads at the right level thus decide for a rectangle of any
-//! size (Greene, Kass and Miller, "Hierarchical z-buffer visibility", 1993).
+//! A box at depth 4 behind the left half is occluded, because 3 < 4. A box that covers the whole right
+//! half is never occluded, because one sample there is still empty. A few reads at a suitable level thus
+//! decide for a rectangle of any size (Greene, Kass and Miller, "Hierarchical z-buffer visibility",
+//! 1993).
 
 use super::simd::halve_row_start;
 use crate::pipeline::base::SampleRect;

@@ -1,8 +1,8 @@
 //! Primitive assembly: from a cluster's vertices to the triangles that are worth rasterizing.
 //!
 //! The outcodes of a triangle's vertices sort it into one of three cases. If they are all zero, the
-//! triangle is inside the view. If they share a bit, it lies wholly outside one plane and is dropped.
-//! Otherwise it may cross a plane, and it is [clipped](super::clip).
+//! triangle is inside the guard band and needs no clipping. If they share a bit, it lies wholly outside
+//! one plane and is dropped. Otherwise it may cross a plane, and it is [clipped](super::clip).
 //!
 //! Back-face culling comes next. A triangle's front is the side from which its vertices run
 //! counter-clockwise, so the sign of its area on the screen tells which side it shows.
@@ -165,9 +165,12 @@ impl ClusterContext<'_> {
     /// The distances of a triangle's vertices from the section plane, if it removes any of them.
     #[inline]
     fn section_distances(&self, index: usize) -> Option<Vec3> {
-        self.instance.section?;
-        let distances = self.cluster.triangle(index).map(|position| self.instance.section_distance(position));
-        Some(Vec3::from(distances)).filter(|distances| distances.min_element() < 0.0)
+        let distance = |position: Vec3| self.instance.section_distance(position);
+        let distances = match self.instance.section {
+            Some(_) => Vec3::from(self.cluster.triangle(index).map(distance)),
+            None => return None,
+        };
+        (distances.min_element() < 0.0).then_some(distances)
     }
 
     /// Back-face culling. A negative area means counter-clockwise, because y points down.

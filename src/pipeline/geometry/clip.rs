@@ -40,7 +40,8 @@ impl Polygon {
     }
 
     fn push(&mut self, corner: Corner) {
-        // Rounding could dent a sliver enough to cross a plane more than twice.
+        // Rounding can make a thin polygon concave, so that it crosses a plane more than twice. The
+        // extra corners are dropped.
         if let Some(slot) = self.corners.get_mut(self.len) {
             *slot = corner;
             self.len += 1;

@@ -8,10 +8,9 @@
 //! λ₀ = area(v₁, v₂, p) / area(v₀, v₁, v₂),    and likewise for λ₁ and λ₂
 //! ```
 //!
-//! Those are the wrong weights for attributes. Perspective shrinks what is far away, so half-way
-//! across a triangle on the screen is less than half-way along its surface. What does vary linearly
-//! across the screen is an attribute divided by w, and also 1/w itself. The weights on the surface
-//! are therefore
+//! Those are the wrong weights for attributes. Perspective shrinks what is far away, so the middle of an
+//! edge on the screen is nearer to its near end than the true middle is. What does vary linearly across
+//! the screen is an attribute divided by w, and also 1/w itself. The weights on the surface are therefore
 //!
 //! ```text
 //! bᵢ = (λᵢ / wᵢ) / (λ₀ / w₀ + λ₁ / w₁ + λ₂ / w₂)
@@ -19,6 +18,9 @@
 //!
 //! For example, midway on the screen between vertices with w = 1 and w = 3, the weights are 3/4 and
 //! 1/4 (Heckbert and Moreton, "Interpolation for polygon texture mapping and shading", 1991).
+//!
+//! A surface of one colour has only its normal to interpolate, and `shade/untextured_simd.rs` does that
+//! without these coordinates. Vertex colours, textures and GLSL shaders all come through here.
 
 use std::ops::{Add, Mul};
 

@@ -5,6 +5,9 @@
 //! ```text
 //! −w ≤ x ≤ w,    −w ≤ y ≤ w,    near_z · w ≤ z ≤ far_z · w
 //! ```
+//!
+//! OpenGL has −1 and 1 for `near_z` and `far_z`, and Vulkan has 0 and 1. Ours depend on the depth format.
+//! They are −1 and 0 by default, which puts the far plane where floats are most precise.
 
 use glam::{DVec4, Vec2};
 
