@@ -15,7 +15,8 @@
 //! | `text.rs`, `number.rs` | Encodings, lines, tokens and numbers in text formats |
 //! | `polygon.rs` | Triangulating polygons |
 //! | `recenter.rs` | Keeping the precision of models that are far from the origin |
-//! | `assets.rs`, `images.rs`, `colors.rs` | Finding other files, and decoding textures and vertex colours |
+//! | `assets.rs`, `images.rs`, `images/`, `colors.rs` | Finding other files, and decoding textures and vertex colours |
+//! | `panics.rs` | Turning a decoder's panic into an error |
 //! | `error.rs`, `limits.rs`, `progress.rs` | Errors, size limits, and progress reports |
 //! | `builtin.rs`, `info.rs` | The built-in models, and the measurements that `rastty info` prints |
 
@@ -34,6 +35,7 @@ mod loader;
 mod mtl;
 mod number;
 mod obj;
+mod panics;
 #[cfg(feature = "formats")]
 mod ply;
 mod polygon;
@@ -57,9 +59,11 @@ pub(crate) use format::has_model_extension;
 #[cfg(feature = "cli")]
 pub(crate) use info::{ModelInfo, rounded};
 use loader::Loader;
+#[cfg(feature = "cli")]
+pub(crate) use panics::set_panic_hook;
 pub(crate) use progress::Progress;
 
-use crate::scene::{Scene, Texture};
+use crate::scene::{Camera, Scene, Texture};
 
 /// A scene that was loaded from an OBJ, STL, PLY or glTF file, with details of the load.
 #[derive(Clone, Debug, Default)]
@@ -74,6 +78,10 @@ pub struct Model {
     pub textures: usize,
     /// The other files that were read: materials, textures and buffers.
     pub files: Vec<PathBuf>,
+    /// The file's own cameras with their names, which are safe to print. They are placed as in the
+    /// rest pose.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the program uses a file's cameras"))]
+    pub(crate) cameras: Vec<(String, Camera)>,
 }
 
 impl Model {
@@ -113,7 +121,8 @@ impl Model {
 }
 
 impl Texture {
-    /// Reads a PNG, JPEG, TGA, BMP or Radiance HDR image.
+    /// Reads a PNG, JPEG, TGA, BMP or Radiance HDR image. WebP, KTX2 and TIFF images can be read
+    /// too, with the features `webp`, `ktx2` and `tiff`.
     ///
     /// # Errors
     /// Fails if the file cannot be read or decoded, or if the image is too large.
@@ -124,4 +133,9 @@ impl Texture {
         let decoded = images::decode(&loader.read(path)?, path);
         decoded.map_err(|cause| loader.error(LoadErrorKind::Malformed, cause))
     }
+}
+
+/// Explains that `what` cannot be read, because its decoder is behind a cargo feature that is off.
+fn missing_feature(what: &str, feature: &str) -> String {
+    format!("rastty was built without its `{feature}` feature, so it cannot read {what}")
 }

@@ -4,37 +4,34 @@
 //! The `gltf` crate is not used because it panics on some invalid indices and cannot read quantised
 //! attributes.
 //!
-//! The modules follow the layers of the specification. `nodes` walks the scene and places the
-//! meshes. Each mesh consists of `primitive`s with a `material`, and `animation` reads the clips
-//! and skins. All of them get their numbers through an `accessor`, which interprets the bytes in
-//! `buffers`.
+//! The modules follow the layers of the specification. `hierarchy` walks the scene, `nodes` places
+//! the meshes, and `cameras` places the cameras. Each mesh consists of `primitive`s with a
+//! `material`, and `animation` reads the clips and skins. All of them get their numbers through an
+//! `accessor`, which interprets the bytes in `buffers`. Two kinds of compression fit into these
+//! layers: `meshopt` replaces the bytes of a buffer view, and `draco` replaces a whole primitive.
 
 mod accessor;
 mod animation;
 mod buffers;
+mod cameras;
+#[cfg(feature = "draco")]
+mod draco;
+mod extensions;
+mod hierarchy;
+mod json;
 mod material;
+#[cfg(feature = "meshopt")]
+mod meshopt;
 mod nodes;
 mod primitive;
 mod schema;
 mod textures;
 
-use super::error::ParseError;
 use super::loader::Loader;
 use super::{LoadError, LoadErrorKind, text};
 use crate::scene::Scene;
 use buffers::Buffers;
-use schema::Document;
-
-/// The extensions that a file is allowed to require. An unknown extension that is optional is
-/// ignored.
-const EXTENSIONS: [&str; 6] = [
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-    "KHR_materials_unlit",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_emissive_strength",
-    "EXT_mesh_gpu_instancing",
-];
+use schema::{Document, Overview};
 
 /// Reads a GLB file. It has a 12-byte header (signature, version and length) followed by chunks,
 /// each of which starts with its length and its type.
@@ -70,33 +67,29 @@ pub(super) fn read_binary(loader: &mut Loader, bytes: &[u8]) -> Result<Scene, Lo
 pub(super) fn read_json(loader: &mut Loader, json: &[u8], binary: Option<&[u8]>) -> Result<Scene, LoadError> {
     let json = text::name(json);
     let json = json.trim_end_matches(['\0', '\x1a']);
-    let parse_error = |error: serde_json::Error| {
-        // serde_json appends the position to its message, but the line number belongs at the front.
-        let message = error.to_string();
-        let message = message.split(" at line ").next().unwrap_or_default();
-        let cause = format!("the JSON is not valid glTF at column {}: {message}", error.column());
-        loader.malformed(ParseError::at(error.line(), cause))
-    };
     // Check the version and the required extensions first. If they are unsupported, that is a
     // better explanation than whatever error the rest of the file would give.
-    let requirements: schema::Requirements = serde_json::from_str(json).map_err(parse_error)?;
-    let mut unsupported = requirements.extensions_required;
-    unsupported.retain(|name| !EXTENSIONS.contains(&name.as_str()));
-    if !unsupported.is_empty() {
-        let cause = format!(
-            "the file requires {}, which rastty does not support; export it without that extension",
-            unsupported.join(" and ")
-        );
-        return Err(loader.error(LoadErrorKind::Unsupported, cause));
-    }
-    if requirements.asset.version.as_str().is_some_and(|version| version.starts_with('1')) {
+    let overview: Overview = json::parse(json).map_err(|error| loader.malformed(error))?;
+    if overview.asset.version.as_str().is_some_and(|version| version.starts_with('1')) {
         return Err(
             loader.error(LoadErrorKind::Unsupported, "this is a glTF 1 file, but rastty reads only glTF 2")
         );
     }
-    let document: Document = serde_json::from_str(json).map_err(parse_error)?;
+    extensions::check_decoders(loader, &overview.extensions_required)?;
+    let mut document: Document = json::parse(json).map_err(|error| loader.malformed(error))?;
+    hierarchy::place_loose_meshes(&mut document);
     let buffers = Buffers::load(loader, &document, binary);
-    nodes::scene(loader, &buffers)
+    let scene = nodes::scene(loader, &buffers, overview.materials.as_array().map_or(&[], Vec::as_slice))?;
+
+    if let Some(lack) = extensions::unsupported(&overview.extensions_required) {
+        if scene.instances.is_empty() && !buffers.lacks_a_file() {
+            let cause =
+                format!("{lack}, so nothing can be drawn; export the model with standard glTF geometry");
+            return Err(loader.error(LoadErrorKind::Unsupported, cause));
+        }
+        loader.warn(None, &format!("{lack}, so the model may look different"));
+    }
+    Ok(scene)
 }
 
 /// Returns `items[index]`, or an error that names the missing item.

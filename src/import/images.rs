@@ -1,43 +1,149 @@
 //! Decodes images into textures.
 
+#[cfg(feature = "ktx2")]
+mod ktx2;
+
 use std::io::Cursor;
 use std::path::Path;
 
-use image::{ColorType, ImageError, ImageFormat, ImageReader, Limits};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
 
-use super::limits::TEXTURE_SIDE;
+use super::limits::{IMAGE_BYTES, TEXTURE_SIDE};
+use super::{missing_feature, panics};
 use crate::scene::Texture;
+
+const KTX2_SIGNATURE: &[u8] = b"\xabKTX 20\xbb\r\n\x1a\n";
+const READABLE: &str = "PNG, JPEG, WebP, KTX2, TIFF, TGA, BMP or HDR";
+
+/// A decoded image, with its top row first.
+struct Image {
+    width: usize,
+    height: usize,
+    pixels: Pixels,
+}
+
+enum Pixels {
+    /// Colours in sRGB, which is what every image has except an HDR one, whatever its bit depth.
+    Bytes(Vec<[u8; 4]>),
+    /// Colours in linear light.
+    Floats(image::Rgba32FImage),
+}
 
 /// Decodes an image. The format is detected from the contents, because files get renamed. If that
 /// fails, the extension is used, because TGA has no signature.
 pub(super) fn decode(bytes: &[u8], path: &Path) -> Result<Texture, String> {
-    const UNKNOWN_FORMAT: &str = "the file is not a PNG, JPEG, TGA, BMP or HDR image";
-    let format = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path));
-    let mut reader = ImageReader::with_format(Cursor::new(bytes), format.map_err(|_| UNKNOWN_FORMAT)?);
+    let Image { width, height, pixels } = panics::catch(|| {
+        if bytes.starts_with(KTX2_SIGNATURE) {
+            decode_ktx2(bytes)
+        } else {
+            decode_as(format(bytes, path)?, bytes)
+        }
+    })?;
+    Ok(match pixels {
+        Pixels::Bytes(pixels) => Texture::from_pixels(width, height, pixels),
+        Pixels::Floats(image) => {
+            Texture::from_linear_fn(width, height, |x, y| image.get_pixel(x as u32, y as u32).0.into())
+        }
+    })
+}
+
+#[cfg(feature = "ktx2")]
+use ktx2::decode as decode_ktx2;
+
+#[cfg(not(feature = "ktx2"))]
+fn decode_ktx2(_: &[u8]) -> Result<Image, String> {
+    Err(missing_feature("KTX2 images", "ktx2"))
+}
+
+/// Detects the format of an image, and fails if it is not one that rastty reads.
+fn format(bytes: &[u8], path: &Path) -> Result<ImageFormat, String> {
+    use ImageFormat::{Bmp, Hdr, Jpeg, Png, Tga, Tiff, WebP};
+    if bytes.starts_with(b"version https://git-lfs") {
+        return Err("the file is a Git LFS pointer; run `git lfs pull` to fetch the image".to_owned());
+    }
+    match image::guess_format(bytes).or_else(|_| ImageFormat::from_path(path)) {
+        Ok(WebP) if !cfg!(feature = "webp") => Err(missing_feature("WebP images", "webp")),
+        Ok(Tiff) if !cfg!(feature = "tiff") => Err(missing_feature("TIFF images", "tiff")),
+        Ok(format @ (Png | Jpeg | WebP | Tiff | Tga | Bmp | Hdr)) => Ok(format),
+        Ok(other) => {
+            let name = other.extensions_str().first().unwrap_or(&"unknown").to_uppercase();
+            Err(format!("rastty does not read {name} images; convert it to PNG or JPEG"))
+        }
+        Err(_) => Err(format!("the file is not a {READABLE} image")),
+    }
+}
+
+fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Image, String> {
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut limits = Limits::default();
     limits.max_image_width = Some(TEXTURE_SIDE);
     limits.max_image_height = Some(TEXTURE_SIDE);
-    limits.max_alloc = Some(8 * u64::from(TEXTURE_SIDE).pow(2));
+    limits.max_alloc = Some(IMAGE_BYTES);
     reader.limits(limits);
-    let image = reader.decode().map_err(|error| match error {
-        ImageError::Limits(_) => {
-            format!("the image is too large; the limit is {TEXTURE_SIDE} pixels on each side")
+    let decoder = reader.into_decoder().map_err(cause)?;
+    let (width, height) = checked_size(decoder.dimensions())?;
+    if decoder.total_bytes() > IMAGE_BYTES {
+        return Err(format!("the image unpacks to more than the limit of {} GiB", IMAGE_BYTES >> 30));
+    }
+    let pixels = read_pixels(Box::new(decoder), width * height).map_err(cause)?;
+    Ok(Image { width, height, pixels })
+}
+
+fn read_pixels(decoder: Box<dyn ImageDecoder + '_>, count: usize) -> Result<Pixels, ImageError> {
+    match decoder.color_type() {
+        ColorType::L8 => read_bytes(decoder, count, |[gray]| [gray, gray, gray, 255]),
+        ColorType::La8 => read_bytes(decoder, count, |[gray, alpha]| [gray, gray, gray, alpha]),
+        ColorType::Rgb8 => read_bytes(decoder, count, |[r, g, b]| [r, g, b, 255]),
+        ColorType::Rgba8 => read_bytes(decoder, count, |rgba| rgba),
+        ColorType::Rgb32F | ColorType::Rgba32F => {
+            Ok(Pixels::Floats(DynamicImage::from_decoder(decoder)?.into_rgba32f()))
         }
-        ImageError::Unsupported(_) => UNKNOWN_FORMAT.to_owned(),
+        _ => Ok(Pixels::Bytes(DynamicImage::from_decoder(decoder)?.into_rgba8().as_chunks().0.to_vec())),
+    }
+}
+
+/// Reads `count` pixels of `N` bytes each, and widens them to four bytes.
+///
+/// The largest image takes a gigabyte, so this is done in place. The pixels are decoded into the
+/// start of the vector and then spread out, last row first, so that none is overwritten too early.
+fn read_bytes<const N: usize>(
+    decoder: Box<dyn ImageDecoder + '_>,
+    count: usize,
+    widen: impl Fn([u8; N]) -> [u8; 4],
+) -> Result<Pixels, ImageError> {
+    let width = decoder.dimensions().0 as usize;
+    let mut pixels = vec![[0; 4]; count];
+    decoder.read_image_boxed(&mut pixels.as_flattened_mut()[..N * count])?;
+    if N < 4 {
+        let mut row = vec![[0; N]; width];
+        for y in (0..count / width).rev() {
+            row.copy_from_slice(&pixels.as_flattened().as_chunks().0[y * width..][..width]);
+            for (wide, &narrow) in pixels[y * width..].iter_mut().zip(&row) {
+                *wide = widen(narrow);
+            }
+        }
+    }
+    Ok(Pixels::Bytes(pixels))
+}
+
+/// Checks the width and height in an image's header, before any memory is allocated for its pixels.
+fn checked_size((width, height): (u32, u32)) -> Result<(usize, usize), String> {
+    if width == 0 || height == 0 {
+        Err("the image has no pixels".to_owned())
+    } else if width.max(height) > TEXTURE_SIDE {
+        Err(too_large())
+    } else {
+        Ok((width as usize, height as usize))
+    }
+}
+
+fn too_large() -> String {
+    format!("the image is too large; the limit is {TEXTURE_SIDE} pixels on each side")
+}
+
+fn cause(error: ImageError) -> String {
+    match error {
+        ImageError::Limits(_) => too_large(),
         other => format!("the image cannot be decoded: {other}"),
-    })?;
-    let (width, height) = (image.width() as usize, image.height() as usize);
-    if width * height == 0 {
-        return Err("the image has no pixels".to_owned());
     }
-    // An HDR image is already in linear light. All other images are in sRGB, whatever their bit
-    // depth.
-    if matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F) {
-        let image = image.into_rgba32f();
-        return Ok(Texture::from_linear_fn(width, height, |x, y| {
-            image.get_pixel(x as u32, y as u32).0.into()
-        }));
-    }
-    let image = image.into_rgba8();
-    Ok(Texture::from_fn(width, height, |x, y| image.get_pixel(x as u32, y as u32).0))
 }

@@ -7,6 +7,8 @@ pub(super) const FILE_BYTES: u64 = 8 << 30;
 pub(super) const PRIMITIVES: u64 = 200_000_000;
 /// The width and the height of a texture.
 pub(super) const TEXTURE_SIDE: u32 = 16384;
+/// The size of an image's pixels as its file stores them, once they are decompressed.
+pub(super) const IMAGE_BYTES: u64 = 2 << 30;
 /// The number of materials in one mesh.
 pub(super) const MATERIALS: usize = u16::MAX as usize;
 /// The number of corners up to which a concave polygon is triangulated correctly. A larger polygon
@@ -34,4 +36,16 @@ pub(super) const MORPH_TARGETS: usize = 1024;
 #[cfg(feature = "formats")]
 pub(super) fn gltf_numbers(bytes: usize) -> usize {
     bytes.saturating_mul(64).saturating_add(32 << 20)
+}
+
+/// How many more numbers may be decoded for each byte that compressed glTF data unpacks to.
+#[cfg(feature = "formats")]
+pub(super) const NUMBERS_PER_UNPACKED_BYTE: usize = 2;
+
+/// How many bytes the Draco and meshopt data may unpack to, in glTF buffers with a total size of
+/// `bytes`.
+#[cfg(feature = "formats")]
+pub(super) fn gltf_unpacked_bytes(bytes: usize) -> usize {
+    let limit = (bytes as u64 * 500 + (64 << 20)).min(FILE_BYTES);
+    limit.min(isize::MAX as u64) as usize
 }

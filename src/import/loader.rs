@@ -2,13 +2,14 @@
 //! warnings, and the textures that have been decoded so far.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use glam::DAffine3;
+use rayon::prelude::*;
 
 use super::assets::{Assets, NOT_FOUND};
 #[cfg(feature = "formats")]
@@ -18,7 +19,7 @@ use super::progress::{Phase, Progress};
 use super::{LoadError, LoadErrorKind, Model, images, limits};
 use crate::memory::ask_for_huge_pages;
 use crate::printable::{printable, with_commas};
-use crate::scene::{Geometry, Instance, Mesh, Scene, Texture, Topology};
+use crate::scene::{Camera, Geometry, Instance, Mesh, Scene, Texture, Topology};
 
 /// The problems of one kind: a description of the first, and a count of all of them.
 #[derive(Clone, Debug)]
@@ -67,6 +68,12 @@ impl Diagnostics {
     }
 }
 
+/// An image to decode: the one in `bytes` or, if that is `None`, the one in the file at `path`.
+pub(super) struct ImageSource<'a> {
+    pub path: PathBuf,
+    pub bytes: Option<Cow<'a, [u8]>>,
+}
+
 /// The state of one load.
 pub(super) struct Loader<'a> {
     pub progress: &'a Progress,
@@ -75,10 +82,13 @@ pub(super) struct Loader<'a> {
     /// Problems in the geometry. If nothing is left to draw, the first of them becomes the error.
     pub diagnostics: Diagnostics,
     pub warnings: Vec<String>,
+    pub cameras: Vec<(String, Camera)>,
     files: Vec<PathBuf>,
     /// The textures, by the file that they came from. `None` marks a file that could not be
     /// decoded.
     textures: HashMap<PathBuf, Option<Arc<Texture>>>,
+    /// The results of [`Self::decode_textures`] that no material has asked for yet.
+    decoded_ahead: HashMap<PathBuf, Result<Texture, String>>,
 }
 
 impl<'a> Loader<'a> {
@@ -90,7 +100,9 @@ impl<'a> Loader<'a> {
             assets,
             diagnostics: Diagnostics::default(),
             warnings: Vec::new(),
+            cameras: Vec::new(),
             textures: HashMap::new(),
+            decoded_ahead: HashMap::new(),
         }
     }
 
@@ -187,10 +199,15 @@ impl<'a> Loader<'a> {
 
     /// Reads a file that [`Assets::find`] found.
     pub fn read_asset(&mut self, path: &Path) -> Result<Cow<'static, [u8]>, String> {
+        self.note_file(path);
+        self.assets.read(path)
+    }
+
+    /// Adds a file to those that the model depends on.
+    fn note_file(&mut self, path: &Path) {
         if matches!(self.assets, Assets::Folder(_)) {
             self.files.push(path.to_owned());
         }
-        self.assets.read(path)
     }
 
     /// Decodes the texture in `bytes` or, if that is `None`, in the file at `path`. The result is
@@ -200,13 +217,65 @@ impl<'a> Loader<'a> {
         if let Some(known) = self.textures.get(path) {
             return Ok(known.clone());
         }
-        let bytes = match bytes {
-            Some(bytes) => Ok(bytes.into()),
-            None => self.read_asset(path),
+        let decoded = match self.decoded_ahead.remove(path) {
+            Some(decoded) => decoded,
+            None => {
+                if bytes.is_none() {
+                    self.note_file(path);
+                }
+                self.decode_image(path, bytes)
+            }
         };
-        let decoded = bytes.and_then(|bytes| images::decode(&bytes, path)).map(Arc::new);
+        let decoded = decoded.map(Arc::new);
         self.textures.insert(path.to_owned(), decoded.clone().ok());
         decoded.map(Some)
+    }
+
+    /// Decodes several images in parallel. [`Self::texture`] then returns the results, with any
+    /// errors, when it is asked for the same paths.
+    pub fn decode_textures(&mut self, mut sources: Vec<ImageSource>) {
+        let mut seen = HashSet::new();
+        sources.retain(|source| !self.has_decoded(&source.path) && seen.insert(source.path.clone()));
+        if sources.is_empty() {
+            return;
+        }
+        for source in sources.iter().filter(|source| source.bytes.is_none()) {
+            self.note_file(&source.path);
+        }
+        self.progress.begin(Phase::Decoding, sources.len());
+        let decode = |source: ImageSource| {
+            let decoded = self.decode_image(&source.path, source.bytes.as_deref());
+            self.progress.add(1);
+            (source.path, decoded)
+        };
+        // Each image is a task of its own, because their sizes differ greatly.
+        let decoded: Vec<_> = sources.into_par_iter().with_max_len(1).map(decode).collect();
+        self.decoded_ahead.extend(decoded);
+    }
+
+    /// Whether [`Self::texture`] can answer for `path` without decoding anything.
+    pub fn has_decoded(&self, path: &Path) -> bool {
+        self.textures.contains_key(path) || self.decoded_ahead.contains_key(path)
+    }
+
+    fn decode_image(&self, path: &Path, bytes: Option<&[u8]>) -> Result<Texture, String> {
+        self.check_cancelled().map_err(|error| error.cause)?;
+        match bytes {
+            Some(bytes) => images::decode(bytes, path),
+            None => images::decode(&self.assets.read(path)?, path),
+        }
+    }
+
+    /// Decodes the textures with these names in parallel, ready for [`Self::named_texture`]. Each
+    /// name comes with the file that contains it, if that is not the model itself.
+    pub fn decode_named_textures<'n>(&mut self, names: impl Iterator<Item = (&'n str, Option<&'n Path>)>) {
+        let paths = names.filter_map(|(name, named_in)| self.find_texture(name, named_in));
+        self.decode_textures(paths.map(|path| ImageSource { path, bytes: None }).collect());
+    }
+
+    fn find_texture(&self, name: &str, named_in: Option<&Path>) -> Option<PathBuf> {
+        let find = |name: &str| self.assets.find(name, named_in);
+        find(name).or_else(|| find(super::text::bare_name(name)))
     }
 
     /// Finds and loads the texture called `name`, or warns if that fails. The name is on `line` of
@@ -217,9 +286,7 @@ impl<'a> Loader<'a> {
         named_in: Option<&Path>,
         line: Option<usize>,
     ) -> Option<Arc<Texture>> {
-        let find = |name: &str| self.assets.find(name, named_in);
-        let path =
-            find(name).or_else(|| find(super::text::bare_name(name))).ok_or_else(|| NOT_FOUND.to_owned());
+        let path = self.find_texture(name, named_in).ok_or_else(|| NOT_FOUND.to_owned());
         path.and_then(|path| self.texture(&path, None)).unwrap_or_else(|cause| {
             let file = named_in.map_or(self.name.clone(), file_name);
             self.warn_in(&file, line, &format!("cannot load the texture `{name}`: {cause}"));
@@ -281,6 +348,7 @@ impl<'a> Loader<'a> {
             warnings: self.diagnostics.warnings(&self.name).chain(self.warnings.iter().cloned()).collect(),
             textures: self.textures.values().flatten().count(),
             files: self.files,
+            cameras: self.cameras,
         })
     }
 }

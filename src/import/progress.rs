@@ -6,14 +6,19 @@ use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering::Relaxed};
 pub(super) enum Phase {
     Reading,
     Parsing,
+    Decoding,
     Building,
 }
 
 /// Each phase's name, and the fractions of a typical load that are complete at its start and at its
 /// end.
 #[cfg(feature = "cli")]
-const PHASES: [(&str, f64, f64); 3] =
-    [("reading", 0.0, 0.1), ("parsing", 0.1, 0.55), ("building the BVH", 0.55, 1.0)];
+const PHASES: [(&str, f64, f64); 4] = [
+    ("reading", 0.0, 0.1),
+    ("parsing", 0.1, 0.55),
+    ("decoding textures", 0.3, 0.55),
+    ("building the BVH", 0.55, 1.0),
+];
 
 #[derive(Debug, Default)]
 pub(crate) struct Progress {

@@ -89,20 +89,53 @@ impl Level {
     /// The next mipmap level, which is half as wide and half as high.
     fn downsampled(&self) -> Self {
         let srgb = Srgb::tables();
-        let width = (self.width / 2).max(1);
-        let height = (self.height / 2).max(1);
-        Self::new(width, height, self.texels(), |x, y| {
-            let columns = x * self.width / width..(x + 1) * self.width / width;
+        let storage = match &self.storage {
+            Storage::Bytes(texels) => Storage::Bytes(self.box_filter(
+                texels,
+                |texel| srgb.decode_rgba(texel),
+                |mean| srgb.encode_rgba(mean),
+            )),
+            Storage::Floats(texels) => Storage::Floats(self.box_filter(texels, |texel| texel, |mean| mean)),
+        };
+        Self { width: half(self.width), height: half(self.height), storage }
+    }
+
+    /// Computes the texels of the next level from `texels`, which are those of this level.
+    fn box_filter<T: Copy + Default + Send + Sync>(
+        &self,
+        texels: &[T],
+        decode: impl Fn(T) -> Vec4 + Sync,
+        encode: impl Fn(Vec4) -> T + Sync,
+    ) -> Vec<T> {
+        let width = half(self.width);
+        let height = half(self.height);
+        let mut next = vec![T::default(); width * height];
+        let column_ranges: Vec<_> =
+            (0..width).map(|x| x * self.width / width..(x + 1) * self.width / width).collect();
+        next.par_chunks_mut(width).with_min_len(4096 / width + 1).enumerate().for_each(|(y, means)| {
             let rows = y * self.height / height..(y + 1) * self.height / height;
-            let count = (columns.len() * rows.len()) as f32;
-            let mut sum = Vec4::ZERO;
-            for row in rows {
-                for column in columns.clone() {
-                    sum += self.texel(srgb, column, row);
+            let row = |y: usize| &texels[y * self.width..][..self.width];
+            // Nearly every box is 2 × 2, and a loop for that case alone is several times faster.
+            if rows.len() == 2 && self.width == 2 * width {
+                let pairs = |y: usize| row(y).as_chunks().0;
+                for ((mean, &[a, b]), &[c, d]) in
+                    means.iter_mut().zip(pairs(rows.start)).zip(pairs(rows.start + 1))
+                {
+                    *mean = encode((decode(a) + decode(b) + decode(c) + decode(d)) / 4.0);
                 }
+                return;
             }
-            sum / count
-        })
+            for (mean, columns) in means.iter_mut().zip(&column_ranges) {
+                let mut sum = Vec4::ZERO;
+                for y in rows.clone() {
+                    for &texel in &row(y)[columns.clone()] {
+                        sum += decode(texel);
+                    }
+                }
+                *mean = encode(sum / (columns.len() * rows.len()) as f32);
+            }
+        });
+        next
     }
 
     /// This level followed by all the smaller ones, down to a single texel.
@@ -115,6 +148,11 @@ impl Level {
         }
         levels
     }
+}
+
+/// The width or height of the next mipmap level.
+fn half(size: usize) -> usize {
+    (size / 2).max(1)
 }
 
 /// An image with its mipmaps: copies of half the size, a quarter, and so on down to one texel.
@@ -136,6 +174,16 @@ impl Texture {
     /// Like [`Self::from_fn`], but `texel` returns a floating-point colour in linear light.
     pub fn from_linear_fn(width: usize, height: usize, texel: impl Fn(usize, usize) -> Vec4) -> Self {
         Self::new(width, height, Storage::Floats, texel)
+    }
+
+    /// Creates a texture from `width · height` pixels of sRGB bytes and alpha, with the top row
+    /// first. It keeps their memory, which spares a large image from being copied.
+    pub(crate) fn from_pixels(width: usize, height: usize, mut pixels: Vec<[u8; 4]>) -> Self {
+        let (top, bottom) = pixels.split_at_mut(height / 2 * width);
+        let mirrored_rows = top.par_chunks_mut(width).zip(bottom.par_rchunks_mut(width));
+        mirrored_rows.with_min_len(64).for_each(|(upper, lower)| upper.swap_with_slice(lower));
+        let level = Level { width, height, storage: Storage::Bytes(pixels) };
+        Self { levels: level.with_mipmaps(), converted: OnceLock::new() }
     }
 
     fn new<T>(

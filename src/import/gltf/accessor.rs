@@ -15,7 +15,7 @@ const UNSIGNED_BYTE: u32 = 5121;
 const SHORT: u32 = 5122;
 const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
-const FLOAT: u32 = 5126;
+pub(super) const FLOAT: u32 = 5126;
 
 /// A strided array of elements whose bounds have been checked.
 struct Elements<'a> {
@@ -72,6 +72,15 @@ impl<'a> Elements<'a> {
 impl Buffers<'_> {
     pub fn count(&self, accessor: usize) -> Result<usize, String> {
         Ok(item(&self.document.accessors, accessor, "accessor")?.count)
+    }
+
+    /// Whether an accessor has data of its own. One that has none is filled with zeros, unless an
+    /// extension supplies its data.
+    pub fn has_data(&self, accessor: usize) -> bool {
+        self.document
+            .accessors
+            .get(accessor)
+            .is_some_and(|json| json.buffer_view.is_some() || json.sparse.is_some())
     }
 
     /// Reads all the elements of an accessor.

@@ -1,17 +1,17 @@
-//! Walks glTF's node hierarchy, and makes an instance for each primitive of each node's mesh.
+//! Builds the scene from glTF's nodes, with an instance for each primitive of each node's mesh.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, Vec3};
+use glam::{DAffine3, DQuat, DVec3, Vec3};
 
 use super::buffers::Buffers;
 use super::schema::{self, Document};
-use super::{animation, item, material, primitive};
+use super::{animation, cameras, hierarchy, item, material, primitive, textures};
 use crate::import::loader::Loader;
 use crate::import::{LoadError, LoadErrorKind, limits};
-use crate::scene::animation::{Animation, Attachment, Deformer, Joint, Node, Pose};
+use crate::scene::animation::{Animation, Attachment, Deformer, Joint, Pose};
 use crate::scene::{Instance, Material, Mesh, Scene};
 
 /// A glTF primitive that has been built into a mesh, and can be shared by many instances.
@@ -34,10 +34,23 @@ struct Builder<'a, 'b> {
     materials: HashMap<(Option<usize>, bool), usize>,
 }
 
-/// Builds the file's default scene, in its rest pose.
-pub(super) fn scene(loader: &mut Loader, buffers: &Buffers) -> Result<Scene, LoadError> {
+/// Builds the file's scene, in its rest pose. `materials` is the JSON of the file's materials.
+pub(super) fn scene(
+    loader: &mut Loader,
+    buffers: &Buffers,
+    materials: &[serde_json::Value],
+) -> Result<Scene, LoadError> {
     let document = buffers.document;
-    let Hierarchy { nodes, order, shown } = hierarchy(loader, document)?;
+    let hierarchy = hierarchy::read(loader, document)?;
+    let visible = hierarchy.visible(document);
+    let has_mesh = |&index: &usize| document.nodes[index].mesh.is_some();
+    if !visible.iter().any(has_mesh) && hierarchy.in_scene().iter().any(has_mesh) {
+        let cause = "there is nothing to draw, because the file marks all of its meshes as hidden";
+        return Err(loader.error(LoadErrorKind::Empty, cause));
+    }
+    let used = used_materials(document, &visible);
+    textures::decode_ahead(loader, buffers, used.into_iter().filter_map(|index| materials.get(index)));
+
     let mut builder = Builder {
         loader,
         buffers,
@@ -47,99 +60,32 @@ pub(super) fn scene(loader: &mut Loader, buffers: &Buffers) -> Result<Scene, Loa
         meshes: HashMap::new(),
         materials: HashMap::new(),
     };
-    for &index in &order[..shown] {
+    for index in visible {
         builder.add_node(index)?;
     }
     let Builder { mut scene, attachments, .. } = builder;
-    let animation = Animation { nodes, order, attachments, clips: animation::clips(loader, buffers) };
+    let clips = animation::clips(loader, buffers);
+    buffers.check_unpacked_size(loader)?;
+    let animation =
+        Animation { nodes: hierarchy.nodes.clone(), order: hierarchy.order.clone(), attachments, clips };
     animation.apply(&mut scene.instances, None);
     if scene.instances.iter().any(|instance| !instance.transform.is_finite()) {
         return Err(
             loader.error(LoadErrorKind::Malformed, "a node's transform contains a number that is not finite")
         );
     }
+    if !document.cameras.is_empty() {
+        loader.cameras = cameras::read(document, &hierarchy, scene.bounds());
+    }
     scene.animation = (!animation.clips.is_empty()).then(|| Arc::new(animation));
     Ok(scene)
 }
 
-struct Hierarchy {
-    nodes: Vec<Node>,
-    /// The indices of the nodes, ordered so that each parent comes before its children.
-    order: Vec<usize>,
-    /// The first `shown` entries of `order` are the nodes in the default scene.
-    shown: usize,
-}
-
-/// A node that the depth-first search has yet to visit.
-struct PendingNode {
-    index: usize,
-    parent: Option<usize>,
-    depth: usize,
-}
-
-/// Finds each node's parent by a depth-first search. The search uses its own stack, because a deep
-/// hierarchy would overflow the call stack.
-fn hierarchy(loader: &mut Loader, document: &Document) -> Result<Hierarchy, LoadError> {
-    let mut nodes: Vec<Node> = document.nodes.iter().map(|node| rest_node(document, node)).collect();
-    let mut is_child = vec![false; nodes.len()];
-    for &child in document.nodes.iter().flat_map(|node| &node.children) {
-        if child < nodes.len() {
-            is_child[child] = true;
-        }
-    }
-    let roots: Vec<usize> = (0..nodes.len()).filter(|&index| !is_child[index]).collect();
-    let default_scene = document.scenes.get(document.scene).or(document.scenes.first());
-    let scene_roots = default_scene.map_or(&roots, |scene| &scene.nodes);
-
-    let mut order = Vec::new();
-    let mut is_visited = vec![false; nodes.len()];
-    let mut walk = |starts: &[usize], is_shown: bool| {
-        let mut stack: Vec<PendingNode> =
-            starts.iter().rev().map(|&index| PendingNode { index, parent: None, depth: 1 }).collect();
-        while let Some(PendingNode { index, parent, depth }) = stack.pop() {
-            if depth > limits::NODE_DEPTH {
-                let cause =
-                    format!("the node hierarchy is deeper than the limit of {} levels", limits::NODE_DEPTH);
-                return Err(loader.error(LoadErrorKind::TooLarge, cause));
-            }
-            match is_visited.get(index) {
-                Some(false) => {
-                    is_visited[index] = true;
-                    nodes[index].parent = parent;
-                    order.push(index);
-                    for &child in document.nodes[index].children.iter().rev() {
-                        stack.push(PendingNode { index: child, parent: Some(index), depth: depth + 1 });
-                    }
-                }
-                _ if !is_shown => {}
-                Some(true) => loader
-                    .diagnostics
-                    .add("nodes", None, || format!("node {index} has two parents, or is its own ancestor")),
-                None => loader.diagnostics.add("nodes", None, || format!("there is no node {index}")),
-            }
-        }
-        Ok(order.len())
-    };
-    let shown = walk(scene_roots, true)?;
-    // Visit the remaining nodes too, because a skin's joints may lie outside the scene.
-    walk(&roots, false)?;
-    Ok(Hierarchy { nodes, order, shown })
-}
-
-fn rest_node(document: &Document, node: &schema::Node) -> Node {
-    let mesh_weights = || {
-        Some(document.meshes.get(node.mesh?)?.weights.iter().take(limits::MORPH_TARGETS).copied().collect())
-    };
-    Node {
-        parent: None,
-        matrix: node.matrix.map(|numbers| DAffine3::from_mat4(DMat4::from_cols_array(&numbers))),
-        rest: Pose {
-            translation: node.translation.map_or(DVec3::ZERO, DVec3::from),
-            rotation: node.rotation.map_or(DQuat::IDENTITY, DQuat::from_array),
-            scale: node.scale.map_or(DVec3::ONE, DVec3::from),
-            weights: node.weights.clone().or_else(mesh_weights).unwrap_or_default(),
-        },
-    }
+/// The indices of the materials in the meshes of these nodes.
+fn used_materials(document: &Document, nodes: &[usize]) -> BTreeSet<usize> {
+    let meshes: BTreeSet<usize> = nodes.iter().filter_map(|&index| document.nodes[index].mesh).collect();
+    let meshes = meshes.into_iter().filter_map(|index| document.meshes.get(index));
+    meshes.flat_map(|mesh| &mesh.primitives).filter_map(|primitive| primitive.material).collect()
 }
 
 impl Builder<'_, '_> {
@@ -242,6 +188,9 @@ impl Builder<'_, '_> {
         for json in primitives {
             match primitive::read(self.buffers, json) {
                 Ok(decoded) => {
+                    if let Some(cause) = decoded.warning {
+                        self.loader.warn(None, &format!("in mesh {mesh}, {cause}"));
+                    }
                     let material = self.material(json.material, !decoded.geometry.colors.is_empty());
                     if let Some(mesh) = self.loader.build_mesh(decoded.geometry)? {
                         let deformer = decoded.deformer.map(Arc::new);
@@ -249,6 +198,7 @@ impl Builder<'_, '_> {
                     }
                 }
                 Err(cause) => {
+                    self.buffers.check_unpacked_size(self.loader)?;
                     self.loader.diagnostics.add("primitives", None, || format!("in mesh {mesh}, {cause}"))
                 }
             }

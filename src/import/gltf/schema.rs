@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use super::material::schema::{Material, Sampler};
 
@@ -21,19 +21,27 @@ pub(super) use objects;
 /// Maps an attribute's name, such as `POSITION`, to the index of its accessor.
 pub(super) type Attributes = HashMap<String, usize>;
 
+/// Reads a name. Some exporters write a number there, which is no reason to refuse a file.
+fn name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    Ok(serde_json::Value::deserialize(deserializer)?.as_str().unwrap_or_default().to_owned())
+}
+
 objects! {
-    Requirements {
+    Overview {
         asset: Asset,
         extensions_required: Vec<String>,
+        materials: serde_json::Value,
     }
     Asset {
         version: serde_json::Value,
     }
     Document {
+        extensions_required: Vec<String>,
         scene: usize,
         scenes: Vec<Scene>,
         nodes: Vec<Node>,
         meshes: Vec<Mesh>,
+        cameras: Vec<Camera>,
         skins: Vec<Skin>,
         animations: Vec<Animation>,
         materials: Vec<Material>,
@@ -48,7 +56,10 @@ objects! {
         nodes: Vec<usize>,
     }
     Node {
+        #[serde(deserialize_with = "name")]
+        name: String,
         children: Vec<usize>,
+        camera: Option<usize>,
         mesh: Option<usize>,
         skin: Option<usize>,
         weights: Option<Vec<f32>>,
@@ -61,6 +72,23 @@ objects! {
     NodeExtensions {
         #[serde(rename = "EXT_mesh_gpu_instancing")]
         instancing: Instancing,
+        #[serde(rename = "KHR_node_visibility")]
+        visibility: Visibility,
+    }
+    Visibility {
+        visible: Option<bool>,
+    }
+    Camera {
+        #[serde(deserialize_with = "name")]
+        name: String,
+        perspective: Option<Lens>,
+        orthographic: Option<Lens>,
+    }
+    Lens {
+        yfov: Option<f64>,
+        ymag: Option<f64>,
+        znear: Option<f64>,
+        zfar: Option<f64>,
     }
     Instancing {
         attributes: Attributes,
@@ -75,6 +103,15 @@ objects! {
         material: Option<usize>,
         mode: Option<u32>,
         targets: Vec<Attributes>,
+        extensions: PrimitiveExtensions,
+    }
+    PrimitiveExtensions {
+        #[serde(rename = "KHR_draco_mesh_compression")]
+        draco: Option<Draco>,
+    }
+    Draco {
+        buffer_view: usize,
+        attributes: Attributes,
     }
     Skin {
         inverse_bind_matrices: Option<usize>,
@@ -100,6 +137,20 @@ objects! {
     }
     Texture {
         sampler: Option<usize>,
+        source: Option<usize>,
+        extensions: TextureExtensions,
+    }
+    TextureExtensions {
+        #[serde(rename = "EXT_texture_webp")]
+        webp: OtherImage,
+        #[serde(rename = "KHR_texture_basisu")]
+        basisu: OtherImage,
+        #[serde(rename = "EXT_texture_avif")]
+        avif: OtherImage,
+        #[serde(rename = "MSFT_texture_dds")]
+        dds: OtherImage,
+    }
+    OtherImage {
         source: Option<usize>,
     }
     Image {
@@ -130,6 +181,20 @@ objects! {
         byte_offset: usize,
         byte_length: usize,
         byte_stride: usize,
+        extensions: BufferViewExtensions,
+    }
+    BufferViewExtensions {
+        #[serde(rename = "KHR_meshopt_compression", alias = "EXT_meshopt_compression")]
+        meshopt: Option<Meshopt>,
+    }
+    Meshopt {
+        buffer: usize,
+        byte_offset: usize,
+        byte_length: usize,
+        byte_stride: usize,
+        count: usize,
+        mode: String,
+        filter: Option<String>,
     }
     Buffer {
         uri: Option<String>,

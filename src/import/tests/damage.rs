@@ -22,6 +22,13 @@ static SAMPLES: LazyLock<Vec<(&str, Vec<u8>)>> = LazyLock::new(|| {
     texts.map(|(name, text)| (name, text.into())).chain(others).collect()
 });
 
+/// GLB files whose last few hundred bytes are the input of a decoder.
+static COMPRESSED: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
+    let meshes = [gltf::File::draco_square(), gltf::File::meshopt_square("KHR_meshopt_compression")];
+    let images = gltf::images::samples().map(|image| gltf::File::with_image(&image));
+    meshes.iter().chain(&images).map(gltf::File::glb).collect()
+});
+
 fn survive(name: &str, bytes: &[u8]) {
     match Model::from_bytes(name, bytes) {
         Ok(mut model) => {
@@ -81,5 +88,19 @@ proptest! {
             bytes.splice(at..=at, replacement);
         }
         survive(name, &bytes);
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(1000))]
+
+    #[test]
+    fn mutated_inside_compressed_data(sample: Index, edits in prop::collection::vec((1..330usize, any::<u8>()), 1..4)) {
+        let mut bytes = sample.get(&COMPRESSED).clone();
+        for (from_end, byte) in edits {
+            let at = bytes.len() - from_end;
+            bytes[at] = byte;
+        }
+        survive("a.glb", &bytes);
     }
 }

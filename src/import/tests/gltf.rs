@@ -1,5 +1,9 @@
 //! Tests of the glTF and GLB reader.
 
+mod compression;
+pub(super) mod images;
+mod scenes;
+
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -57,6 +61,15 @@ impl File {
         self.accessor(kind, 5126, values.len() / width, &floats(values))
     }
 
+    /// Gives the primitive a material with `image` as its base colour.
+    fn add_texture(&mut self, image: &[u8]) {
+        self.primitive()["material"] = 0.into();
+        self.document["images"] = json!([{ "bufferView": self.view(image) }]);
+        self.document["textures"] = json!([{ "source": 0 }]);
+        self.document["materials"] =
+            json!([{ "pbrMetallicRoughness": { "baseColorTexture": { "index": 0 } } }]);
+    }
+
     /// Adds a clip in which the property `path` of a node goes through `values` in two seconds.
     fn animate(&mut self, node: usize, path: &str, interpolation: &str, kind: &str, values: &[f32]) {
         let sampler = json!({ "input": self.floats("SCALAR", &[0.0, 2.0]), "output": self.floats(kind, values), "interpolation": interpolation });
@@ -110,6 +123,11 @@ impl File {
 fn bounds(model: &Model) -> [[f64; 3]; 2] {
     let Bounds { min, max } = model.scene.bounds();
     [min, max].map(|corner| ((corner * 1e3).round() / 1e3).to_array())
+}
+
+/// The colours in the four quarters of a square with a corner at the origin, in reading order.
+fn quarters(model: &Model, size: f64) -> [Rgb; 4] {
+    [(0.25, 0.75), (0.75, 0.75), (0.25, 0.25), (0.75, 0.25)].map(|(x, y)| color_at(model, x * size, y * size))
 }
 
 #[test]
@@ -242,7 +260,6 @@ fn faults() {
         (1..20_000).map(|next| json!({ "children": [next] })).chain([json!({ "mesh": 0 })]).collect();
     let whole = File::with_triangle(1.0);
     let files = [
-        changed("", "extensionsRequired", json!(["KHR_draco_mesh_compression"])),
         changed("/accessors/0", "count", 4_000_000_000u64.into()),
         changed(
             "",
