@@ -2,6 +2,8 @@
 
 #[cfg(feature = "ktx2")]
 mod ktx2;
+#[cfg(feature = "tiff")]
+mod tiff;
 
 use std::io::Cursor;
 use std::path::Path;
@@ -80,50 +82,61 @@ fn decode_as(format: ImageFormat, bytes: &[u8]) -> Result<Image, String> {
     limits.max_image_height = Some(TEXTURE_SIDE);
     limits.max_alloc = Some(IMAGE_BYTES);
     reader.limits(limits);
-    let decoder = reader.into_decoder().map_err(cause)?;
+    let decoder = match reader.into_decoder() {
+        #[cfg(feature = "tiff")]
+        Err(ImageError::Unsupported(_)) if format == ImageFormat::Tiff => return tiff::decode(bytes),
+        other => other.map_err(cause)?,
+    };
     let (width, height) = checked_size(decoder.dimensions())?;
     if decoder.total_bytes() > IMAGE_BYTES {
         return Err(format!("the image unpacks to more than the limit of {} GiB", IMAGE_BYTES >> 30));
     }
-    let pixels = read_pixels(Box::new(decoder), width * height).map_err(cause)?;
+    let pixels = read_pixels(decoder, width, height).map_err(cause)?;
     Ok(Image { width, height, pixels })
 }
 
-fn read_pixels(decoder: Box<dyn ImageDecoder + '_>, count: usize) -> Result<Pixels, ImageError> {
-    match decoder.color_type() {
-        ColorType::L8 => read_bytes(decoder, count, |[gray]| [gray, gray, gray, 255]),
-        ColorType::La8 => read_bytes(decoder, count, |[gray, alpha]| [gray, gray, gray, alpha]),
-        ColorType::Rgb8 => read_bytes(decoder, count, |[r, g, b]| [r, g, b, 255]),
-        ColorType::Rgba8 => read_bytes(decoder, count, |rgba| rgba),
-        ColorType::Rgb32F | ColorType::Rgba32F => {
-            Ok(Pixels::Floats(DynamicImage::from_decoder(decoder)?.into_rgba32f()))
-        }
-        _ => Ok(Pixels::Bytes(DynamicImage::from_decoder(decoder)?.into_rgba8().as_chunks().0.to_vec())),
+fn read_pixels(decoder: impl ImageDecoder, width: usize, height: usize) -> Result<Pixels, ImageError> {
+    use ColorType::{L8, La8, Rgb8, Rgb32F, Rgba8, Rgba32F};
+    let color_type = decoder.color_type();
+    if !matches!(color_type, L8 | La8 | Rgb8 | Rgba8) {
+        let image = DynamicImage::from_decoder(decoder)?;
+        return Ok(match color_type {
+            Rgb32F | Rgba32F => Pixels::Floats(image.into_rgba32f()),
+            _ => Pixels::Bytes(image.into_rgba8().as_chunks().0.to_vec()),
+        });
     }
+    let read = |buffer: &mut [u8]| decoder.read_image(buffer);
+    let pixels = match color_type {
+        L8 => read_widened(width, height, read, |[gray]| [gray, gray, gray, 255]),
+        La8 => read_widened(width, height, read, |[gray, alpha]| [gray, gray, gray, alpha]),
+        Rgb8 => read_widened(width, height, read, |[r, g, b]| [r, g, b, 255]),
+        _ => read_widened(width, height, read, |rgba| rgba),
+    };
+    pixels.map(Pixels::Bytes)
 }
 
-/// Reads `count` pixels of `N` bytes each, and widens them to four bytes.
+/// Has `read` decode pixels of `N` bytes each, and widens them to four bytes.
 ///
 /// The largest image takes a gigabyte, so this is done in place. The pixels are decoded into the
 /// start of the vector and then spread out, last row first, so that none is overwritten too early.
-fn read_bytes<const N: usize>(
-    decoder: Box<dyn ImageDecoder + '_>,
-    count: usize,
+fn read_widened<const N: usize, E>(
+    width: usize,
+    height: usize,
+    read: impl FnOnce(&mut [u8]) -> Result<(), E>,
     widen: impl Fn([u8; N]) -> [u8; 4],
-) -> Result<Pixels, ImageError> {
-    let width = decoder.dimensions().0 as usize;
-    let mut pixels = vec![[0; 4]; count];
-    decoder.read_image_boxed(&mut pixels.as_flattened_mut()[..N * count])?;
+) -> Result<Vec<[u8; 4]>, E> {
+    let mut pixels = vec![[0; 4]; width * height];
+    read(&mut pixels.as_flattened_mut()[..N * width * height])?;
     if N < 4 {
         let mut row = vec![[0; N]; width];
-        for y in (0..count / width).rev() {
+        for y in (0..height).rev() {
             row.copy_from_slice(&pixels.as_flattened().as_chunks().0[y * width..][..width]);
             for (wide, &narrow) in pixels[y * width..].iter_mut().zip(&row) {
                 *wide = widen(narrow);
             }
         }
     }
-    Ok(Pixels::Bytes(pixels))
+    Ok(pixels)
 }
 
 /// Checks the width and height in an image's header, before any memory is allocated for its pixels.

@@ -45,13 +45,21 @@ pub(super) fn decode_ahead<'a>(
 /// The indices of the textures that a material is drawn with.
 fn used_textures(material: &Value) -> impl Iterator<Item = usize> {
     const GLOSSY: &str = "/extensions/KHR_materials_pbrSpecularGlossiness";
-    let mut slots = if material.pointer(GLOSSY).is_some() {
+    let has = |path: &str| material.pointer(path).is_some();
+    // The first slot holds the colour, which is all that an unlit material uses.
+    let mut slots = if has(GLOSSY) {
         vec![format!("{GLOSSY}/diffuseTexture"), format!("{GLOSSY}/specularGlossinessTexture")]
     } else {
-        ["baseColor", "metallicRoughness"].map(|map| format!("/pbrMetallicRoughness/{map}Texture")).into()
+        vec![
+            "/pbrMetallicRoughness/baseColorTexture".to_owned(),
+            "/pbrMetallicRoughness/metallicRoughnessTexture".to_owned(),
+            "/extensions/KHR_materials_transmission/transmissionTexture".to_owned(),
+        ]
     };
-    slots.extend(["normal", "occlusion", "emissive"].map(|map| format!("/{map}Texture")));
-    slots.push("/extensions/KHR_materials_transmission/transmissionTexture".to_owned());
+    slots.extend(["/normalTexture", "/occlusionTexture", "/emissiveTexture"].map(str::to_owned));
+    if has("/extensions/KHR_materials_unlit") {
+        slots.truncate(1);
+    }
     slots.into_iter().filter_map(|slot| Some(material.pointer(&slot)?.get("index")?.as_f64()? as usize))
 }
 

@@ -124,9 +124,12 @@ fn data_that_unpacks_to_too_much_is_refused() {
     let mut meshopt = File::meshopt_square("KHR_meshopt_compression");
     meshopt.document["bufferViews"][1]["extensions"]["KHR_meshopt_compression"]["count"] = 100_000_000.into();
 
-    // After the header come the numbers of vertices and triangles. Here each is 2²⁷ − 1, as a varint.
+    // After the header come the numbers of vertices, triangles, attributes and symbols. All but the
+    // third become 2²⁷ − 1, which is written as a varint.
     let huge = [0xff, 0xff, 0xff, 0x3f];
-    let draco = File::with_draco(&[&EDGEBREAKER[..12], &huge, &huge, &EDGEBREAKER[14..]].concat());
+    let draco = File::with_draco(
+        &[&EDGEBREAKER[..12], &huge, &huge, &EDGEBREAKER[14..15], &huge, &EDGEBREAKER[16..]].concat(),
+    );
     for file in [meshopt, draco] {
         let error = Model::from_bytes("a.glb", file.glb()).unwrap_err();
         assert_eq!(error.kind, LoadErrorKind::TooLarge, "{error}");

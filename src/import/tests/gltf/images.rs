@@ -118,3 +118,12 @@ fn every_pixel_layout_keeps_its_bytes() {
         }
     }
 }
+
+#[test]
+fn a_tiff_in_ycbcr() {
+    // By the weights of BT.601, these are the luma and chroma of (254, 0, 0).
+    let mut bytes = Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes).unwrap();
+    encoder.write_image::<tiff::encoder::colortype::YCbCr8>(1, 1, &[76, 85, 255]).unwrap();
+    assert_eq!(color_at(&File::with_image(bytes.get_ref()).load(), 0.5, 0.5), [254, 0, 0]);
+}
