@@ -138,6 +138,12 @@ impl Entry {
         &self.parsed.name[1..]
     }
 
+    /// The name of each texture that [`Self::material`] loads, with the library that names it.
+    pub fn texture_names(&self) -> impl Iterator<Item = (&str, Option<&Path>)> {
+        let names = [&self.parsed.diffuse_texture].into_iter().flatten();
+        names.map(|name| (name.as_str(), Some(self.library.as_path())))
+    }
+
     /// Converts the entry to a [`Material`] and loads its texture.
     pub fn material(&self, loader: &mut Loader) -> Material {
         let parsed = &self.parsed;

@@ -325,7 +325,7 @@ fn spawn_writer(to_session: Sender<Incoming>) -> Sender<Vec<u8>> {
 fn capture_panics(to_session: Sender<Incoming>) -> Arc<Mutex<String>> {
     let panics = Arc::new(Mutex::new(String::new()));
     let kept = Arc::clone(&panics);
-    std::panic::set_hook(Box::new(move |panic| {
+    crate::import::set_panic_hook(Box::new(move |panic| {
         let trace = std::backtrace::Backtrace::capture();
         let report = format!("rastty: this is a bug: {panic}\n{trace}\n").replace("disabled backtrace\n", "");
         kept.lock().unwrap_or_else(PoisonError::into_inner).push_str(&report);

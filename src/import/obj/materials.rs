@@ -1,6 +1,6 @@
 //! Works out the material and the smoothing group of each element in an OBJ file.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
@@ -34,6 +34,7 @@ pub(super) fn resolve(
     let has_colors = chunks.iter().any(|chunk| !chunk.vertices.colors.is_empty());
     materials.push(if has_colors { Material::colored(Vec3::ONE) } else { Material::default() });
     let library = Library::read(loader, chunks);
+    library.decode_textures(loader, chunks);
 
     let mut indices: HashMap<&str, u16> = HashMap::from([("", 0)]);
     let mut state = State::INITIAL;
@@ -104,10 +105,27 @@ impl Library {
         library
     }
 
+    fn index_of(&self, name: &str) -> Option<&usize> {
+        self.by_name.get(name).or_else(|| self.by_normalised_name.get(&normalised_name(name)))
+    }
+
+    /// Decodes the textures of all the materials that are used, in parallel.
+    fn decode_textures(&self, loader: &mut Loader, chunks: &[Chunk]) {
+        let mut used = BTreeSet::new();
+        for (_, change) in chunks.iter().flat_map(|chunk| &chunk.changes) {
+            if let StateChange::Material { name, .. } = change {
+                used.extend(self.index_of(name));
+            }
+        }
+        loader.decode_named_textures(
+            used.into_iter().flat_map(|index: usize| self.entries[index].texture_names()),
+        );
+    }
+
     /// Adds the material called `name` to `materials` and returns its index. Returns 0, the default
     /// material, if that is not possible.
     fn add(&self, loader: &mut Loader, name: &str, line: usize, materials: &mut Vec<Material>) -> u16 {
-        match self.by_name.get(name).or_else(|| self.by_normalised_name.get(&normalised_name(name))) {
+        match self.index_of(name) {
             Some(_) if materials.len() > limits::MATERIALS => {
                 let limit = limits::MATERIALS;
                 let cause = format!("the model uses over {limit} materials, so the rest get the default one");
