@@ -95,6 +95,11 @@ impl Entry {
         &self.parsed.name[1..]
     }
 
+    /// The name of each texture that [`Self::material`] loads, with the library that names it.
+    pub fn texture_names(&self) -> impl Iterator<Item = (&str, Option<&Path>)> {
+        self.maps.files().map(|name| (name, Some(self.library.as_path())))
+    }
+
     /// Converts the entry to a [`Material`] and loads its textures.
     pub fn material(&self, loader: &mut Loader) -> Material {
         let parsed = &self.parsed;

@@ -226,6 +226,7 @@ impl Tables {
         }
         // Faces that have no `texnumber` use the first texture, so the others are not needed.
         let needed = if mesh.face_textures.is_empty() { 1 } else { limits::MATERIALS };
+        loader.decode_named_textures(textures.iter().take(needed).map(|(name, _)| (name.as_str(), None)));
         for (name, line) in textures.iter().take(needed) {
             mesh.textures.push(loader.named_texture(name, None, Some(*line)));
         }

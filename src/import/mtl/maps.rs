@@ -51,6 +51,13 @@ impl MapStatements {
         }
     }
 
+    /// The names of the files that [`Self::load_diffuse`] and [`Self::apply`] load.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        let normal = self.normal.as_ref().or(self.bump.as_ref());
+        let statements = [self.diffuse.as_ref(), self.opacity.as_ref(), self.emissive.as_ref(), normal];
+        statements.into_iter().flatten().map(|statement| statement.file.as_str())
+    }
+
     pub fn load_diffuse(&self, loader: &mut Loader, library: &Path) -> Option<Map<Texture>> {
         self.diffuse.as_ref()?.load_colors(loader, library)
     }
