@@ -98,6 +98,52 @@ fn a_png_and_its_depth_show_the_triangle_the_right_way_up() {
     );
 }
 
+/// A glTF triangle that flies 1,000 units along x in one second, and a camera 7 units in front of it.
+fn flying_triangle() -> Folder {
+    let accessor = |offset: usize, count: usize, kind: &str| json!({"bufferView": 0, "byteOffset": offset, "componentType": 5126, "count": count, "type": kind});
+    let document = json!({
+        "asset": {"version": "2.0"},
+        "scenes": [{"nodes": [0, 1]}],
+        "nodes": [{"mesh": 0}, {"camera": 0, "translation": [0.5, 0.5, 7]}],
+        "cameras": [{"name": "Front", "type": "perspective", "perspective": {"yfov": 0.5, "znear": 0.1}}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+        "animations": [{
+            "samplers": [{"input": 1, "output": 2}],
+            "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}],
+        }],
+        "accessors": [accessor(0, 3, "VEC3"), accessor(36, 2, "SCALAR"), accessor(44, 2, "VEC3")],
+        "bufferViews": [{"buffer": 0, "byteLength": 68}],
+        "buffers": [{"uri": "a.bin", "byteLength": 68}],
+    });
+    let numbers: [i16; 17] = [0, 0, 0, 2, 0, 0, 0, 2, 0, 0, 1, 0, 0, 0, 1000, 0, 0];
+    let folder = Folder::with(&[("a.gltf", &document.to_string())]);
+    let bytes = numbers.map(|number| f32::from(number).to_le_bytes());
+    std::fs::write(folder.0.path().join("a.bin"), bytes.as_flattened()).unwrap();
+    folder
+}
+
+#[test]
+fn a_camera_in_the_file_is_chosen_by_name_or_number() {
+    let folder = flying_triangle();
+    assert!(folder.succeed("info a.gltf").contains("Front"));
+    for name in ["front", "1"] {
+        folder.succeed(&format!("render a.gltf --camera {name} --pixels 1x1 --aa none -o a.png --depth-out a.pfm"));
+        let depth = folder.read("a.pfm");
+        assert!((f32::from_le_bytes(*depth.last_chunk().unwrap()) - 7.0).abs() < 1e-4);
+    }
+    assert!(folder.run("render a.gltf --camera 2").err.contains("the file's cameras are Front"));
+}
+
+#[test]
+fn a_still_picture_of_an_animation_frames_its_own_pose() {
+    let folder = flying_triangle();
+    for time in ["", "--time 0.5"] {
+        folder.succeed(&format!("render a.gltf {time} --pixels 32x32 --background 000000 -o a.png"));
+        let covered = folder.image("a.png").pixels().filter(|pixel| pixel.0 != [0; 3]).count();
+        assert!(covered > 100, "{time}: {covered} pixels");
+    }
+}
+
 #[test]
 fn texture_replaces_the_base_colour() {
     let model =
@@ -260,6 +306,7 @@ fn easily_missed_mistakes_are_reported() {
         ("broken.frag", "#define PI 3.14;\nvoid mainImage(out vec4 c, vec2 p) { c = vec4(PI); }"),
         ("open.frag", "void mainImage(out vec4 c, vec2 p) {\nc = vec4(1);"),
         ("loop.frag", "precision mediump float; void main() { while (gl_FragCoord.x < 0.0) {} }"),
+        ("typo.frag", "varying vec3 vWorld; void main() { gl_FragColor = vec4(vWorld, 1.0); }"),
         ("grey.frag", "void main() { gl_FragColor = vec4(0.5);\n#include <colorspace_fragment>\n}"),
     ]);
     for (line, status, message) in [
@@ -268,6 +315,7 @@ fn easily_missed_mistakes_are_reported() {
         ("render --frag loop.frag --profile webgl1", 0, "warning: loop.frag:1:"),
         ("render --frag open.frag", 1, "open.frag:2:1: a `}` is missing"),
         ("check buffered.frag", 1, "the `;` comes from a macro"),
+        ("render --frag typo.frag", 1, "vWorldPosition"),
         ("render toy.frag", 2, "put --frag"),
         ("render cube -o a%d.gif", 2, "cannot have a frame number"),
     ] {

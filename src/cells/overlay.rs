@@ -40,7 +40,8 @@ impl CellStyle {
         }
 
         // These glyphs stand for the scene alone, so only their background has to change.
-        if self.glyphs == Glyphs::Ascii || self.colors == Colors::None {
+        let is_braille_line = self.glyphs == Glyphs::Braille && frame.is_line_drawing;
+        if self.glyphs == Glyphs::Ascii || self.colors == Colors::None || is_braille_line {
             let cell = self.cell(frame, column, row);
             // A blank can stand for a dark part of the scene, which must still hide what is underneath.
             let is_mostly_covered = 2 * covered.count_ones() as usize > pixels.len();

@@ -112,10 +112,12 @@ fn parse_in_best_dialect(
         {
             parse_as(Dialect::Es)
         }
-        // If both attempts fail, the one that got further into the file has the more useful error.
+        // If both attempts fail, the one that got further into the file has the more useful error. A
+        // missing precision is never the cause, because the second attempt accepts it.
         Dialect::Auto => parse_as(Dialect::Es).or_else(|strict| {
+            let lacks_precision = strict.message.contains(parse::NO_DEFAULT_PRECISION);
             parse_as(Dialect::Three)
-                .map_err(|lenient| if lenient.span > strict.span { lenient } else { strict })
+                .map_err(|lenient| if lacks_precision || lenient.span > strict.span { lenient } else { strict })
         }),
         dialect => parse_as(dialect),
     }

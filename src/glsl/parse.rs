@@ -20,6 +20,9 @@ use super::lexer::{Token, TokenKind};
 use super::types::{Precision, Type};
 use super::{Language, ShaderStage, Version, limits};
 
+/// The words by which the error about a missing `precision` statement is recognised.
+pub(super) const NO_DEFAULT_PRECISION: &str = "has no default precision";
+
 /// What a name in the symbol table refers to.
 #[derive(Clone, Debug)]
 pub(super) enum Symbol {

@@ -64,7 +64,8 @@ impl SceneViewState {
     /// `position` is counted from the corner of the terminal, like the column and row of a mouse event.
     /// A cell holds several pixels. If it shows a point or a line, that is picked, and otherwise the
     /// surface nearest to the cell's centre is. Transparent surfaces can be picked, but the grid and the
-    /// ground of the [`Settings`](crate::Settings) cannot.
+    /// ground of the [`Settings`](crate::Settings) cannot. In an outline drawing, a surface is picked on
+    /// its lines and between them.
     #[doc(alias = "hit_test", alias = "raycast")]
     pub fn pick(&self, scene: &Scene, position: impl Into<Position>) -> Option<Hit> {
         let area = self.history.area();
@@ -73,7 +74,21 @@ impl SceneViewState {
             return None;
         }
         let cell = IVec2::new((position.x - area.x).into(), (position.y - area.y).into());
-        self.renderer.pick(scene, cell, IVec2::new(area.width.into(), area.height.into()))
+        let cells = IVec2::new(area.width.into(), area.height.into());
+        let hit = self.renderer.pick(scene, cell, cells, 0);
+        // An outline runs along the border of its surface, so part of it lies just outside.
+        if hit.is_none() && self.frame.is_line_drawing && self.has_ink(cell, cells) {
+            return self.renderer.pick(scene, cell, cells, 2);
+        }
+        hit
+    }
+
+    /// Whether anything was drawn in `cell`, if the frame is divided into a grid of `cells`.
+    fn has_ink(&self, cell: IVec2, cells: IVec2) -> bool {
+        let across = self.frame.width() / cells.x as usize;
+        let down = self.frame.height() / cells.y as usize;
+        let (left, top) = (cell.x as usize * across, cell.y as usize * down);
+        (top..top + down).any(|y| (left..left + across).any(|x| self.frame.coverage(x, y) > 0))
     }
 
     /// Returns the cell in which the last frame shows a point of the world, or `None` if the point is out

@@ -84,3 +84,12 @@ fn a_closure_colours_the_widget() {
     assert_eq!(buffer[cell_of(5.0, 5.0)].fg, Color::Rgb(255, 0, 0));
     assert_eq!(buffer[cell_of(15.0, 15.0)].fg, Color::Rgb(0, 0, 255));
 }
+
+#[test]
+fn a_colour_that_is_not_a_number_leaves_the_old_one() {
+    let mut scene = scene_of(square(2.0, 18.0, 0.0), DAffine3::IDENTITY);
+    scene.instances[0].mesh_mut().set_colors(&[rastty::glam::Vec4::new(1.0, 0.0, 0.0, 1.0); 4]);
+    let red = draw(SceneView::new(&scene), &mut from_above());
+    scene.instances[0].mesh_mut().set_colors(&[rastty::glam::Vec4::NAN; 4]);
+    assert_eq!(draw(SceneView::new(&scene), &mut from_above()), red);
+}

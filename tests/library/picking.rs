@@ -135,3 +135,16 @@ fn a_sphere_hides_its_back_and_not_its_front() {
         }
     }
 }
+
+#[test]
+fn every_cell_of_an_outline_can_be_picked() {
+    let scene = scene_of(Geometry::cone(), DAffine3::IDENTITY);
+    let mut settings = Settings::default();
+    settings.draw = rastty::Draw::Outline;
+    let mut state = SceneViewState::default();
+    let buffer = draw(SceneView::new(&scene).settings(settings).transparent(true), &mut state);
+    let drawn: Vec<_> = AREA.positions().filter(|&cell| buffer[cell].symbol() != " ").collect();
+    assert!(drawn.len() > 10);
+    assert!(drawn.iter().all(|&cell| state.pick(&scene, cell).is_some()));
+    assert_eq!(state.pick(&scene, AREA.as_position()), None);
+}

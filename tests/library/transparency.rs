@@ -60,3 +60,16 @@ fn a_wide_character_does_not_hide_the_edge() {
     assert_eq!(buffer[cell_of(3.0, 10.0)].symbol(), " ");
     assert_eq!(buffer[cell_of(2.0, 10.0)].symbol(), "模");
 }
+
+#[test]
+fn a_braille_outline_keeps_the_background_underneath() {
+    let green = Color::Rgb(0, 50, 30);
+    let scene = scene_of(Geometry::cube(), DAffine3::IDENTITY);
+    let mut settings = Settings::default();
+    settings.draw = rastty::Draw::Outline;
+    let mut buffer = Buffer::filled(AREA, text_on(green));
+    let view = SceneView::new(&scene).settings(settings).glyphs(Glyphs::Braille).transparent(true);
+    view.render(AREA, &mut buffer, &mut SceneViewState::default());
+    assert!(buffer.content.iter().any(|cell| cell.symbol() != "t"));
+    assert!(buffer.content.iter().all(|cell| cell.bg == green));
+}

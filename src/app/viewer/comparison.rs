@@ -121,7 +121,9 @@ impl Viewer {
             *field(&mut options.settings) = value;
             frames.push(self.render_offscreen(&options, None).clone());
         }
-        let Some((left, top)) = most_different_place(&frames[0], &frames[frames.len() - 1], height) else {
+        let is_filled = options.settings.draw == Draw::Fill;
+        let place = most_different_place(&frames[0], &frames[frames.len() - 1], height, is_filled);
+        let Some((left, top)) = place else {
             self.hint =
                 Some("There is no edge in view for it to smooth. Press r to reset the view.".to_owned());
             return;
@@ -141,7 +143,9 @@ fn window(left: usize, top: usize, height: usize) -> impl Iterator<Item = (usize
 }
 
 /// The top left corner of the close-up that shows best how two frames differ, if they differ at all.
-fn most_different_place(a: &Frame, b: &Frame, height: usize) -> Option<(usize, usize)> {
+fn most_different_place(a: &Frame, b: &Frame, height: usize, is_filled: bool) -> Option<(usize, usize)> {
+    // The edge of a surface is clearest with background on one side, and a line with it on both.
+    let useful_background = DETAIL_WIDTH * height / if is_filled { 2 } else { 1 };
     let mut best = None;
     let mut best_score = 0;
     for top in 0..(a.height() + 1).saturating_sub(height) {
@@ -150,11 +154,13 @@ fn most_different_place(a: &Frame, b: &Frame, height: usize) -> Option<(usize, u
             let mut uncovered = 0;
             for (x, y) in window(left, top, height) {
                 let channels = a.pixel(x, y).into_iter().zip(b.pixel(x, y));
-                difference += channels.map(|(a, b)| usize::from(a.abs_diff(b))).sum::<usize>();
+                let nearness_to_center =
+                    (x - left + 1).min(left + DETAIL_WIDTH - x) * (y - top + 1).min(top + height - y);
+                difference += nearness_to_center * channels.map(|(a, b)| usize::from(a.abs_diff(b))).sum::<usize>();
                 uncovered += usize::from(a.coverage(x, y) == 0);
             }
             // One clear edge against the background teaches more than a tangle does.
-            let score = difference * (1 + uncovered.pow(2));
+            let score = difference * (1 + uncovered.min(useful_background).pow(2));
             if score > best_score {
                 best = Some((left, top));
                 best_score = score;

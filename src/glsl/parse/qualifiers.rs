@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Parser, Symbol};
+use super::{NO_DEFAULT_PRECISION, Parser, Symbol};
 use crate::glsl::ast::{Qualifiers, Storage};
 use crate::glsl::diagnostic::{CompileResult, Span, fail, require};
 use crate::glsl::lexer::{TokenKind, integer};
@@ -330,7 +330,7 @@ impl Parser<'_> {
         require!(
             precision.is_some() || self.language.is_lenient,
             span,
-            "`{key}` has no default precision in this shader; add `precision mediump {key};` at the top"
+            "`{key}` {NO_DEFAULT_PRECISION} in this shader; add `precision mediump {key};` at the top"
         );
         Ok(precision)
     }

@@ -48,11 +48,13 @@ impl Renderer {
     ///
     /// Points and lines are too thin to aim at, so they are found anywhere in the cell and go before
     /// surfaces. Among equals, the one nearest to the cell's centre is chosen.
-    pub(crate) fn pick(&self, scene: &Scene, cell: IVec2, cells: IVec2) -> Option<Hit> {
+    /// The search reaches `margin` pixels beyond the cell.
+    pub(crate) fn pick(&self, scene: &Scene, cell: IVec2, cells: IVec2, margin: i32) -> Option<Hit> {
         let view = self.pipeline.setup.view.as_ref()?;
         let samples_per_cell = view.grid.size().as_ivec2() / cells;
-        let from = cell * samples_per_cell;
-        let to = from + samples_per_cell;
+        let margin = margin * view.grid.scale as i32;
+        let from = (cell * samples_per_cell - margin).max(IVec2::ZERO);
+        let to = ((cell + 1) * samples_per_cell + margin).min(view.grid.size().as_ivec2());
         let mut fragments = Vec::new();
         for row in from.y..to.y {
             for column in from.x..to.x {

@@ -47,11 +47,18 @@ impl Mesh {
     }
 
     /// Gives the vertices new linear RGBA colours, as [`Geometry::with_colors`] does. A vertex whose entry
-    /// is missing becomes white.
+    /// is missing becomes white, and one whose colour is NaN or infinite keeps the colour that it had.
     pub fn set_colors(&mut self, colors: &[Vec4]) {
         let color = |&id: &u32| colors.get(id as usize).copied().unwrap_or(Vec4::ONE);
         for cluster in &mut self.clusters {
-            cluster.colors = cluster.vertex_ids.iter().map(color).collect();
+            if cluster.colors.is_empty() {
+                cluster.colors = vec![Vec4::ONE; cluster.vertex_ids.len()].into();
+            }
+            for (old, new) in cluster.colors.iter_mut().zip(cluster.vertex_ids.iter().map(color)) {
+                if new.is_finite() {
+                    *old = new;
+                }
+            }
         }
     }
 
