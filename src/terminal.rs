@@ -8,14 +8,16 @@
 //! | `canvas` | Holds the whole screen as the program wants it to look |
 //! | `screen` | Chooses how accurate the frame can be within its budget of bytes |
 //! | `encoder` | Finds the cells that have changed (`cell` compares them), and moves the cursor to them |
-//! | `sgr` | Writes the colours and the glyph of one cell |
-//! | `graphics` | Sends real pixels instead of cells, if the user asks for that |
-//! | `pacer` | Measures the link, and decides when the next frame may be sent |
-//! | `session` | Owns the terminal, writes to it, and restores it at the end |
+//! | `lossy` | Approximates a cell, by weighing its error against its size in bytes |
+//! | `sgr` | Writes the colours and the glyph of one cell, and `seams` says which glyphs to avoid |
+//! | `graphics` | Sends real pixels instead of cells, if the user asks for that; in tmux with `placeholders` |
+//! | `flow` | Chooses how the link is measured: directly, through `tmux`, or not at all |
+//! | `pacer` | Keeps an `estimate` of the link, and decides when the next frame may be sent |
+//! | `session` | Owns the terminal, sets its `modes`, writes to it, and restores it at the end |
 //!
 //! In the other direction, `unix` and `windows` read from the terminal, and `input` parses the bytes.
 //! `probe` holds the queries that are sent at the start, and `capabilities` draws conclusions from
-//! their replies.
+//! their replies and from the `environment`. `inquiry` sends those queries without a session.
 //!
 //! A terminal is controlled by escape sequences, which are mixed into the text. The comments use the
 //! names from the ECMA-48 standard:
@@ -32,14 +34,24 @@ mod canvas;
 mod capabilities;
 mod cell;
 mod encoder;
+mod environment;
+mod estimate;
+mod flow;
 pub(crate) mod graphics;
 #[cfg(unix)]
 mod input;
+#[cfg(unix)]
+mod inquiry;
+mod lossy;
+mod modes;
 mod pacer;
+mod placeholders;
 mod probe;
 mod screen;
+mod seams;
 mod session;
 mod sgr;
+pub(crate) mod tmux;
 #[cfg(unix)]
 mod unix;
 #[cfg(not(unix))]
@@ -49,8 +61,17 @@ mod windows;
 mod tests;
 
 pub(crate) use canvas::Canvas;
-pub(crate) use capabilities::{Capabilities, Environment};
-pub(crate) use encoder::encode_lines;
-pub(crate) use pacer::{Link, Pacer};
+pub(crate) use capabilities::Capabilities;
+pub(crate) use encoder::{encode_lines, encode_lines_with};
+pub(crate) use environment::Environment;
+pub(crate) use flow::{FlowControl, Link};
+#[cfg(unix)]
+pub(crate) use inquiry::inquire;
+pub(crate) use pacer::MEGABIT;
 pub(crate) use screen::{FrameBudget, Screen};
+pub(crate) use seams::Seams;
 pub(crate) use session::{Message, Session};
+#[cfg(unix)]
+use unix as system;
+#[cfg(not(unix))]
+use windows as system;

@@ -91,6 +91,74 @@ fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_back() {
 }
 
 #[test]
+fn kill_ends_a_stopped_job() {
+    let wait = "while kill -0 $pid 2>/dev/null; do sleep 0.1; done";
+    let script = format!("set -m; '{RASTTY}' cube; pid=$(jobs -p); kill %1; {wait}; echo gone");
+    let mut terminal = Terminal::run(&["bash", "-c", &script]);
+    terminal.wait_for("? help");
+    terminal.press("\x1a");
+    terminal.wait_for("gone");
+    assert!(terminal.is_restored());
+}
+
+#[test]
+fn without_an_alternate_screen_the_picture_is_gone_after_quitting() {
+    let mut terminal = viewer(&["cube"]);
+    terminal.press("q");
+    terminal.finish();
+    let mut plain = pty::emulator();
+    plain.process(String::from_utf8_lossy(&terminal.bytes).replace("?1049", "?9999").as_bytes());
+    assert_eq!((plain.screen().contents().trim(), plain.screen().cursor_position()), ("", (0, 0)));
+}
+
+#[test]
+fn pasted_text_and_split_replies_are_not_keys() {
+    let mut terminal = viewer(&["cube"]);
+    assert!(terminal.emulator.screen().bracketed_paste());
+    terminal.press("\x1b[200~q\x1b[201~");
+    terminal.wait_for("Pasted text is ignored");
+    // The terminal stops answering, and then sends one reply in two parts. As a key, `?` would open the help.
+    terminal.reply = b"";
+    terminal.press("m");
+    terminal.wait_for("Shading");
+    terminal.press("\x1b[");
+    std::thread::sleep(Duration::from_millis(700));
+    terminal.press("?62;22c");
+    terminal.reply = b"\x1b[?62;22c";
+    terminal.wait_until(|terminal| !terminal.pump(Duration::from_millis(1500)));
+    assert!(terminal.text().contains("Shading") && !terminal.text().contains("Orbit"), "{}", terminal.text());
+}
+
+#[test]
+fn render_keeps_the_line_and_what_was_typed_ahead() {
+    let render = format!("'{RASTTY}' render cube --size 8x2");
+    let script = format!("read first; printf label; {render}; read second; echo \"got <$second>\"");
+    let mut terminal = Terminal::run(&["COLORTERM=", "sh", "-c", &script]);
+    terminal.press("one\ntwo\n");
+    terminal.wait_for("got <two>");
+    assert!(terminal.text().contains("label"));
+}
+
+#[test]
+fn render_finds_truecolor_in_putty_and_says_when_it_falls_back() {
+    let mut terminal =
+        Terminal::run(&["COLORTERM=", "TERM=xterm", RASTTY, "render", "--size=8x2", "--glyphs=sixel"]);
+    terminal.model = b"\x1b[>0;136;0c";
+    assert_eq!((terminal.finish(), terminal.is_restored()), (0, true));
+    let output = String::from_utf8_lossy(&terminal.bytes);
+    assert!(
+        output.contains("No sixel pixels") && output.contains("48;2;") && !output.contains("\x1bP"),
+        "{output:?}"
+    );
+}
+
+#[test]
+fn in_gnu_screen_over_ssh_it_says_that_it_is_cautious() {
+    let mut terminal = Terminal::run(&["TERM=screen", "STY=1", "SSH_TTY=1", RASTTY, "cube"]);
+    terminal.wait_for("Sending at 0.5 Mbit/s: GNU screen hides the link");
+}
+
+#[test]
 fn ctrl_z_without_a_shell_does_not_hang() {
     let mut terminal = viewer(&["cube"]);
     terminal.press("\x1a");

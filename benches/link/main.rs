@@ -25,11 +25,17 @@ const STILL: &[&str] = &["--aa", "ssaa4", "--spin", "0"];
 const STEADY_STATE: Timing = Timing { warm_up: Duration::from_secs(3), measured: Duration::from_secs(5) };
 
 const FAST: Connection = Connection::over(Link::new(10_000.0, 0));
+const SLOW: Connection = Connection::over(Link::new(1.0, 80));
 
 /// The rows of the table.
 const CONNECTIONS: &[(&str, Connection)] = &[
     ("Fast", FAST),
-    ("1 Mbit/s, 80 ms round trip", Connection::over(Link::new(1.0, 80))),
+    ("1 Mbit/s, 80 ms round trip", SLOW),
+    (
+        "1 Mbit/s, 80 ms, losing a reply every 2 seconds",
+        Connection { loss_interval: Some(Duration::from_secs(2)), ..SLOW },
+    ),
+    ("1 Mbit/s, 80 ms, in tmux", Connection { has_tmux: true, ..SLOW }),
     ("0.25 Mbit/s, 200 ms round trip", Connection::over(Link::new(0.25, 200))),
     ("Fast, to a terminal that answers nothing", Connection { answers_queries: false, ..FAST }),
 ];
@@ -57,10 +63,14 @@ fn print_table(program: &Program) -> Result<()> {
     println!("| Link | Frames a second | kB a frame | Lag, ms | PSNR, dB |");
     println!("|---|--:|--:|--:|--:|");
     for &(name, connection) in CONNECTIONS {
+        if connection.has_tmux && !viewer::is_tmux_installed() {
+            println!("| {name} | tmux is not installed | | | |");
+            continue;
+        }
         let recording = simulation::record(program, connection, STEADY_STATE)?;
         let lag = recording.lag().with_context(|| format!("no frame arrived on the link \"{name}\""))?;
         println!(
-            "| {name} | {:.1} | {:.1} | {:.0} | {:.0} |",
+            "| {name} | {:.1} | {:.1} | {:.0} | {:.1} |",
             recording.frames_per_second(),
             recording.bytes_per_second() / recording.frames_per_second() / 1e3,
             lag.as_secs_f64() * 1e3,

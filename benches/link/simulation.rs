@@ -13,20 +13,26 @@ use crate::viewer::{Program, Viewer};
 const END_OF_FRAME: &[u8] = b"\x1b[?2026l";
 
 /// The queries that the terminal answers, each with its reply: primary device attributes, device
-/// status, and whether synchronized updates are supported.
+/// status, and the position of the cursor.
 const REPLIES: [(&[u8], &[u8]); 3] =
-    [(b"\x1b[c", b"\x1b[?62;22c"), (b"\x1b[5n", b"\x1b[0n"), (b"\x1b[?2026$p", b"\x1b[?2026;2$y")];
+    [(b"\x1b[c", b"\x1b[?62;22c"), (b"\x1b[5n", b"\x1b[0n"), (POSITION_QUERY, b"\x1b[1;1R")];
+/// tmux does not pass on synchronized updates, but this query follows each frame that goes through it.
+const POSITION_QUERY: &[u8] = b"\x1b[6n";
 
 /// Everything that lies between the viewer and its user.
 #[derive(Clone, Copy)]
 pub struct Connection {
     pub link: Link,
     pub answers_queries: bool,
+    /// If set, one reply is lost in each period of this length.
+    pub loss_interval: Option<Duration>,
+    /// Whether the viewer runs in tmux, on its own side of the link.
+    pub has_tmux: bool,
 }
 
 impl Connection {
     pub const fn over(link: Link) -> Self {
-        Self { link, answers_queries: true }
+        Self { link, answers_queries: true, loss_interval: None, has_tmux: false }
     }
 }
 
@@ -43,7 +49,8 @@ pub fn record(program: &Program, connection: Connection, timing: Timing) -> Resu
     let mut to_terminal = Queue::new(connection.link);
     let mut to_viewer = Queue::new(connection.link);
     let start = Instant::now();
-    let mut viewer = Viewer::start(program)?;
+    let mut viewer = Viewer::start(program, connection.has_tmux)?;
+    let mut next_loss = connection.loss_interval;
 
     let mut run_until = |viewer: &mut Viewer, end: Duration| -> Result<()> {
         while start.elapsed() < end {
@@ -68,9 +75,13 @@ pub fn record(program: &Program, connection: Connection, timing: Timing) -> Resu
             }
             // 2. The terminal reads what has arrived, and answers the queries in it.
             while let Some(packet) = to_terminal.receive(start.elapsed()) {
-                let replies = read_packet(&packet, &mut recording);
+                let mut replies = read_packet(&packet, connection.has_tmux, &mut recording);
+                if !replies.is_empty() && next_loss.is_some_and(|time| packet.arrives >= time) {
+                    replies.remove(0);
+                    next_loss = connection.loss_interval.map(|interval| packet.arrives + interval);
+                }
                 if connection.answers_queries && !replies.is_empty() {
-                    to_viewer.send(replies, packet.arrives);
+                    to_viewer.send(replies.concat(), packet.arrives);
                 }
             }
             // 3. The viewer gets the replies that have made their way back.
@@ -91,7 +102,8 @@ pub fn record(program: &Program, connection: Connection, timing: Timing) -> Resu
 }
 
 /// Adds a packet to the recording, and returns the replies to the queries that end in it.
-fn read_packet(packet: &Packet, recording: &mut Recording) -> Vec<u8> {
+fn read_packet(packet: &Packet, has_tmux: bool, recording: &mut Recording) -> Vec<&'static [u8]> {
+    let end_of_frame = if has_tmux { POSITION_QUERY } else { END_OF_FRAME };
     if packet.arrives >= recording.timing.warm_up {
         recording.measured_bytes += packet.bytes.len();
     }
@@ -99,13 +111,13 @@ fn read_packet(packet: &Packet, recording: &mut Recording) -> Vec<u8> {
     // Going byte by byte also finds a sequence that is split between two packets.
     for &byte in &packet.bytes {
         recording.bytes.push(byte);
-        if recording.bytes.ends_with(END_OF_FRAME) {
+        if recording.bytes.ends_with(end_of_frame) {
             let end = recording.bytes.len();
             recording.frames.push(Frame { sent: packet.sent, arrived: packet.arrives, end });
         }
         for (query, reply) in REPLIES {
             if recording.bytes.ends_with(query) {
-                replies.extend_from_slice(reply);
+                replies.push(reply);
             }
         }
     }

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
+use tempfile::TempDir;
 
 pub const COLUMNS: u16 = 200;
 pub const ROWS: u16 = 50;
@@ -49,6 +50,10 @@ impl Program {
     }
 }
 
+pub fn is_tmux_installed() -> bool {
+    Command::new("tmux").arg("-V").output().is_ok()
+}
+
 /// A running viewer. Dropping it ends the process.
 pub struct Viewer {
     /// What the viewer writes. The viewer has to wait while nothing is taken from here.
@@ -57,20 +62,36 @@ pub struct Viewer {
     child: Box<dyn Child + Send + Sync>,
     /// The pseudo-terminal stays open for as long as this is kept.
     _master: Box<dyn MasterPty + Send>,
+    /// The folder that holds the socket of the viewer's own tmux server, if it has one.
+    tmux_folder: Option<TempDir>,
 }
 
 impl Viewer {
-    pub fn start(program: &Program) -> Result<Self> {
+    pub fn start(program: &Program, in_tmux: bool) -> Result<Self> {
         let size = PtySize { cols: COLUMNS, rows: ROWS, ..PtySize::default() };
         let pty = native_pty_system().openpty(size)?;
         let mut reader = pty.master.try_clone_reader()?;
         let input = pty.master.take_writer()?;
 
+        let tmux_folder = in_tmux.then(TempDir::new).transpose()?;
         let mut command = CommandBuilder::new(&program.binary);
+        if let Some(folder) = &tmux_folder {
+            // tmux has its default settings, but no status line, so that the picture keeps its size.
+            let settings = folder.path().join("tmux.conf");
+            std::fs::write(&settings, "set -g status off")?;
+            command = CommandBuilder::new("tmux");
+            command.args(["-u", "-T", "RGB", "-S"]);
+            command.arg(folder.path().join("socket"));
+            command.arg("-f");
+            command.arg(settings);
+            command.arg("new-session");
+            command.arg(&program.binary);
+        }
         command.arg(&program.model);
         command.args(program.flags);
         command.cwd(std::env::current_dir()?);
         command.env_clear();
+        command.env("PATH", std::env::var_os("PATH").unwrap_or_default());
         for (name, value) in ENVIRONMENT {
             command.env(name, value);
         }
@@ -85,7 +106,7 @@ impl Viewer {
                 }
             }
         });
-        Ok(Self { output, input, child, _master: pty.master })
+        Ok(Self { output, input, child, _master: pty.master, tmux_folder })
     }
 
     /// The CPU time that all threads of the viewer have used so far. Only Linux reports it.
@@ -103,6 +124,10 @@ impl Viewer {
 
 impl Drop for Viewer {
     fn drop(&mut self) {
+        if let Some(folder) = &self.tmux_folder {
+            let _ =
+                Command::new("tmux").arg("-S").arg(folder.path().join("socket")).arg("kill-server").output();
+        }
         // These fail only if the viewer has already ended.
         let _ = self.child.kill();
         let _ = self.child.wait();

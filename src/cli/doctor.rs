@@ -2,7 +2,7 @@
 //! test card, so that the user can see what cannot be detected, such as the characters in the font.
 
 use std::io::{self, IsTerminal};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use glam::Vec3;
@@ -10,12 +10,14 @@ use ratatui::layout::{Rect, Size};
 use ratatui::text::Line;
 
 use super::print;
+use super::render::for_terminal;
 use crate::app::{LoadedModel, Source, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
 use crate::choice::Choice;
 use crate::options::Options;
 use crate::pipeline::{Frame, Renderer};
-use crate::terminal::{Canvas, Capabilities, Environment, Session, encode_lines, graphics};
+use crate::terminal::tmux::Passthrough;
+use crate::terminal::{Canvas, Capabilities, Environment, Link, Session, encode_lines, encode_lines_with};
 
 pub(super) fn run(environment: Environment) -> Result<()> {
     let mut capabilities = Capabilities::new(environment.clone());
@@ -23,36 +25,55 @@ pub(super) fn run(environment: Environment) -> Result<()> {
     let mut width = 80;
     if io::stdout().is_terminal() && !environment.is_dumb() {
         let mut session = Session::open(environment, false).context("cannot use the terminal")?;
-        session.await_replies(Duration::from_secs(2));
-        link = match session.pacer.link().round_trip {
-            Some(time) => {
-                format!(
-                    "replies take {:.1} ms; the frame rate adapts to the connection",
-                    time.as_secs_f64() * 1e3
-                )
+        // A query that tmux has dropped is repeated, so the session is polled while it waits.
+        let deadline = Instant::now() + Duration::from_millis(2200);
+        loop {
+            session.await_replies(Duration::from_millis(100));
+            session.poll(Instant::now());
+            let link = session.flow.link();
+            let is_settled =
+                link.round_trip.is_some() || link.caution.is_some() || !session.flow.is_busy(Instant::now());
+            if is_settled && !session.capabilities.is_being_probed() || Instant::now() >= deadline {
+                break;
             }
-            None => "the terminal did not reply, so the frame rate is low and fixed".to_owned(),
-        };
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        link = describe_link(session.flow.link());
         capabilities = session.capabilities.clone();
         width = capabilities.measure_window().width.min(width);
     }
     print(findings(&capabilities, &link))?;
+    let has_images = capabilities.supports(Glyphs::Kitty).value;
+    let _passthrough = if has_images { Passthrough::allow(&capabilities.environment) } else { None };
     print(test_card(&capabilities, width)?)
+}
+
+fn describe_link(link: Link) -> String {
+    match (link.caution, link.round_trip) {
+        (Some(caution), _) => format!("not measured. {caution}"),
+        (None, Some(time)) => {
+            format!(
+                "replies take {:.1} ms; the frame rate adapts to the connection",
+                time.as_secs_f64() * 1e3
+            )
+        }
+        (None, None) => "not measured, and taken to be fast because SSH is not in use".to_owned(),
+    }
 }
 
 fn findings(capabilities: &Capabilities, link: &str) -> String {
     let environment = &capabilities.environment;
     let mut context = String::new();
-    if environment.is_remote() {
+    let mut name = capabilities.name().unwrap_or("unnamed");
+    if capabilities.is_remote() {
         context += ", over SSH";
     }
-    if environment.in_tmux() {
-        context += ", in tmux";
+    if let Some(client) = &capabilities.tmux_client {
+        context += &format!(", in {name}");
+        name = &client.name;
+    } else if let Some(multiplexer) = capabilities.multiplexer().filter(|program| !name.contains(program)) {
+        context += &format!(", in {multiplexer}");
     }
-    if environment.in_screen() {
-        context += ", in screen";
-    }
-    let name = capabilities.name.as_deref().unwrap_or("unnamed");
     let colors = capabilities.colors();
     let unicode = capabilities.unicode();
     let cell = capabilities.cell_size();
@@ -70,7 +91,7 @@ fn findings(capabilities: &Capabilities, link: &str) -> String {
     text += &row("cell size", &format!("{}x{}", cell.value.width, cell.value.height), &cell.reason);
     text += &match capabilities.synchronized_updates {
         Some(known) => row("sync updates", yes_no(known), "the terminal answered a query for mode 2026"),
-        None => row("sync updates", "?", "a query for mode 2026 got no answer, so frames may tear"),
+        None => row("sync updates", "?", "the terminal has not said, so frames may tear"),
     };
     for &(glyphs, name) in Glyphs::ALL.iter().filter(|(glyphs, _)| glyphs.is_image()) {
         let finding = capabilities.supports(glyphs);
@@ -133,13 +154,13 @@ fn glyph_tiles(capabilities: &Capabilities, default_style: CellStyle, width: u16
             canvas.draw_text(Rect::new(left, 0, TILE.width, 1), Line::from(name));
             canvas.draw_picture(Rect::new(left, 1, TILE.width, TILE.height), &frame, style);
         }
-        out.extend(encode_lines(&canvas));
+        out.extend(encode_lines_with(&canvas, capabilities.seams()));
     }
     for &(glyphs, name) in images {
         let style = CellStyle { glyphs, ..default_style };
         draw(style, &mut frame);
         out.extend(format!("{name}\n").bytes());
-        out.extend(graphics::inline(&frame, TILE, style, capabilities.environment.in_tmux()));
+        out.extend(for_terminal(&frame, TILE, style, capabilities));
     }
     Ok(out)
 }

@@ -5,12 +5,11 @@ mod timeline;
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::time::Duration;
 
 use anyhow::{Result, bail};
 use ratatui::layout::Size;
 
-use super::{Invocation, UsageError, compile, load};
+use super::{Invocation, UsageError, compile, load, report};
 use crate::app::shaders::UserShaders;
 use crate::app::{LoadedModel, Source, settings_for};
 use crate::cells::{CellStyle, Colors, Glyphs};
@@ -20,7 +19,9 @@ use crate::options::Options;
 use crate::pipeline::base::SampleGrid;
 use crate::pipeline::{Frame, FrameInput, Renderer, Settings};
 use crate::printable::printable;
-use crate::terminal::{Capabilities, Environment, Session};
+use crate::terminal::tmux::{self, Passthrough};
+use crate::terminal::{Capabilities, Environment};
+pub(super) use sink::for_terminal;
 use sink::{Sink, save};
 use timeline::{Progress, Timeline};
 
@@ -65,9 +66,13 @@ pub(super) fn run(invocation: &Invocation, environment: Environment) -> Result<(
     };
     let settings = settings_for(options, (!is_bitmap).then_some(style));
     let mut shaders = compile(options)?;
+    if let Some(remark) = capabilities.fallback_remark(options.glyphs) {
+        report("warning", &remark);
+    }
+    let needs_passthrough = style.glyphs.is_image() && !capabilities.is_redirected;
+    let _passthrough = if needs_passthrough { Passthrough::allow(&capabilities.environment) } else { None };
     for source in sources {
-        let in_tmux = capabilities.environment.in_tmux();
-        let sink = Sink { path, format, cells, style, in_tmux, gif: None, cast: None };
+        let sink = Sink { path, format, cells, style, capabilities: &capabilities, gif: None, cast: None };
         render_frames(load(source, invocation)?, &mut shaders, options, &settings, frame.clone(), sink)?;
     }
     Ok(())
@@ -137,21 +142,33 @@ fn destination(options: &Options, environment: Environment) -> (Capabilities, Si
         capabilities.is_redirected = true;
         return (capabilities, DEFAULT_CELLS);
     }
-    let mut capabilities = Capabilities::new(environment.clone());
+    let mut capabilities = Capabilities::new(environment);
     let size = capabilities.measure_window();
-    // Querying the terminal takes a round trip and swallows any keys that are typed meanwhile, so it
-    // is done only when the answer could change the output.
-    let may_have_more_colors =
-        options.colors.is_none() && matches!(capabilities.colors().value, Colors::Ansi256 | Colors::Ansi16);
-    if (may_have_more_colors || environment.has("TMUX"))
-        && Session::is_in_foreground()
-        && let Ok(mut session) = Session::open(environment, false)
-    {
-        session.await_replies(Duration::from_secs(1));
-        capabilities = session.capabilities.clone();
+    capabilities.tmux_client = tmux::client(&capabilities.environment);
+    #[cfg(unix)]
+    if !is_settled(options, &capabilities) {
+        crate::terminal::inquire(&mut capabilities, |capabilities| is_settled(options, capabilities));
     }
     // Leave one row for the shell's prompt.
     (capabilities, Size::new(size.width, size.height.saturating_sub(1).max(1)))
+}
+
+/// Whether the picture would be the same whatever the terminal replied. Asking takes a round trip, and any
+/// key that is typed during it is lost.
+#[cfg(unix)]
+fn is_settled(options: &Options, capabilities: &Capabilities) -> bool {
+    if capabilities.environment.is_dumb() {
+        return true;
+    }
+    match options.glyphs {
+        Some(glyphs) if glyphs.is_image() => capabilities.supports(glyphs).value,
+        _ => {
+            let may_have_more_colors =
+                matches!(capabilities.colors().value, Colors::Ansi256 | Colors::Ansi16);
+            let is_known = capabilities.tmux_client.is_some() || capabilities.environment.has("STY");
+            options.colors.is_some() || !may_have_more_colors || is_known
+        }
+    }
 }
 
 /// Creates the frame for output that is measured in pixels. Its size comes from `--pixels`, or else

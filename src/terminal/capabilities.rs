@@ -1,52 +1,14 @@
 //! Works out what a terminal can do, from environment variables and from its replies to the queries in
 //! `probe`. Each conclusion comes with its reason, which `rastty doctor` prints.
 
-use std::collections::HashMap;
-use std::process::{Command, Stdio};
-use std::time::Duration;
+mod glyphs;
 
 use crossterm::terminal;
 use ratatui::layout::Size;
 
-use super::probe::Reply;
-use crate::cells::{CellStyle, Colors, Glyphs};
-use crate::printable::printable;
-
-/// The environment variables, as text that is safe to print.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Environment(pub HashMap<String, String>);
-
-impl Environment {
-    pub fn of_process() -> Self {
-        let text = |value: std::ffi::OsString| printable(&value.to_string_lossy());
-        Self(std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect())
-    }
-
-    /// The value of a variable, or an empty string if it is not set.
-    pub fn get(&self, name: &str) -> &str {
-        self.0.get(name).map_or("", String::as_str)
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        !self.get(name).is_empty()
-    }
-
-    pub fn in_tmux(&self) -> bool {
-        self.has("TMUX") || self.get("TERM").starts_with("tmux")
-    }
-
-    pub fn in_screen(&self) -> bool {
-        self.get("TERM").starts_with("screen") && !self.in_tmux()
-    }
-
-    pub fn is_dumb(&self) -> bool {
-        self.get("TERM") == "dumb"
-    }
-
-    pub fn is_remote(&self) -> bool {
-        self.has("SSH_CONNECTION") || self.has("SSH_TTY")
-    }
-}
+use super::probe::{self, Progress, Reply};
+use super::{Environment, tmux};
+use crate::cells::{CellStyle, Colors};
 
 /// A conclusion about the terminal, with the reason for it in words for the user.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,7 +27,12 @@ pub(crate) struct Capabilities {
     pub environment: Environment,
     /// Whether the output goes to a file or a pipe. The terminal that will show it is then unknown.
     pub is_redirected: bool,
-    pub name: Option<String>,
+    /// The terminal in which tmux runs, if the program is in tmux and tmux has told.
+    pub tmux_client: Option<tmux::Client>,
+    pub(super) progress: Progress,
+    pub(super) reported_name: Option<String>,
+    /// The secondary device attributes.
+    model: Option<[u16; 3]>,
     pub synchronized_updates: Option<bool>,
     /// The size of a cell as computed from the window's size in pixels, if the operating system knows that.
     cell_size_by_window: Option<Size>,
@@ -75,8 +42,6 @@ pub(crate) struct Capabilities {
     keeps_rgb: Option<bool>,
     /// Whether the terminal reported the terminfo capability `RGB` or `Tc`.
     declares_rgb: bool,
-    /// Whether tmux says that the terminal in which it runs has 24-bit colour.
-    tmux_client_has_rgb: Option<bool>,
     has_sixel: bool,
     has_kitty: bool,
 }
@@ -84,27 +49,6 @@ pub(crate) struct Capabilities {
 impl Capabilities {
     pub fn new(environment: Environment) -> Self {
         Self { environment, ..Self::default() }
-    }
-
-    /// Asks tmux whether the terminal in which it runs has 24-bit colour.
-    ///
-    /// tmux itself always accepts such colours, so the usual queries cannot tell. If the outer terminal
-    /// lacks them, tmux rounds them without dithering, which looks worse than our own 256 colours.
-    pub fn ask_tmux(&mut self) {
-        if !self.environment.has("TMUX") {
-            return;
-        }
-        let (sender, receiver) = std::sync::mpsc::channel();
-        // The command runs on another thread, so that a tmux that hangs cannot hold up the start.
-        std::thread::spawn(move || {
-            let mut command = Command::new("tmux");
-            command.args(["display-message", "-p", "#{client_termfeatures}"]).stdin(Stdio::null());
-            sender.send(command.output())
-        });
-        if let Ok(Ok(output)) = receiver.recv_timeout(Duration::from_millis(100)) {
-            let features = String::from_utf8_lossy(&output.stdout);
-            self.tmux_client_has_rgb = (!features.trim().is_empty()).then(|| features.contains("RGB"));
-        }
     }
 
     /// Returns the window's size in cells. It also records the size of one cell, which changes with the font.
@@ -124,20 +68,67 @@ impl Capabilities {
             Reply::Attributes { has_sixel } => self.has_sixel = *has_sixel,
             Reply::KeepsRgb(keeps) => self.keeps_rgb = Some(*keeps),
             Reply::DeclaresRgb => self.declares_rgb = true,
-            Reply::Name(name) => self.name = Some(name.clone()),
+            Reply::Name(name) => self.reported_name = Some(name.clone()),
             Reply::CellSize(size) => self.cell_size_by_reply = Some(*size),
             Reply::SynchronizedUpdates(known) => self.synchronized_updates = Some(*known),
             Reply::KittyGraphics => self.has_kitty = true,
-            Reply::Status => {}
+            Reply::Model(model) => self.model = Some(*model),
+            Reply::Status | Reply::ForwardedStatus | Reply::ForwardedPosition | Reply::TmuxPrefix => {}
         }
     }
 
-    /// Looks for one of `programs` in the name that the terminal reported. If it reported none, the
-    /// environment variables that name a terminal are searched instead.
-    fn is_one_of<'a>(&self, programs: &[&'a str]) -> Option<&'a str> {
+    /// Whether queries have been sent whose replies may still change the conclusions.
+    pub fn is_being_probed(&self) -> bool {
+        matches!(self.progress, Progress::FirstRound | Progress::SecondRound)
+    }
+
+    /// The name of the program that answers the queries, if its replies reveal it.
+    pub fn name(&self) -> Option<&str> {
+        // mosh poses as a DEC VT220, but leaves `TERM` at a name of xterm's.
+        let is_from_dec = self.environment.names_dec_terminal();
+        self.reported_name.as_deref().or(self.model.filter(|_| !is_from_dec).and_then(probe::name_of_model))
+    }
+
+    /// Looks for one of `programs` in the terminal's name. If that is unknown, the environment variables
+    /// that name a terminal are searched instead.
+    pub(super) fn is_one_of<'a>(&self, programs: &[&'a str]) -> Option<&'a str> {
         let variables = ["TERM", "TERM_PROGRAM", "LC_TERMINAL"].map(|name| self.environment.get(name));
-        let names = self.name.clone().unwrap_or_else(|| variables.join(" ")).to_lowercase();
-        programs.iter().copied().find(|program| names.contains(&program.to_lowercase()))
+        find_name(self.name().unwrap_or(&variables.join(" ")), programs)
+    }
+
+    /// The program, such as tmux, that stands between this one and the real terminal.
+    pub fn multiplexer(&self) -> Option<&'static str> {
+        let environment = &self.environment;
+        match self.name() {
+            _ if self.tmux_client.is_some() => Some("tmux"),
+            Some(name) => find_name(name, &["tmux", "GNU screen", "Zellij", "mosh"]),
+            None if environment.has("ZELLIJ") => Some("Zellij"),
+            None if environment.in_tmux() => Some("tmux"),
+            None => environment.in_screen().then_some("GNU screen"),
+        }
+    }
+
+    pub fn in_tmux(&self) -> bool {
+        self.multiplexer() == Some("tmux")
+    }
+
+    /// Whether the user is connected by SSH.
+    pub fn is_remote(&self) -> bool {
+        self.tmux_client.as_ref().map_or(self.environment.is_remote(), |client| client.is_remote)
+    }
+
+    /// Says why the replies do not measure the link to a remote user, if they do not. A multiplexer whose
+    /// replies are slow is on the user's side of the link, and hides nothing.
+    pub(super) fn hidden_link(&self, replies_are_quick: bool) -> Option<&'static str> {
+        let is_on_this_machine =
+            replies_are_quick || self.environment.has("STY") || self.environment.has("ZELLIJ");
+        match self.multiplexer()? {
+            "mosh" => Some("mosh hides the link"),
+            _ if !self.is_remote() || !is_on_this_machine => None,
+            "tmux" => Some("a tmux on another machine hides the link"),
+            "Zellij" => Some("Zellij hides the link"),
+            _ => Some("GNU screen hides the link"),
+        }
     }
 
     /// Which colours the terminal has. The first rule that applies decides.
@@ -155,6 +146,10 @@ impl Capabilities {
             "mintty",
             "contour",
             "tmux",
+            "PuTTY",
+            "mosh",
+            "Windows Terminal",
+            "xterm.js",
         ];
         let environment = &self.environment;
         let term = environment.get("TERM");
@@ -165,9 +160,12 @@ impl Capabilities {
             finding(Colors::None, "TERM=dumb")
         } else if self.is_redirected {
             finding(Colors::True, "the output is not a terminal")
-        } else if self.tmux_client_has_rgb == Some(false) {
+        } else if self.tmux_client.as_ref().is_some_and(|client| client.has_rgb == Some(false)) {
+            // tmux would round 24-bit colours without dithering, which looks worse than our own 256.
             finding(Colors::Ansi256, "tmux has no RGB feature set for the outer terminal")
-        } else if environment.in_screen() && environment.has("STY") {
+        } else if self.multiplexer() == Some("GNU screen")
+            && (environment.has("STY") || self.name().is_some())
+        {
             finding(Colors::Ansi256, "GNU screen does not pass on 24-bit colours")
         } else if matches!(colorterm, "truecolor" | "24bit") {
             finding(Colors::True, format!("COLORTERM={colorterm}"))
@@ -183,7 +181,7 @@ impl Capabilities {
             finding(Colors::True, "Windows consoles have 24-bit colour")
         } else if term.contains("256color") {
             finding(Colors::Ansi256, format!("TERM={term}, and nothing indicates 24-bit colour"))
-        } else if term.starts_with("vt") && !term.starts_with("vte") || term.ends_with("-mono") {
+        } else if environment.names_dec_terminal() || term.ends_with("-mono") {
             finding(Colors::None, format!("TERM={term}"))
         } else {
             finding(Colors::Ansi16, format!("TERM={term}, and nothing indicates more than 16 colours"))
@@ -221,38 +219,10 @@ impl Capabilities {
             finding(CellStyle::default().cell_size, "no usable size was reported, so this one is assumed")
         }
     }
+}
 
-    /// Whether the terminal can show `glyphs`, as far as that can be known. No query tells which
-    /// characters a font has, so all Unicode glyphs are assumed to work if UTF-8 does.
-    pub fn supports(&self, glyphs: Glyphs) -> Finding<bool> {
-        let by_reply = |is_supported: bool| {
-            if is_supported {
-                finding(true, "the terminal reports that it supports them")
-            } else {
-                finding(false, "the terminal did not report support for them")
-            }
-        };
-        match glyphs {
-            Glyphs::Ascii => finding(true, "every terminal can show ASCII"),
-            Glyphs::Kitty => by_reply(self.has_kitty),
-            Glyphs::Sixel => by_reply(self.has_sixel),
-            Glyphs::Iterm => match self.is_one_of(&["iTerm", "WezTerm", "mintty", "Konsole"]) {
-                Some(program) if !self.environment.in_tmux() => {
-                    finding(true, format!("the terminal is {program}"))
-                }
-                _ => finding(false, "this terminal is not known to support them"),
-            },
-            _ => self.unicode(),
-        }
-    }
-
-    /// Decides how pictures are shown. The arguments are the user's choices, which override what was
-    /// detected.
-    pub fn style(&self, glyphs: Option<Glyphs>, colors: Option<Colors>) -> CellStyle {
-        let colors = colors.unwrap_or_else(|| self.colors().value);
-        // Without colour, half blocks have only two shades, whereas ASCII characters give ten.
-        let default_glyphs =
-            if colors == Colors::None || !self.unicode().value { Glyphs::Ascii } else { Glyphs::Half };
-        CellStyle { glyphs: glyphs.unwrap_or(default_glyphs), colors, cell_size: self.cell_size().value }
-    }
+/// The first of `programs` that occurs in `name`, whatever its case.
+fn find_name<'a>(name: &str, programs: &[&'a str]) -> Option<&'a str> {
+    let name = name.to_lowercase();
+    programs.iter().copied().find(|program| name.contains(&program.to_lowercase()))
 }

@@ -17,6 +17,8 @@ pub(super) struct Cell {
     pub modifier: Modifier,
     /// A cell of a picture may be approximated. A cell of text must be exact.
     pub is_picture: bool,
+    /// The code points of up to three combining marks that follow the glyph. 0 stands for none.
+    pub marks: [u16; 3],
 }
 
 /// A wide character, such as `模`, takes up two cells. The second of them gets this glyph.
@@ -30,7 +32,13 @@ impl Cell {
         background: Color::Reset,
         modifier: Modifier::empty(),
         is_picture: false,
+        marks: [0; 3],
     };
+
+    #[inline]
+    pub fn of_picture(glyph: char, foreground: Color, background: Color) -> Self {
+        Self { glyph, foreground, background, is_picture: true, ..Self::UNKNOWN }
+    }
 
     /// Converts one row of a ratatui buffer and appends it to `cells`. Control characters become spaces.
     pub fn extend_row(cells: &mut Vec<Self>, row: &[ratatui::buffer::Cell], is_picture: &[bool]) {
@@ -39,7 +47,14 @@ impl Cell {
             let glyph = cell.symbol().chars().next().filter(|glyph| !glyph.is_control()).unwrap_or(' ');
             let glyph = if follows_wide { WIDE_CONTINUATION } else { glyph };
             follows_wide = !is_picture && !glyph.is_ascii() && cell.symbol().cell_width() > 1;
-            Self { glyph, foreground: cell.fg, background: cell.bg, modifier: cell.modifier, is_picture }
+            Self {
+                glyph,
+                foreground: cell.fg,
+                background: cell.bg,
+                modifier: cell.modifier,
+                is_picture,
+                marks: [0; 3],
+            }
         }));
     }
 
@@ -94,7 +109,7 @@ impl Cell {
 
 /// The value of a colour, if it is known. The sixteen ANSI colours depend on the terminal's theme.
 #[inline]
-fn rgb(color: Color) -> Option<Rgb> {
+pub(super) fn rgb(color: Color) -> Option<Rgb> {
     match color {
         Color::Rgb(r, g, b) => Some([r, g, b]),
         Color::Indexed(index @ 16..) => Some(palette::rgb_of(index)),

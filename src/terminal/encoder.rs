@@ -1,17 +1,25 @@
 //! Delta encoding: turns the difference between two screens into cursor movements and cells.
 //!
-//! The encoder keeps a model of what the terminal really shows. It sends a cell only if the new contents
-//! differ from that model by more than a tolerance. Because the comparison is with the model and not with
-//! the previous frame, small errors cannot add up, however long a slow change goes on.
+//! The encoder keeps a model of what the terminal really shows. It keeps every cell of that model within a
+//! tolerance of the new contents, and `lossy` decides which smaller errors are worth correcting. Because
+//! the comparison is with the model and not with the previous frame, small errors cannot add up, however
+//! long a slow change goes on.
 //!
 //! The cursor is moved with `CSI row;column H` (to a position), `CSI n C` (right), `CSI n D` (left), or
 //! with line feeds and spaces, whichever is shortest.
 
 use ratatui::layout::Rect;
+use ratatui::style::Color;
 
 use super::Canvas;
 use super::cell::{Cell, WIDE_CONTINUATION};
+use super::lossy::{self, Approximation, LOOKAHEAD};
+use super::placeholders::PLACEHOLDER;
+use super::seams::Seams;
 use super::sgr::{Attributes, write_number};
+
+/// A difference of 4 in 255 cannot be seen in a moving picture.
+pub(super) const INVISIBLE_TOLERANCE: u8 = 4;
 
 /// A column and a row, both counted from 0.
 type Position = (usize, usize);
@@ -29,6 +37,7 @@ pub(super) struct Plan {
 
 #[derive(Default)]
 pub(super) struct Encoder {
+    pub seams: Seams,
     width: usize,
     /// What the terminal shows, row by row.
     shown: Vec<Cell>,
@@ -52,6 +61,7 @@ impl Encoder {
         }
         if (width, self.target.len()) != (self.width, self.shown.len()) {
             *self = Self {
+                seams: self.seams,
                 width,
                 shown: vec![Cell::UNKNOWN; self.target.len()],
                 previous_target: vec![Cell::UNKNOWN; self.target.len()],
@@ -60,6 +70,16 @@ impl Encoder {
                 cursor: None,
             };
         }
+    }
+
+    /// Records that something else has reset the terminal's current colours.
+    pub fn reset_attributes(&mut self) {
+        self.attributes = Attributes::default();
+    }
+
+    /// The cells of the target in one row.
+    pub fn target_row(&mut self, row: usize) -> &mut [Cell] {
+        &mut self.target[row * self.width..][..self.width]
     }
 
     /// Records that an image has been drawn over the text in `area`, and that it has moved the cursor.
@@ -102,8 +122,8 @@ impl Encoder {
             // Motion hides errors. Where the picture is still, they would be seen as a trail behind the
             // moving object, so the tolerance is lower there.
             let is_still = *target == self.previous_target[index];
-            let tolerance = if is_still { tolerance.min(3).max(tolerance / 4) } else { tolerance };
-            if shown.distance(target) <= tolerance {
+            let tolerance = if is_still { tolerance.min(3).max(tolerance / 6) } else { tolerance };
+            if shown.distance(target) <= tolerance.min(INVISIBLE_TOLERANCE) {
                 continue;
             }
             if target.glyph == WIDE_CONTINUATION {
@@ -111,21 +131,59 @@ impl Encoder {
                 plan.writes.push((index, *target));
                 continue;
             }
+            let (column, row) = (index % self.width, index / self.width);
+            let is_exact = tolerance == 0 || !target.is_picture;
+            let cell = if is_exact { Some(*target) } else { self.approximate(index, tolerance, plan) };
+            let Some(mut cell) = cell else { continue };
             if plan.bytes.len() > limit {
                 return false;
             }
-            let (column, row) = (index % self.width, index / self.width);
             self.move_to((column, row), plan);
-            // A cell that is written more accurately than necessary stays within the tolerance for more
-            // frames.
-            let written = plan.attributes.write(target, tolerance - tolerance / 3, &mut plan.bytes);
-            plan.writes.push((index, written));
+            if is_exact {
+                cell = plan.attributes.write_cheapest(&cell, self.seams, &mut plan.bytes);
+            } else {
+                plan.attributes.write(&cell, &mut plan.bytes);
+            }
+            plan.writes.push((index, cell));
             // Terminals disagree about the width of rare characters, and about where the cursor is after the
             // last column. In both cases its position counts as unknown.
-            let is_narrow = target.is_picture || matches!(target.glyph, ..'\u{300}' | '─'..='▟');
+            let is_narrow =
+                target.is_picture || matches!(target.glyph, ..'\u{300}' | '─'..='▟' | PLACEHOLDER);
             plan.cursor = (is_narrow && column + 1 < self.width).then_some((column + 1, row));
         }
         true
+    }
+
+    /// Chooses a cell within `tolerance` of the target at `index`. Returns `None` if the cell that the
+    /// terminal shows is good enough.
+    fn approximate(&self, index: usize, tolerance: u8, plan: &Plan) -> Option<Cell> {
+        const TYPICAL_MOVE_BYTES: usize = 4;
+        let target = &self.target[index];
+        let shown = &self.shown[index];
+        let (column, row) = (index % self.width, index / self.width);
+        if let Some(halves) = target.halves() {
+            let end = (index + 1 + LOOKAHEAD).min((row + 1) * self.width);
+            let following = &self.target[index + 1..end];
+            let move_bytes = if plan.cursor == Some((column, row)) { 0 } else { TYPICAL_MOVE_BYTES };
+            let approximation = Approximation { halves, following, tolerance, seams: self.seams };
+            return approximation.choose(shown, plan.attributes, move_bytes);
+        }
+        // Other glyphs keep their shape, and only their colours are approximated.
+        if shown.distance(target) <= tolerance {
+            return None;
+        }
+        // A cell that is written more accurately than necessary stays within the tolerance for more frames.
+        let tolerance = tolerance - tolerance / 3;
+        let reuse_or_replace = |current: Color, wanted: Color| {
+            if lossy::is_similar(current, wanted, tolerance) {
+                current
+            } else {
+                lossy::shortest_form(wanted, tolerance)
+            }
+        };
+        let foreground = reuse_or_replace(plan.attributes.foreground, target.foreground);
+        let background = reuse_or_replace(plan.attributes.background, target.background);
+        Some(Cell { foreground, background, ..*target })
     }
 
     /// Appends the bytes of a plan to `out`, and updates the model of the terminal to match.
@@ -221,13 +279,18 @@ pub(super) fn write_position((column, row): Position, out: &mut Vec<u8>) {
 /// Encodes a canvas as lines of text in exact colours. They contain no cursor movements, so they can be
 /// printed anywhere or saved to a file.
 pub(crate) fn encode_lines(canvas: &Canvas) -> Vec<u8> {
+    encode_lines_with(canvas, Seams::default())
+}
+
+/// Encodes lines as [`encode_lines`] does, for a terminal whose seams are known.
+pub(crate) fn encode_lines_with(canvas: &Canvas, seams: Seams) -> Vec<u8> {
     let mut encoder = Encoder::default();
     let mut attributes = Attributes::default();
     let mut out = Vec::new();
     encoder.set_target(canvas);
     for row in encoder.target.chunks(encoder.width) {
         for cell in row.iter().filter(|cell| cell.glyph != WIDE_CONTINUATION) {
-            attributes.write(cell, 0, &mut out);
+            attributes.write_cheapest(cell, seams, &mut out);
         }
         attributes.set(Attributes::default(), &mut out);
         out.push(b'\n');

@@ -6,13 +6,18 @@
 
 mod sixel;
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
-use ratatui::layout::Size;
+use ratatui::layout::{Position, Size};
 
 use super::canvas::Image;
 use super::encoder::write_position;
+use super::placeholders::ImageId;
+use super::sgr::Attributes;
+use super::tmux;
 use crate::cells::{CellStyle, Glyphs};
 use crate::pipeline::Frame;
 
@@ -38,6 +43,9 @@ pub(super) fn place(image: &Image, index: usize, in_tmux: bool, out: &mut Vec<u8
         }
         return;
     }
+    if in_tmux && style.glyphs == Glyphs::Kitty {
+        return kitty_for_placeholders(frame, area.as_size(), ImageId::new(index), out);
+    }
     write_position((left, top), out);
     // Using the same image (`i`) and placement (`p`) replaces the previous frame. `C=1` keeps the cursor
     // still.
@@ -61,11 +69,38 @@ pub(crate) fn inline(frame: &Frame, size: Size, style: CellStyle, in_tmux: bool)
     out
 }
 
+/// Encodes an image as [`inline`] does, but in a way that stays inside its pane of tmux.
+pub(crate) fn inline_in_pane(frame: &Frame, size: Size, style: CellStyle) -> Vec<u8> {
+    /// Each image that is printed stays on the screen, so each needs a number of its own.
+    static PRINTED: AtomicUsize = AtomicUsize::new(0);
+    if style.glyphs != Glyphs::Kitty {
+        return inline(frame, size, style, true);
+    }
+    let id = ImageId::new(PRINTED.fetch_add(1, Ordering::Relaxed));
+    let mut out = Vec::new();
+    let mut attributes = Attributes::default();
+    kitty_for_placeholders(frame, size, id, &mut out);
+    for y in 0..size.height {
+        for cell in (0..size.width).map_while(|x| id.cell(Position { x, y }, x > 0)) {
+            attributes.write(&cell, &mut out);
+        }
+        attributes.set(Attributes::default(), &mut out);
+        out.push(b'\n');
+    }
+    out
+}
+
+/// Sends an image through tmux. `U=1` makes it appear only where there are placeholders.
+fn kitty_for_placeholders(frame: &Frame, size: Size, id: ImageId, out: &mut Vec<u8>) {
+    kitty(&png(frame), size, &format!(",i={},p=1,U=1", id.number()), true, out);
+}
+
 /// Removes images from the screen. Only kitty can delete one image; otherwise the whole screen is cleared.
 pub(super) fn erase(images: &[Image], in_tmux: bool, out: &mut Vec<u8>) {
     for (index, image) in images.iter().enumerate() {
+        let id = if in_tmux { ImageId::new(index).number() } else { KITTY_IDS + index };
         match image.style.glyphs {
-            Glyphs::Kitty => send(&format!("\x1b_Ga=d,d=I,i={},q=2\x1b\\", KITTY_IDS + index), in_tmux, out),
+            Glyphs::Kitty => send(&format!("\x1b_Ga=d,d=I,i={id},q=2\x1b\\"), in_tmux, out),
             _ => out.extend_from_slice(b"\x1b[2J"),
         }
     }
@@ -92,12 +127,10 @@ fn iterm(frame: &Frame, Size { width, height }: Size, in_tmux: bool, out: &mut V
     send(&format!("\x1b]1337;File={arguments}:{}\x07", BASE64_STANDARD.encode(png)), in_tmux, out);
 }
 
-/// Appends an escape sequence to `out`. tmux passes a sequence on to the outer terminal only if it is
-/// wrapped in `DCS tmux;`, with every escape character doubled.
+/// Appends an escape sequence to `out`, addressed to the outer terminal if the program runs in tmux.
 fn send(sequence: &str, in_tmux: bool, out: &mut Vec<u8>) {
     if in_tmux {
-        let escaped = sequence.replace('\x1b', "\x1b\x1b");
-        out.extend_from_slice(format!("\x1bPtmux;{escaped}\x1b\\").as_bytes());
+        out.extend_from_slice(tmux::wrap(sequence).as_bytes());
     } else {
         out.extend_from_slice(sequence.as_bytes());
     }

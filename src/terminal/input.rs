@@ -9,10 +9,13 @@
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use vte::{Params, Perform};
 
-use super::Message;
 use super::probe::{self, KITTY_REPLY, Reply};
+use super::{Message, tmux};
 
 const ESC: u8 = 0x1b;
+const CTRL_C: u8 = 3;
+/// With bracketed paste, the terminal sends `CSI 200 ~` before pasted text, and this after it.
+const PASTE_END: &[u8] = b"\x1b[201~";
 
 /// Turns bytes into messages. A sequence may be split across any number of calls to [`Self::feed`].
 #[derive(Default)]
@@ -26,7 +29,15 @@ pub(super) struct InputParser {
 impl InputParser {
     pub fn feed(&mut self, bytes: &[u8]) -> Vec<Message> {
         const LONGEST_SEQUENCE: usize = 4096;
+        // If the end of a paste has been lost, Ctrl-C still works.
+        if self.is_in_paste() && bytes == [CTRL_C] {
+            self.reset();
+        }
         for &byte in bytes {
+            if self.is_in_paste() {
+                self.skip_pasted(byte);
+                continue;
+            }
             if let Some(report) = &mut self.decoder.x10_mouse_report {
                 // These three bytes need not be valid UTF-8, so they bypass the parser. Each is a number
                 // plus 32.
@@ -38,9 +49,10 @@ impl InputParser {
                 continue;
             }
             // A control character cancels the current sequence, so that Ctrl-C works even after a broken one.
-            // The exception is an escape inside a sequence, which begins the terminator `ESC \`.
-            let begins_terminator = byte == ESC && matches!(self.unfinished[..], [ESC, _, ..]);
-            let interrupts = byte < b' ' && !begins_terminator;
+            // The exception is an escape inside a string, which begins the terminator `ESC \`.
+            let begins_terminator =
+                byte == ESC && matches!(self.unfinished[..], [ESC, b'P' | b'_' | b']', _, ..]);
+            let interrupts = byte < b' ' && !begins_terminator || !may_continue(&self.unfinished, byte);
             if interrupts || self.unfinished.len() > LONGEST_SEQUENCE {
                 self.reset();
             }
@@ -57,10 +69,25 @@ impl InputParser {
         std::mem::take(&mut self.decoder.messages)
     }
 
+    pub fn is_in_paste(&self) -> bool {
+        self.decoder.is_in_paste
+    }
+
+    /// Drops a byte of pasted text, which must not act as a key, and looks for the end of the text.
+    fn skip_pasted(&mut self, byte: u8) {
+        self.unfinished.push(byte);
+        if self.unfinished.ends_with(PASTE_END) {
+            self.reset();
+        } else if self.unfinished.len() > PASTE_END.len() {
+            self.unfinished.remove(0);
+        }
+    }
+
     /// Whether the input so far ends in the middle of a sequence. The Escape key looks like that too,
     /// because it sends the same byte that begins a sequence.
     pub fn is_waiting(&self) -> bool {
         !self.unfinished.is_empty()
+            || self.is_in_paste()
             || self.decoder.prefix.is_some()
             || self.decoder.x10_mouse_report.is_some()
     }
@@ -72,14 +99,32 @@ impl InputParser {
         std::mem::take(&mut self.decoder.messages)
     }
 
-    /// Drops the unfinished sequence, and keeps the messages that were complete before it.
+    /// Drops the unfinished sequence, and keeps the messages that were complete before it. If the sequence
+    /// had hardly begun, its bytes were keys.
     fn reset(&mut self) {
-        if self.unfinished == [ESC] {
+        if let [ESC] | [ESC, _] = self.unfinished[..]
+            && !self.is_in_paste()
+        {
             self.decoder.key(KeyCode::Esc, KeyModifiers::NONE);
+            if let [_, second] = self.unfinished[..] {
+                self.decoder.key(KeyCode::Char(second.into()), KeyModifiers::NONE);
+            }
         }
         self.unfinished.clear();
         self.parser = vte::Parser::new();
         self.decoder = Decoder { messages: std::mem::take(&mut self.decoder.messages), ..Decoder::default() };
+    }
+}
+
+/// Whether `byte` can follow `unfinished` in something that a terminal sends. If not, the user has pressed
+/// Escape and then another key.
+fn may_continue(unfinished: &[u8], byte: u8) -> bool {
+    match unfinished {
+        [ESC] => matches!(byte, b'[' | b'O' | b'P' | b'_' | b']'),
+        [ESC, b'P'] => matches!(byte, b'0' | b'1' | b'>'),
+        [ESC, b'_'] => byte == b'G',
+        [ESC, b']'] => byte.is_ascii_digit(),
+        _ => true,
     }
 }
 
@@ -96,6 +141,7 @@ struct Decoder {
     /// Terminals use it if they lack the newer SGR format.
     x10_mouse_report: Option<Vec<u16>>,
     string: Option<DeviceControlString>,
+    is_in_paste: bool,
 }
 
 /// A device control string (DCS) that is being read, such as `ESC P 1 $ r text ESC \`.
@@ -158,6 +204,7 @@ fn special_key(action: char, number: u16) -> Option<KeyCode> {
         ('F', _) | ('~', 4 | 8) => KeyCode::End,
         ('Z', _) => KeyCode::BackTab,
         ('P', _) | ('~', 11) => KeyCode::F(1),
+        ('~', 3) => KeyCode::Delete,
         ('~', 5) => KeyCode::PageUp,
         ('~', 6) => KeyCode::PageDown,
         _ => return None,
@@ -167,6 +214,10 @@ fn special_key(action: char, number: u16) -> Option<KeyCode> {
 impl Perform for Decoder {
     fn print(&mut self, character: char) {
         self.is_complete = true;
+        if let Some(reply) = tmux::forwarded_reply(character) {
+            self.messages.push(Message::Reply(reply));
+            return;
+        }
         let code = match (self.prefix.take(), character) {
             (None, '\x7f') => Some(KeyCode::Backspace),
             (None, _) => Some(KeyCode::Char(character)),
@@ -187,6 +238,7 @@ impl Perform for Decoder {
             // The bell character terminates some replies, so it is not taken for Ctrl-G.
             7 => {}
             1..=26 => self.key(KeyCode::Char(char::from(b'a' + byte - 1)), KeyModifiers::CONTROL),
+            0x1c => self.key(KeyCode::Char('\\'), KeyModifiers::CONTROL),
             _ => {}
         }
     }
@@ -207,6 +259,10 @@ impl Perform for Decoder {
         match (intermediates, action, special_key(action, number(0))) {
             (b"<", 'M' | 'm', _) => self.mouse(number(0), number(1), number(2), action == 'm'),
             (b"", 'M', _) => self.x10_mouse_report = Some(Vec::new()),
+            (b"", '~', _) if number(0) == 200 => {
+                self.is_in_paste = true;
+                self.messages.push(Message::Paste);
+            }
             (b"", '[', _) => self.prefix = Some('['),
             (b"", _, Some(code)) => self.key(code, modifiers(number(1).saturating_sub(1))),
             _ => {}

@@ -1,8 +1,8 @@
-//! Flow control: sends frames no faster than the link can deliver them.
+//! Sends frames no faster than the link can deliver them.
 //!
 //! A write to an SSH session succeeds at once, but the bytes go into a queue that can hold seconds of
-//! output. To keep that queue short, each frame is followed by a query (`CSI c`, primary device
-//! attributes). The terminal reads its input in order, so its reply acknowledges the frame.
+//! output. To keep that queue short, each frame is followed by a query. The terminal reads its input in
+//! order, so its reply acknowledges the frame.
 //!
 //! Suppose that a frame is sent at time `s`, and that the previous frame is acknowledged at time `p`.
 //! Then this frame is acknowledged at
@@ -11,119 +11,118 @@
 //! max(s + round trip, p) + bytes / rate
 //! ```
 //!
-//! A ping, which is a query without a frame, measures the round trip. Once that is known, the replies to
-//! frames measure the rate. The same formula then predicts when the link will be free for the next frame.
+//! Once the round trip is known, the acknowledgements measure the rate. The same formula then predicts
+//! when the link will be free for the next frame.
+//!
+//! All acknowledgements look alike, so after a lost or a doubled one, each would be matched to the wrong
+//! frame. A *marker* prevents that. It is a different query, which is sent once a second and whenever an
+//! acknowledgement is overdue. Its reply measures the round trip, and shows that everything before it has
+//! arrived. If the acknowledgements since the last marker do not add up, their measurements are discarded.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-/// Asks for the primary device attributes (DA1). Practically every terminal answers this query.
-pub(crate) const QUERY: &[u8] = b"\x1b[c";
-/// Asks for a device status report (DSR). Its reply differs from the reply to [`QUERY`], so it marks a
-/// known place in the stream even after other replies have been lost.
-const MARKER: &[u8] = b"\x1b[5n";
+use super::estimate::Estimate;
 
-/// The rate, in bytes a second, that is assumed for a terminal that has not answered: 0.5 Mbit/s.
-const CAUTIOUS_RATE: f64 = 62_500.0;
+/// One megabit a second, in bytes a second, which is the unit of all rates here.
+pub(crate) const MEGABIT: f64 = 125_000.0;
 /// The rate that is assumed for a terminal on the same machine or network, until it is measured.
-const LOCAL_RATE: f64 = 100.0 * CAUTIOUS_RATE;
-/// A terminal that has not answered at all within this time gets no further queries.
-const REPLY_TIMEOUT: Duration = Duration::from_secs(2);
-/// While frames are being sent, the round trip is measured again at this interval.
-const PING_INTERVAL: Duration = Duration::from_secs(1);
+pub(super) const LOCAL_RATE: f64 = 50.0 * MEGABIT;
+/// A terminal that has not answered at all within this time is taken to be one that never does.
+const FIRST_REPLY_TIMEOUT: Duration = Duration::from_secs(2);
+/// A reply that is this late is given up.
+pub(super) const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
+/// While frames are being sent, a marker is sent at this interval.
+const MARKER_INTERVAL: Duration = Duration::from_secs(1);
+/// The pause before an unanswered marker is repeated. It grows by this much with each repetition.
+const MARKER_RETRY: Duration = Duration::from_millis(300);
 /// The share of the link's rate that frames may use. The remainder lets a queue drain.
-const UTILIZATION: f64 = 0.92;
+const UTILIZATION: f64 = 0.94;
 
-/// What has been measured of the link so far.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Link {
-    /// The rate in bytes a second. It is `None` until the terminal has acknowledged a frame.
-    pub rate: Option<f64>,
-    /// The shortest of the recent round trips.
-    pub round_trip: Option<Duration>,
-    /// The size of the last frame.
-    pub frame_bytes: usize,
-}
-
-/// A frame or a ping that has been sent. A ping counts as zero bytes.
+/// Something that has been sent, and whose reply has not arrived yet.
 #[derive(Clone, Copy, Debug)]
 struct Transfer {
     sent: Instant,
+    /// The size of the frame, or 0 for a query on its own.
     bytes: usize,
-}
-
-/// Estimates the rate of the link by an exponentially weighted average, in which old frames count less.
-#[derive(Clone, Copy, Default)]
-struct Throughput {
-    bytes: f64,
-    seconds: f64,
-}
-
-impl Throughput {
-    fn add(&mut self, bytes: usize, time: Duration) {
-        const DECAY: f64 = 0.8;
-        // The history counts for half a second at most, so one long stall cannot outweigh later frames.
-        let weight = DECAY.min(0.5 / self.seconds);
-        self.bytes = self.bytes * weight + bytes as f64;
-        self.seconds = self.seconds * weight + time.as_secs_f64().max(1e-4);
-    }
-
-    fn rate(&self) -> Option<f64> {
-        (self.bytes > 0.0).then(|| self.bytes / self.seconds)
-    }
+    is_marker: bool,
 }
 
 /// Decides when the next frame may be sent, and how large it may be.
 ///
 /// It does no I/O and never reads the clock, so tests can run it in simulated time.
-pub(crate) struct Pacer {
+pub(super) struct Pacer {
     started: Instant,
-    assumed_rate: f64,
-    /// The transfers whose replies have not arrived yet, oldest first.
-    unacknowledged: VecDeque<Transfer>,
-    round_trips: VecDeque<Duration>,
-    throughput: Throughput,
+    /// The rate that is assumed until one has been measured.
+    cautious_rate: f64,
+    /// While this is set, no queries are sent, and frames go out at this rate.
+    fixed_rate: Option<f64>,
+    /// Oldest first.
+    unanswered: VecDeque<Transfer>,
+    estimate: Estimate,
+    /// The estimate as it was at the last marker's reply.
+    confirmed: Estimate,
+    /// Whether an acknowledgement has arrived, since the last marker's reply, that belonged to no frame.
+    has_miscounted: bool,
+    answers_markers: bool,
     last_reply: Option<Instant>,
-    last_ping: Instant,
     last_frame: Transfer,
-    /// The times at which the unanswered markers were sent.
-    markers: VecDeque<Instant>,
+    last_marker: Option<Instant>,
+    /// How many markers have been sent since the link last made progress.
+    retries: u32,
+    /// Until this time, a reply may belong to a marker that has been written off, so it measures nothing.
+    ambiguous_until: Instant,
 }
 
 impl Pacer {
-    /// Set `is_local` if replies cannot be read but output is known not to queue, as in a Windows console.
-    pub fn new(now: Instant, is_local: bool) -> Self {
+    pub fn new(now: Instant, cautious_rate: f64) -> Self {
         Self {
             started: now,
-            assumed_rate: if is_local { LOCAL_RATE } else { CAUTIOUS_RATE },
-            unacknowledged: VecDeque::new(),
-            round_trips: VecDeque::new(),
-            throughput: Throughput::default(),
+            cautious_rate,
+            fixed_rate: None,
+            unanswered: VecDeque::new(),
+            estimate: Estimate::default(),
+            confirmed: Estimate::default(),
+            has_miscounted: false,
+            answers_markers: false,
             last_reply: None,
-            last_ping: now,
-            last_frame: Transfer { sent: now, bytes: 0 },
-            markers: VecDeque::new(),
+            last_frame: Transfer { sent: now, bytes: 0, is_marker: false },
+            last_marker: None,
+            retries: 0,
+            ambiguous_until: now,
         }
     }
 
-    pub fn link(&self) -> Link {
-        Link {
-            rate: self.throughput.rate(),
-            round_trip: self.round_trip(),
-            frame_bytes: self.last_frame.bytes,
+    pub fn estimate(&self) -> &Estimate {
+        &self.estimate
+    }
+
+    pub fn last_frame_bytes(&self) -> usize {
+        self.last_frame.bytes
+    }
+
+    /// Stops measuring and sends at `rate`, or with `None`, goes back to measuring.
+    pub fn set_fixed_rate(&mut self, rate: Option<f64>) {
+        if self.fixed_rate.is_some() && rate.is_none() {
+            self.unanswered.clear();
+            self.last_marker = None;
+            self.retries = 0;
         }
+        self.fixed_rate = rate;
     }
 
-    /// Queueing can only make a round trip longer, so the shortest one is the best estimate.
-    fn round_trip(&self) -> Option<Duration> {
-        self.round_trips.iter().min().copied()
+    pub fn is_measuring(&self) -> bool {
+        self.fixed_rate.is_none()
     }
 
-    /// The measured rate in bytes a second, or a guess if there is no measurement yet.
+    /// Whether replies come so quickly that they must be from the same machine or network.
+    pub fn is_close(&self) -> bool {
+        self.estimate.round_trip().is_some_and(|time| time < Duration::from_millis(10))
+    }
+
     fn rate(&self) -> f64 {
-        // A reply within a few milliseconds shows that the terminal is close by.
-        let is_close = self.round_trip().is_some_and(|time| time < Duration::from_millis(10));
-        self.throughput.rate().unwrap_or(if is_close { LOCAL_RATE } else { self.assumed_rate })
+        let guess = if self.is_close() { LOCAL_RATE } else { self.cautious_rate };
+        self.fixed_rate.or(self.estimate.rate()).unwrap_or(guess)
     }
 
     fn transfer_time(&self, bytes: usize) -> Duration {
@@ -133,29 +132,11 @@ impl Pacer {
     /// How many bytes one frame may take.
     ///
     /// On a slow link it looks best to give up some frames and some accuracy, rather than much of either.
-    /// So the frame rate follows the square root of the link's rate: the aim is 20 frames a second at
-    /// 1 Mbit/s, and 10 at 0.25 Mbit/s.
+    /// So the frame rate follows the square root of the link's rate: the aim is 27 frames a second at
+    /// 1 Mbit/s, and half as many at 0.25 Mbit/s.
     pub fn budget(&self, max_fps: f64) -> usize {
-        let megabits_per_second = self.rate() / 125_000.0;
-        let fps = (20.0 * megabits_per_second.sqrt()).max(2.0).min(max_fps);
+        let fps = (27.0 * (self.rate() / MEGABIT).sqrt()).max(2.0).min(max_fps);
         ((self.rate() * UTILIZATION / fps) as usize).max(256)
-    }
-
-    /// Whether some queries are unanswered, and the terminal may still answer them.
-    pub fn awaits_replies(&self, now: Instant) -> bool {
-        let has_open_queries = !self.unacknowledged.is_empty() || !self.markers.is_empty();
-        has_open_queries && !self.is_silent(now)
-    }
-
-    /// How long it is worth waiting for the outstanding replies before the program leaves the terminal.
-    pub fn drain_timeout(&self, now: Instant) -> Duration {
-        let mut timeout = REPLY_TIMEOUT / 2;
-        if self.has_replied()
-            && let Some(last) = self.expected_replies().last()
-        {
-            timeout += last.saturating_duration_since(now) * 2;
-        }
-        timeout.min(3 * REPLY_TIMEOUT)
     }
 
     /// Whether the terminal has ever answered a query.
@@ -164,18 +145,46 @@ impl Pacer {
     }
 
     /// Whether the terminal is taken to be one that never answers.
-    fn is_silent(&self, now: Instant) -> bool {
-        !self.has_replied() && now >= self.started + REPLY_TIMEOUT
+    pub fn is_silent(&self, now: Instant) -> bool {
+        !self.has_replied() && now >= self.started + FIRST_REPLY_TIMEOUT
+    }
+
+    /// Whether some queries are unanswered, and the terminal may still answer them.
+    pub fn awaits_replies(&self, now: Instant) -> bool {
+        let ignores_markers = self.has_replied() && !self.answers_markers;
+        let is_awaited = |(transfer, expected): (&Transfer, Instant)| {
+            !(transfer.is_marker && ignores_markers) && now < expected + REPLY_TIMEOUT
+        };
+        !self.is_silent(now) && self.expected_replies().any(is_awaited)
+    }
+
+    /// How long it is worth waiting for the outstanding replies before the program leaves the terminal.
+    pub fn drain_timeout(&self, now: Instant) -> Duration {
+        let mut timeout = FIRST_REPLY_TIMEOUT / 2;
+        if self.has_replied()
+            && let Some((_, last)) = self.expected_replies().last()
+        {
+            timeout += last.saturating_duration_since(now) * 2;
+        }
+        timeout.min(3 * FIRST_REPLY_TIMEOUT)
     }
 
     /// When each outstanding reply should arrive, by the formula at the top of this file.
-    fn expected_replies(&self) -> impl Iterator<Item = Instant> {
-        let round_trip = self.round_trip().unwrap_or_default();
-        let last_reply = self.last_reply.unwrap_or(self.started);
-        self.unacknowledged.iter().scan(last_reply, move |previous, transfer| {
-            *previous = (transfer.sent + round_trip).max(*previous) + self.transfer_time(transfer.bytes);
-            Some(*previous)
+    fn expected_replies(&self) -> impl Iterator<Item = (&Transfer, Instant)> {
+        let round_trip = self.estimate.round_trip().unwrap_or_default();
+        let mut previous = self.last_reply.unwrap_or(self.started);
+        self.unanswered.iter().map(move |transfer| {
+            previous = (transfer.sent + round_trip).max(previous) + self.transfer_time(transfer.bytes);
+            (transfer, previous)
         })
+    }
+
+    /// Whether the acknowledgement of a frame should have arrived by now.
+    fn is_overdue(&self, now: Instant) -> bool {
+        let Some(round_trip) = self.estimate.round_trip() else { return false };
+        let grace_period = (round_trip / 4).max(Duration::from_millis(40));
+        let oldest_frame = self.expected_replies().find(|(transfer, _)| !transfer.is_marker);
+        self.is_measuring() && oldest_frame.is_some_and(|(_, expected)| now > expected + grace_period)
     }
 
     /// When the link will have room for another frame.
@@ -183,77 +192,114 @@ impl Pacer {
     /// Returns `None` while a reply is overdue. The link has then stalled or slowed down, and a frame
     /// that was sent now would be out of date when it arrived.
     pub fn next_send_time(&self, now: Instant) -> Option<Instant> {
-        let by_rate = self.last_frame.sent + self.transfer_time(self.last_frame.bytes).div_f64(UTILIZATION);
-        let Some(round_trip) = self.round_trip() else {
-            return Some(by_rate);
-        };
-        let grace_period = (round_trip / 4).max(Duration::from_millis(40));
-        if self.expected_replies().next().is_some_and(|expected| now > expected + grace_period) {
+        if self.is_overdue(now) {
             return None;
         }
+        let mut time = self.last_frame.sent + self.transfer_time(self.last_frame.bytes).div_f64(UTILIZATION);
         // The queue will be empty one round trip before the last reply arrives.
-        let queue_empty = self.expected_replies().last().and_then(|last| last.checked_sub(round_trip));
-        Some(queue_empty.map_or(by_rate, |queue_empty| queue_empty.max(by_rate)))
-    }
-
-    /// Records that `frame` is about to be sent, and appends the query that will acknowledge it.
-    pub fn send_frame(&mut self, now: Instant, frame: &mut Vec<u8>) {
-        self.last_frame = Transfer { sent: now, bytes: frame.len() };
-        if cfg!(unix) && !self.is_silent(now) {
-            frame.extend_from_slice(QUERY);
-            self.unacknowledged.push_back(self.last_frame);
+        if let Some(round_trip) = self.estimate.round_trip()
+            && let Some((_, last_reply)) = self.expected_replies().last()
+            && let Some(queue_empty) = last_reply.checked_sub(round_trip)
+        {
+            time = time.max(queue_empty);
         }
+        Some(time)
     }
 
-    /// Records that a query has been sent without a frame.
-    pub fn send_ping(&mut self, now: Instant) {
-        self.last_ping = now;
-        self.unacknowledged.push_back(Transfer { sent: now, bytes: 0 });
-    }
-
-    /// Whether to measure the round trip again before the next frame. It changes when the route does.
-    pub fn wants_ping(&self, now: Instant) -> bool {
-        let is_sending_frames = now < self.last_frame.sent + PING_INTERVAL;
-        self.has_replied() && is_sending_frames && now >= self.last_ping + PING_INTERVAL
-    }
-
-    /// Call this while a reply is overdue. It returns a marker to send if it is time for one. The pause
-    /// between markers grows with each one that is unanswered.
-    pub fn marker(&mut self, now: Instant) -> Option<&'static [u8]> {
-        let waiting_since = self.markers.back().copied().or(self.expected_replies().next())?;
-        let pause = PING_INTERVAL * (1 + self.markers.len() as u32);
-        if now < waiting_since + pause {
-            return None;
+    /// Records that a frame is being sent. Returns whether to ask for its acknowledgement, which measures
+    /// nothing until the round trip is known.
+    pub fn send_frame(&mut self, now: Instant, bytes: usize) -> bool {
+        self.last_frame = Transfer { sent: now, bytes, is_marker: false };
+        let is_acknowledged = self.is_measuring() && self.estimate.round_trip().is_some();
+        if is_acknowledged {
+            self.unanswered.push_back(self.last_frame);
+            self.retries = 0;
         }
-        self.markers.push_back(now);
-        Some(MARKER)
+        is_acknowledged
+    }
+
+    /// Records that an acknowledgement has been asked for without a frame.
+    pub fn send_query(&mut self, now: Instant) {
+        self.unanswered.push_back(Transfer { sent: now, bytes: 0, is_marker: false });
+    }
+
+    /// Whether the next frame should wait until the link is empty, so that a marker can go first.
+    pub fn wants_marker(&self, now: Instant) -> bool {
+        let is_sending_frames = self.last_frame.bytes > 0 && now < self.last_frame.sent + MARKER_INTERVAL;
+        let is_time = self.last_marker.is_none_or(|last| now >= last + MARKER_INTERVAL);
+        self.is_measuring() && self.has_replied() && is_sending_frames && is_time
+    }
+
+    /// Returns whether to send a marker now, and if so, records that it is sent.
+    pub fn poll_marker(&mut self, now: Instant) -> bool {
+        if self.expected_replies().next().is_some_and(|(_, expected)| now >= expected + REPLY_TIMEOUT) {
+            self.unanswered.clear();
+        }
+        let may_retry = self.last_marker.is_none_or(|last| now >= last + MARKER_RETRY * self.retries);
+        let is_due = match self.next_send_time(now) {
+            None => may_retry,
+            Some(_) if self.estimate.round_trip().is_none() => may_retry && now >= self.ambiguous_until,
+            Some(link_empty) => self.wants_marker(now) && now >= link_empty,
+        };
+        if !is_due || !self.is_measuring() {
+            return false;
+        }
+        self.unanswered.push_back(Transfer { sent: now, bytes: 0, is_marker: true });
+        self.last_marker = Some(now);
+        self.retries += 1;
+        true
     }
 
     /// Handles the reply to a marker. Everything that was sent before the marker has arrived, so any
-    /// replies that are still missing from that time have been lost.
-    pub fn on_marker_reply(&mut self) {
-        if let Some(sent) = self.markers.pop_front() {
-            self.unacknowledged.retain(|transfer| transfer.sent > sent);
+    /// acknowledgements that are still missing from that time have been lost.
+    pub fn on_marker_reply(&mut self, now: Instant) {
+        self.answers_markers = true;
+        let Some(position) = self.unanswered.iter().position(|transfer| transfer.is_marker) else { return };
+        let marker = self.unanswered[position];
+        self.unanswered.drain(..=position);
+        self.last_reply = Some(now);
+        if position > 0 || self.has_miscounted {
+            self.estimate = self.confirmed.clone();
+            self.has_miscounted = false;
         }
+        // If the marker was repeated, this may be the reply to any of its copies. The time since the first
+        // is then only an upper limit of the round trip, which is harmless once a shorter one is known.
+        let round_trip = now.saturating_duration_since(marker.sent);
+        let was_repeated = self.unanswered.front().is_some_and(|next| next.is_marker);
+        if now >= self.ambiguous_until && (!was_repeated || self.estimate.round_trip().is_some()) {
+            self.estimate.add_round_trip(round_trip);
+        }
+        while let Some(copy) = self.unanswered.pop_front_if(|next| next.is_marker) {
+            self.ambiguous_until = copy.sent + round_trip + MARKER_RETRY;
+        }
+        if self.estimate.round_trip().is_some() {
+            self.retries = 0;
+        }
+        self.confirmed = self.estimate.clone();
     }
 
-    /// Handles the reply to [`QUERY`], which acknowledges the oldest transfer.
-    pub fn on_reply(&mut self, now: Instant) {
-        const ROUND_TRIPS_KEPT: usize = 16;
-        let Some(transfer) = self.unacknowledged.pop_front() else { return };
+    /// Handles the acknowledgement of the oldest frame.
+    pub fn on_acknowledgement(&mut self, now: Instant) {
+        // A terminal that has never answered a marker may not know that query.
+        if !self.answers_markers {
+            while self.unanswered.pop_front_if(|transfer| transfer.is_marker).is_some() {}
+        }
+        let Some(transfer) = self.unanswered.pop_front_if(|transfer| !transfer.is_marker) else {
+            self.has_miscounted = true;
+            return;
+        };
         let previous_reply = self.last_reply.replace(now).unwrap_or(self.started);
         let elapsed = now.saturating_duration_since(transfer.sent);
-        let round_trip = self.round_trip();
+        let round_trip = self.estimate.round_trip();
         // No reply can come back faster than the true round trip, so a faster one corrects the estimate.
-        if transfer.bytes == 0 || round_trip.is_none_or(|known| elapsed < known) {
-            self.round_trips.push_front(elapsed);
-            self.round_trips.truncate(ROUND_TRIPS_KEPT);
+        if round_trip.is_none_or(|known| elapsed < known) {
+            self.estimate.add_round_trip(elapsed);
         }
         // The timing of a small frame is mostly noise, except on a link so slow that all frames are small.
         let is_large_enough = transfer.bytes >= 1024.min(self.budget(f64::MAX) / 2);
         if is_large_enough && let Some(round_trip) = round_trip {
             let transfer_start = (transfer.sent + round_trip).max(previous_reply);
-            self.throughput.add(transfer.bytes, now.saturating_duration_since(transfer_start));
+            self.estimate.add_transfer(transfer.bytes, now.saturating_duration_since(transfer_start));
         }
     }
 }

@@ -11,16 +11,18 @@ use ratatui::layout::Rect;
 
 use super::Canvas;
 use super::canvas::Image;
-use super::encoder::{Encoder, Plan};
-use super::graphics;
+use super::encoder::{Encoder, INVISIBLE_TOLERANCE, Plan};
+use super::placeholders::{self, ImageId};
+use super::{Seams, graphics};
 use crate::cells::Glyphs;
 
-/// A difference of 4 in 255 cannot be seen in a moving picture.
-const INVISIBLE_TOLERANCE: u8 = 4;
 /// With a higher tolerance the picture falls apart, so it is better to send fewer frames instead.
-const MAX_TOLERANCE: u8 = 60;
+pub(super) const MAX_TOLERANCE: u8 = 80;
 /// The tolerances that are tried before [`MAX_TOLERANCE`].
-const TOLERANCES: [u8; 16] = [2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 24, 28, 34, 40, 48];
+const TOLERANCES: [u8; 30] = [
+    2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30, 32, 34, 36, 38, 41, 44, 47, 50, 53, 56, 60, 64,
+    68, 72, 76,
+];
 
 const BEGIN_UPDATE: &[u8] = b"\x1b[?2026h";
 const END_UPDATE: &[u8] = b"\x1b[?2026l";
@@ -46,6 +48,9 @@ pub(crate) struct Screen {
     has_started: bool,
     /// Whether the program runs in tmux, where images have to be wrapped in a passthrough sequence.
     pub in_tmux: bool,
+    pub seams: Seams,
+    /// Whether the next update sends the images even if they have not changed.
+    pub repeats_images: bool,
     /// The tolerance of the last update, from 0 to 255.
     pub tolerance: u8,
 }
@@ -55,6 +60,11 @@ impl Screen {
     pub fn invalidate(&mut self) {
         self.encoder = Encoder::default();
         self.has_started = false;
+    }
+
+    /// Records that something else has reset the terminal's current colours.
+    pub fn reset_attributes(&mut self) {
+        self.encoder.reset_attributes();
     }
 
     /// Whether the terminal shows exactly what was last asked for.
@@ -78,12 +88,14 @@ impl Screen {
                 graphics::erase(&std::mem::take(&mut self.images), self.in_tmux, &mut out);
             }
         }
+        self.encoder.seams = self.seams;
         self.encoder.set_target(canvas);
         if canvas.images.is_empty() {
             self.update_cells(budget, &mut out);
         } else {
             self.update_images(&canvas.images, &mut out);
         }
+        self.repeats_images = false;
         if out.len() == BEGIN_UPDATE.len() {
             return Vec::new();
         }
@@ -116,12 +128,17 @@ impl Screen {
 
     /// Writes the cells, then the images that have changed, and then any text that the images have covered.
     fn update_images(&mut self, images: &[Image], out: &mut Vec<u8>) {
+        for (index, image) in images.iter().enumerate() {
+            if self.in_tmux && image.style.glyphs == Glyphs::Kitty {
+                placeholders::fill(&mut self.encoder, image, ImageId::new(index));
+            }
+        }
         // Text erases the part of a sixel or iTerm2 image under it. When the text goes away, the image has to
         // be sent again to fill the hole.
         let has_holes = self.encoder.picture_is_stale();
         self.write_exactly(out);
         for (index, image) in images.iter().enumerate() {
-            if has_holes || self.images.get(index) != Some(image) {
+            if has_holes || self.repeats_images || self.images.get(index) != Some(image) {
                 graphics::place(image, index, self.in_tmux, out);
                 // A kitty image is transparent where there is text, but the other kinds paint over it.
                 let overwritten =

@@ -1,8 +1,8 @@
 //! Takes control of the terminal, and restores it afterwards.
 //!
 //! A session puts the terminal into raw mode, in which keys arrive one at a time and are not echoed. A
-//! full-screen session also switches to the alternate screen (`CSI ? 1049 h`), hides the cursor, turns
-//! off line wrapping and asks for mouse reports. Dropping the session undoes all this, even in a panic.
+//! full-screen session also sets the modes in `modes`. Dropping the session undoes all this, even in a
+//! panic.
 //!
 //! Input, signals and output each have their own thread, and all three report to one queue of messages.
 //! So a write that blocks on a slow link never delays a key press.
@@ -14,18 +14,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyCode, KeyModifiers};
-use crossterm::terminal::{
-    self, DisableLineWrap, EnableLineWrap, EnterAlternateScreen, LeaveAlternateScreen,
-};
-use crossterm::{cursor, queue, style};
+use crossterm::terminal;
 
-use super::pacer::QUERY;
-use super::probe::{self, Reply};
 #[cfg(unix)]
-use super::unix as system;
-#[cfg(not(unix))]
-use super::windows as system;
-use super::{Capabilities, Environment, Pacer};
+use super::pacer::REPLY_TIMEOUT;
+use super::probe::{self, Progress, Reply};
+use super::tmux::{self, Tmux};
+use super::{Capabilities, Environment, FlowControl, modes, system};
 
 /// An event that the program has to react to.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,7 +28,13 @@ use super::{Capabilities, Environment, Pacer};
 pub(crate) enum Message {
     /// A key was pressed, or the mouse was used.
     Event(Event),
+    /// Text was pasted. It is dropped, so that it cannot act as keys.
+    Paste,
     Reply(Reply),
+    /// A query has reset the terminal's current colours.
+    ColorsReset,
+    /// tmux has reported on our pane. The program gets this only if other clients show the pane than before.
+    Tmux(tmux::View),
     Resized,
     /// The program should stop for now. Ctrl-Z stops its whole job, and a signal only this process.
     Suspend {
@@ -62,10 +63,11 @@ pub(super) enum Incoming {
 /// The program's connection to its terminal.
 pub(crate) struct Session {
     pub capabilities: Capabilities,
-    pub pacer: Pacer,
+    pub flow: FlowControl,
     /// These bytes are sent just before the terminal is restored.
     pub cleanup_bytes: Vec<u8>,
     incoming: Receiver<Incoming>,
+    sender: Sender<Incoming>,
     output: Sender<Vec<u8>>,
     pending_writes: usize,
     messages: VecDeque<Message>,
@@ -76,7 +78,7 @@ pub(crate) struct Session {
     is_full_screen: bool,
     is_acquired: bool,
     is_disconnected: bool,
-    /// Whether the next `Resumed` message is the result of [`Self::suspend`], and so needs no reaction.
+    /// Whether the next `Resumed` message is the result of [`Self::stop`], and so needs no reaction.
     stopped_itself: bool,
     /// The messages of any panics. They are printed after the terminal has been restored.
     panics: Arc<Mutex<String>>,
@@ -87,14 +89,13 @@ impl Session {
     /// is set, only the input is taken over, and the screen stays as it is.
     pub fn open(environment: Environment, is_full_screen: bool) -> io::Result<Self> {
         let (sender, incoming) = channel();
-        let is_local = cfg!(not(unix)) && !environment.is_remote();
-        let mut capabilities = Capabilities::new(environment);
-        capabilities.ask_tmux();
+        let capabilities = Capabilities::new(environment);
         let mut session = Self {
+            flow: FlowControl::new(Instant::now(), &capabilities),
             capabilities,
-            pacer: Pacer::new(Instant::now(), is_local),
             cleanup_bytes: Vec::new(),
             incoming,
+            sender: sender.clone(),
             output: spawn_writer(sender.clone()),
             pending_writes: 0,
             messages: VecDeque::new(),
@@ -112,20 +113,19 @@ impl Session {
         session.acquire()?;
         session.capabilities.measure_window();
         if cfg!(unix) {
-            session.write(probe::queries(&session.capabilities.environment));
-            session.pacer.send_ping(Instant::now());
+            let queries = probe::first_round(&mut session.capabilities);
+            session.write(queries);
+            if session.flow.tmux.is_none() {
+                session.flow.pacer.send_query(Instant::now());
+            }
         }
+        session.poll(Instant::now());
         Ok(session)
-    }
-
-    /// Whether the process runs in the foreground. The system stops a background job that uses raw mode.
-    pub fn is_in_foreground() -> bool {
-        system::is_in_foreground()
     }
 
     /// Passes bytes to the output thread, which writes them in one piece. This never blocks.
     pub fn write(&mut self, bytes: Vec<u8>) {
-        if self.output.send(bytes).is_ok() {
+        if self.is_acquired && self.output.send(bytes).is_ok() {
             self.pending_writes += 1;
         }
     }
@@ -134,10 +134,15 @@ impl Session {
         self.pending_writes > 0
     }
 
-    /// Sends a query on its own, to measure the round trip.
-    pub fn ping(&mut self) {
-        self.write(QUERY.to_vec());
-        self.pacer.send_ping(Instant::now());
+    /// Keeps the measurement of the link going. Call it before each frame, and now and then while
+    /// [`FlowControl::is_busy`]. Returns whether it sent a marker.
+    pub fn poll(&mut self, now: Instant) -> bool {
+        if self.capabilities.progress == Progress::FirstRound && self.flow.pacer.is_silent(now) {
+            self.capabilities.progress = Progress::Unknown;
+        }
+        let Some(marker) = self.flow.poll(now, &self.capabilities) else { return false };
+        self.write(marker.to_vec());
+        true
     }
 
     /// Waits for the next message. Returns `None` if the deadline passes first.
@@ -150,10 +155,14 @@ impl Session {
     /// meantime are kept for [`Self::next`].
     pub fn await_replies(&mut self, timeout: Duration) {
         let deadline = Instant::now() + timeout;
-        while !self.is_disconnected && self.pacer.awaits_replies(Instant::now()) && Instant::now() < deadline
-        {
+        while !self.is_disconnected && self.awaits_replies(Instant::now()) && Instant::now() < deadline {
             self.receive(Some(deadline));
         }
+    }
+
+    fn awaits_replies(&self, now: Instant) -> bool {
+        let pacer = &self.flow.pacer;
+        pacer.awaits_replies(now) || self.capabilities.is_being_probed() && !pacer.is_silent(now)
     }
 
     /// Waits for one item from the threads and handles it. Returns false if the deadline passes first.
@@ -183,12 +192,19 @@ impl Session {
     /// When to give up waiting for the rest of an escape sequence.
     ///
     /// An escape byte may be the Escape key, or the start of a reply that the network has split in two. So
-    /// the wait is longer while a reply is expected.
+    /// the wait is long while a reply is expected. That does not hold up the key: the reply begins with an
+    /// escape byte of its own, which settles the matter.
     fn escape_deadline(&self) -> Option<Instant> {
         #[cfg(unix)]
         if self.parser.is_waiting() {
-            let may_be_reply = self.pacer.awaits_replies(self.last_input);
-            return Some(self.last_input + Duration::from_millis(if may_be_reply { 400 } else { 50 }));
+            // tmux puts split sequences together itself, and the replies that it forwards have no escape.
+            let may_be_reply = self.flow.tmux.is_none() && self.awaits_replies(self.last_input);
+            let wait = if self.parser.is_in_paste() || may_be_reply && self.flow.pacer.has_replied() {
+                REPLY_TIMEOUT
+            } else {
+                Duration::from_millis(if may_be_reply { 1000 } else { 50 })
+            };
+            return Some(self.last_input + wait);
         }
         None
     }
@@ -197,11 +213,24 @@ impl Session {
     fn dispatch(&mut self, message: Message, time: Instant) {
         match &message {
             Message::Reply(reply) => {
-                self.capabilities.record_reply(reply);
-                match reply {
-                    Reply::Attributes { .. } => self.pacer.on_reply(time),
-                    Reply::Status => self.pacer.on_marker_reply(),
-                    _ => {}
+                self.flow.on_reply(reply, time);
+                if let Some(queries) = probe::on_reply(&mut self.capabilities, reply) {
+                    self.write(queries);
+                    self.messages.push_back(Message::ColorsReset);
+                    // Nothing is written after the terminal has been released, so no reply will come.
+                    if !self.is_acquired {
+                        self.capabilities.progress = Progress::Finished;
+                    }
+                }
+            }
+            Message::Tmux(view) => {
+                let Some(tmux) = &mut self.flow.tmux else { return };
+                tmux.is_checking = false;
+                let has_same_clients = tmux.view.client_ids == view.client_ids;
+                let is_news = self.learn_tmux_client(view) || !has_same_clients;
+                self.flow.on_tmux_view(view.clone(), time);
+                if !is_news {
+                    return;
                 }
             }
             Message::Event(Event::Key(key))
@@ -222,29 +251,82 @@ impl Session {
         self.messages.push_back(message);
     }
 
+    /// Returns whether the terminal in which tmux runs has changed. While none shows the pane, the last one
+    /// is remembered.
+    fn learn_tmux_client(&mut self, view: &tmux::View) -> bool {
+        let has_changed = view.client.is_some() && view.client != self.capabilities.tmux_client;
+        if has_changed {
+            self.capabilities.tmux_client.clone_from(&view.client);
+        }
+        has_changed
+    }
+
     /// Restores the terminal, stops the process until the shell continues it, and takes the terminal again.
     pub fn suspend(&mut self, whole_job: bool) -> io::Result<()> {
         self.release();
+        self.stop(whole_job);
+        self.acquire()
+    }
+
+    fn stop(&mut self, whole_job: bool) {
         self.stopped_itself = true;
         system::stop(whole_job);
-        self.acquire()
     }
 
     /// Takes the terminal again after SIGSTOP, which a program cannot catch. The shell has reset the
     /// terminal in the meantime, but crossterm still believes that raw mode is on.
     pub fn reacquire(&mut self) -> io::Result<()> {
-        terminal::disable_raw_mode()?;
-        self.acquire()
+        if self.wait_for_foreground()? {
+            terminal::disable_raw_mode()?;
+            self.acquire()?;
+        }
+        Ok(())
+    }
+
+    /// Stays stopped while the job is in the background. Returns false if it is told to end there.
+    ///
+    /// `kill %1` sends a stopped job the signal to end, and then continues it in the background. If the job
+    /// touched the terminal's modes at that point, the system would stop it again before it could end.
+    fn wait_for_foreground(&mut self) -> io::Result<bool> {
+        const SIGNAL_DELAY: Duration = Duration::from_millis(200);
+        let mut has_stopped = false;
+        while system::is_in_background() {
+            let deadline = Instant::now() + SIGNAL_DELAY;
+            while self.receive(Some(deadline)) {}
+            if self.messages.iter().any(|message| matches!(message, Message::Terminate(_) | Message::Hangup))
+            {
+                return Ok(false);
+            }
+            if has_stopped && self.stopped_itself {
+                return Err(io::Error::other(
+                    "the program is in the background, and no shell can bring it back",
+                ));
+            }
+            if system::is_in_background() {
+                self.stop(false);
+                has_stopped = true;
+            }
+        }
+        Ok(true)
     }
 
     fn acquire(&mut self) -> io::Result<()> {
+        if !self.wait_for_foreground()? {
+            return Ok(());
+        }
         terminal::enable_raw_mode()?;
         self.is_acquired = true;
         if self.is_full_screen {
             let mut out = Vec::new();
-            queue!(out, EnterAlternateScreen, cursor::Hide, DisableLineWrap)?;
-            capture_mouse(true, &mut out)?;
+            modes::enter(&mut out)?;
             self.write(out);
+        }
+        if self.flow.tmux.is_none()
+            && let Some(tmux) = Tmux::connect(&self.capabilities.environment, self.sender.clone())
+        {
+            self.learn_tmux_client(&tmux.view);
+            self.flow = FlowControl::new(Instant::now(), &self.capabilities);
+            self.flow.tmux = Some(tmux);
         }
         Ok(())
     }
@@ -253,29 +335,32 @@ impl Session {
         if !self.is_acquired {
             return;
         }
-        self.is_acquired = false;
+        // A background job may write to the terminal, but the input and the modes belong to the shell.
+        let has_input = !system::is_in_background();
         if self.is_full_screen {
             // Errors are ignored here, because nothing could be done about them.
             let mut out = self.cleanup_bytes.clone();
-            let _ = capture_mouse(false, &mut out);
-            let _ = queue!(
-                out,
-                style::SetAttribute(style::Attribute::Reset),
-                EnableLineWrap,
-                cursor::Show,
-                LeaveAlternateScreen
-            );
+            let _ = modes::leave(&mut out);
+            // Replies and mouse reports that are still on their way would appear in the shell as if they had
+            // been typed. Once one final query has been answered, all of them have arrived. In tmux it has to
+            // come first, because tmux drops it while it redraws the screen.
+            if has_input && self.flow.pacer.has_replied() && self.flow.pacer.is_measuring() {
+                let place = if self.flow.tmux.is_some() { 0 } else { out.len() };
+                out.splice(place..place, self.flow.acknowledgement_query().iter().copied());
+                self.flow.pacer.send_query(Instant::now());
+            }
             self.write(out);
         }
-        // Replies and mouse reports that are still on their way would appear in the shell as if they had been
-        // typed. Once one final query has been answered, all of them have arrived.
-        if self.pacer.has_replied() && self.is_full_screen {
-            self.ping();
+        self.is_acquired = false;
+        if has_input {
+            self.await_replies(self.flow.pacer.drain_timeout(Instant::now()));
         }
-        self.await_replies(self.pacer.drain_timeout(Instant::now()));
         let deadline = Instant::now() + Duration::from_millis(500);
         while self.is_writing() && !self.is_disconnected && self.receive(Some(deadline)) {}
-        let _ = terminal::disable_raw_mode();
+        self.flow.tmux = None;
+        if has_input {
+            let _ = terminal::disable_raw_mode();
+        }
     }
 }
 
@@ -287,20 +372,6 @@ impl Drop for Session {
         }
         let panics = self.panics.lock().unwrap_or_else(PoisonError::into_inner);
         let _ = io::stderr().write_all(panics.as_bytes());
-    }
-}
-
-/// Turns mouse reports on or off. Mode 1000 reports clicks, 1002 reports drags, and 1006 selects the SGR
-/// format for the reports.
-///
-/// crossterm's command also asks for every movement of the pointer, which wastes a slow link. So it is
-/// used only on Windows, where the console needs it.
-fn capture_mouse(wanted: bool, out: &mut Vec<u8>) -> io::Result<()> {
-    match (cfg!(windows), wanted) {
-        (true, true) => queue!(out, crossterm::event::EnableMouseCapture),
-        (true, false) => queue!(out, crossterm::event::DisableMouseCapture),
-        (false, true) => out.write_all(b"\x1b[?1000h\x1b[?1002h\x1b[?1006h"),
-        (false, false) => out.write_all(b"\x1b[?1006l\x1b[?1002l\x1b[?1000l"),
     }
 }
 

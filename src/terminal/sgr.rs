@@ -11,79 +11,62 @@
 use ratatui::style::{Color, Modifier};
 
 use super::cell::{Cell, color_distance};
-use crate::cells::palette;
+use super::seams::Seams;
 
 /// The colours and the text style in which the terminal will draw the next character.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Attributes {
-    foreground: Color,
+    pub foreground: Color,
     pub background: Color,
     pub modifier: Modifier,
 }
 
 impl Attributes {
-    /// Writes a cell that is within `tolerance` of `wanted`, and returns the cell that was written.
+    /// Writes a cell that looks exactly like `wanted`, with whichever block glyph takes the fewest bytes.
     #[inline]
-    pub fn write(&mut self, wanted: &Cell, tolerance: u8, out: &mut Vec<u8>) -> Cell {
-        let (glyph, foreground, background) = match wanted.halves() {
-            Some(halves) => self.choose_block(halves, tolerance),
-            None if wanted.is_picture => {
-                let foreground = reuse_or_replace(self.foreground, wanted.foreground, tolerance);
-                let background = reuse_or_replace(self.background, wanted.background, tolerance);
-                (wanted.glyph, foreground, background)
-            }
-            None => (wanted.glyph, wanted.foreground, wanted.background),
-        };
-        let shown = Cell { glyph, foreground, background, ..*wanted };
+    pub fn write_cheapest(&mut self, wanted: &Cell, seams: Seams, out: &mut Vec<u8>) -> Cell {
+        let mut cell = *wanted;
+        if let Some(halves) = wanted.halves() {
+            (cell.glyph, cell.foreground, cell.background) = self.choose_block(halves, seams);
+        }
+        self.write(&cell, out);
+        cell
+    }
+
+    /// Writes a cell with the glyph and the colours that it has.
+    #[inline]
+    pub fn write(&mut self, cell: &Cell, out: &mut Vec<u8>) {
         // A plain space does not show the foreground colour, so there is no need to change it.
-        let is_blank = glyph == ' ' && wanted.modifier.is_empty();
-        let foreground = if is_blank { self.foreground } else { foreground };
-        self.set(Self { foreground, background, modifier: wanted.modifier }, out);
-        out.extend_from_slice(glyph.encode_utf8(&mut [0; 4]).as_bytes());
-        shown
+        let is_blank = cell.glyph == ' ' && cell.modifier.is_empty();
+        let foreground = if is_blank { self.foreground } else { cell.foreground };
+        self.set(Self { foreground, background: cell.background, modifier: cell.modifier }, out);
+        write_character(cell.glyph, out);
+        for &mark in cell.marks.iter().take_while(|&&mark| mark != 0) {
+            write_character(char::from_u32(mark.into()).unwrap_or_default(), out);
+        }
     }
 
     /// Chooses the glyph, foreground and background that show two halves with the fewest changes of colour.
     #[inline]
-    fn choose_block(&self, [upper, lower]: [Color; 2], tolerance: u8) -> (char, Color, Color) {
-        // Many fonts leave a thin line of the background colour above `▀` and `█`. This seam is hard to
-        // see as long as the two colours differ by no more than this.
-        const FAINT_SEAM: u8 = 24;
+    fn choose_block(&self, [upper, lower]: [Color; 2], seams: Seams) -> (char, Color, Color) {
+        // A full block has seams too, and it saves little unless the colours are similar anyway.
+        const FULL_BLOCK_CONTRAST: u8 = 24;
         let Self { foreground, background, .. } = *self;
-        // Says whether a colour is close enough to the upper half, and whether it is to the lower half.
-        let fits = |color: Color| [upper, lower].map(|half| color_distance(color, half) <= tolerance);
-        let new_color = |color: Color| cheapest_color(color, tolerance);
-
-        // A low tolerance means that there are bytes to spare, so sharp edges get `▄`, which has no seam.
-        if tolerance <= FAINT_SEAM / 6 && color_distance(upper, lower) > 2 * FAINT_SEAM {
-            let foreground = reuse_or_replace(foreground, lower, tolerance);
-            let background = reuse_or_replace(background, upper, tolerance);
-            return ('▄', foreground, background);
-        }
-        match (fits(foreground), fits(background)) {
-            // The current colours can show both halves.
-            (_, [true, true]) => (' ', foreground, background),
-            ([true, true], _) if color_distance(foreground, background) <= FAINT_SEAM => {
-                ('█', foreground, background)
-            }
-            ([true, true], _) => (' ', foreground, foreground),
-            ([true, _], [_, true]) => ('▀', foreground, background),
-            ([_, true], [true, _]) => ('▄', foreground, background),
-            // One current colour fits one half, and the other half needs a new colour.
-            ([true, _], _) => ('▀', foreground, new_color(lower)),
-            ([_, true], _) => ('▄', foreground, new_color(upper)),
-            (_, [true, _]) => ('▄', new_color(lower), background),
-            (_, [_, true]) => ('▀', new_color(upper), background),
-            // Neither fits. If the halves are similar, one new colour between them is enough.
-            _ => {
-                let between = midpoint(upper, lower);
-                for color in [new_color(between), between] {
-                    if fits(color) == [true, true] {
-                        return (' ', foreground, color);
-                    }
-                }
-                ('▀', new_color(upper), new_color(lower))
-            }
+        let as_upper_block = ('▀', upper, lower);
+        let as_lower_block = ('▄', lower, upper);
+        if upper == lower {
+            let suits_full_block = upper == foreground
+                && upper != background
+                && color_distance(foreground, background) <= FULL_BLOCK_CONTRAST;
+            if suits_full_block { ('█', foreground, background) } else { (' ', foreground, upper) }
+        } else if seams.are_visible(upper, lower) {
+            if seams.clean_glyph == '▀' { as_upper_block } else { as_lower_block }
+        } else if foreground == upper {
+            as_upper_block
+        } else if foreground == lower || background == upper {
+            as_lower_block
+        } else {
+            as_upper_block
         }
     }
 
@@ -118,37 +101,9 @@ impl Attributes {
     }
 }
 
-/// Keeps the current colour if it is close enough, because that costs no bytes.
-fn reuse_or_replace(current: Color, wanted: Color, tolerance: u8) -> Color {
-    if color_distance(current, wanted) <= tolerance { current } else { cheapest_color(wanted, tolerance) }
-}
-
-/// Replaces an RGB colour by a palette entry if one is close enough, because an index takes about half
-/// as many bytes as three channels.
 #[inline]
-fn cheapest_color(color: Color, tolerance: u8) -> Color {
-    /// A small error in brightness goes unnoticed, but an error in hue shows as pink and green blotches.
-    /// So the errors of the three channels may differ from each other by no more than this.
-    const FAINT_TINT: i16 = 10;
-    let Color::Rgb(r, g, b) = color else { return color };
-    let index = palette::nearest_256([r, g, b]);
-    let [dr, dg, db] = [0, 1, 2].map(|k| i16::from(palette::rgb_of(index)[k]) - i16::from([r, g, b][k]));
-    let tint = dr.max(dg).max(db) - dr.min(dg).min(db);
-    if tint <= FAINT_TINT && color_distance(Color::Indexed(index), color) <= tolerance {
-        Color::Indexed(index)
-    } else {
-        color
-    }
-}
-
-#[inline]
-fn midpoint(a: Color, b: Color) -> Color {
-    match (a, b) {
-        (Color::Rgb(r1, g1, b1), Color::Rgb(r2, g2, b2)) => {
-            Color::Rgb(r1.midpoint(r2), g1.midpoint(g2), b1.midpoint(b2))
-        }
-        _ => a,
-    }
+fn write_character(character: char, out: &mut Vec<u8>) {
+    out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
 }
 
 /// Writes the SGR numbers of a colour, each followed by a semicolon. `base` is 30 for the foreground and

@@ -6,3 +6,4 @@ mod encoding;
 mod input;
 #[cfg(unix)]
 mod pacing;
+mod tmux;

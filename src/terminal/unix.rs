@@ -2,6 +2,8 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
+use std::os::fd::{AsFd, AsRawFd};
+use std::os::unix::fs::MetadataExt;
 use std::sync::mpsc::Sender;
 
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
@@ -21,7 +23,9 @@ pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
 
     let to_session = sender.clone();
     std::thread::spawn(move || {
+        fail_reads_in_background();
         let mut bytes = [0; 1024];
+        let mut has_just_failed = false;
         loop {
             let incoming = match keyboard.read(&mut bytes) {
                 Ok(count @ 1..) => Incoming::Bytes(bytes[..count].to_vec(), std::time::Instant::now()),
@@ -30,8 +34,15 @@ pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
                     std::thread::sleep(RETRY_DELAY);
                     continue;
                 }
+                // The job may have come to the foreground since the read failed, so it gets a second try.
+                Err(_) if is_in_background() || !has_just_failed => {
+                    has_just_failed = true;
+                    std::thread::sleep(RETRY_DELAY);
+                    continue;
+                }
                 _ => return to_session.send(Incoming::Message(Message::Hangup)),
             };
+            has_just_failed = false;
             to_session.send(incoming)?;
         }
     });
@@ -51,6 +62,19 @@ pub(super) fn listen(sender: &Sender<Incoming>) -> io::Result<()> {
         }
     });
     Ok(())
+}
+
+/// Makes this thread's reads fail while the job is in the background. Otherwise they would stop the process
+/// again as soon as it is continued, before it could obey a signal to end.
+#[expect(unsafe_code, reason = "system calls")]
+fn fail_reads_in_background() {
+    // SAFETY: the pointers are to a live local, which `sigemptyset` initialises, or null where that is allowed.
+    unsafe {
+        let mut signals: libc::sigset_t = std::mem::zeroed();
+        libc::sigemptyset(&raw mut signals);
+        libc::sigaddset(&raw mut signals, libc::SIGTTIN);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &raw const signals, std::ptr::null_mut());
+    }
 }
 
 /// Stops this process, or its whole job as Ctrl-Z does. Returns when the process is continued.
@@ -73,7 +97,6 @@ pub(super) fn stop(whole_job: bool) {
 
 /// Opens standard output without Rust's line buffer, which would split a frame into two writes.
 pub(super) fn output() -> Box<dyn io::Write> {
-    use std::os::fd::AsFd;
     match io::stdout().as_fd().try_clone_to_owned() {
         Ok(descriptor) => Box::new(BlockingWriter(File::from(descriptor))),
         Err(_) => Box::new(io::stdout()),
@@ -98,8 +121,36 @@ impl io::Write for BlockingWriter {
     }
 }
 
+/// Whether this job has the terminal, or `None` if the terminal is gone or has no job control.
 #[expect(unsafe_code, reason = "system calls")]
-pub(super) fn is_in_foreground() -> bool {
+fn has_terminal() -> Option<bool> {
     // SAFETY: neither call takes a pointer or changes anything.
-    unsafe { libc::tcgetpgrp(libc::STDOUT_FILENO) == libc::getpgrp() }
+    let (foreground, own) = unsafe { (libc::tcgetpgrp(libc::STDOUT_FILENO), libc::getpgrp()) };
+    (foreground > 0).then_some(foreground == own)
+}
+
+pub(super) fn is_in_foreground() -> bool {
+    has_terminal() == Some(true)
+}
+
+pub(super) fn is_in_background() -> bool {
+    has_terminal() == Some(false)
+}
+
+/// Whether a terminal has input that has not been read.
+#[expect(unsafe_code, reason = "system calls")]
+pub(super) fn has_input(terminal: &File) -> bool {
+    let mut count: libc::c_int = 0;
+    // SAFETY: the descriptor is open, and FIONREAD writes one integer through the pointer.
+    let status = unsafe { libc::ioctl(terminal.as_raw_fd(), libc::FIONREAD, &raw mut count) };
+    status == 0 && count > 0
+}
+
+/// Whether standard output is the terminal device at `path`.
+pub(super) fn is_output(path: &str) -> bool {
+    let output = io::stdout().as_fd().try_clone_to_owned().and_then(|output| File::from(output).metadata());
+    match (output, std::fs::metadata(path)) {
+        (Ok(output), Ok(device)) => output.rdev() == device.rdev(),
+        _ => false,
+    }
 }

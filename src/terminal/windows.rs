@@ -38,6 +38,11 @@ pub(super) fn output() -> Box<dyn io::Write> {
     Box::new(io::stdout())
 }
 
-pub(super) fn is_in_foreground() -> bool {
-    true
+pub(super) fn is_in_background() -> bool {
+    false
+}
+
+/// A Windows console is never a pane of tmux.
+pub(super) fn is_output(_path: &str) -> bool {
+    false
 }

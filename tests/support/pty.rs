@@ -16,8 +16,11 @@ pub struct Terminal {
     pub emulator: vt100::Parser,
     /// Everything that the program wrote.
     pub bytes: Vec<u8>,
-    /// What the terminal sends in reply to each query for its device attributes (`CSI c`).
+    /// What the terminal sends in reply to each query for its device attributes (`CSI c`). If this is empty,
+    /// it does not report its status either.
     pub reply: &'static [u8],
+    /// What it sends in reply to a query for its secondary device attributes (`CSI > c`).
+    pub model: &'static [u8],
     pub child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
     keyboard: Box<dyn Write + Send>,
@@ -60,6 +63,7 @@ impl Terminal {
             emulator: emulator(),
             bytes: Vec::new(),
             reply: b"\x1b[?62;22c",
+            model: b"",
             child,
             keyboard: pair.master.take_writer().unwrap(),
             master: pair.master,
@@ -91,13 +95,18 @@ impl Terminal {
     /// `wait`.
     pub fn pump(&mut self, wait: Duration) -> bool {
         let Ok(bytes) = self.output.recv_timeout(wait) else { return false };
-        // A query may have begun in the last two bytes of the previous piece.
-        let start = self.bytes.len().saturating_sub(2);
         self.emulator.process(&bytes);
-        self.bytes.extend(bytes);
-        for _ in self.bytes[start..].windows(3).filter(|window| window == b"\x1b[c") {
-            // The write fails if the program has already ended, which is no error.
-            let _ = self.keyboard.write_all(self.reply);
+        for byte in bytes {
+            self.bytes.push(byte);
+            let status = if self.reply.is_empty() { &b""[..] } else { b"\x1b[0n" };
+            for (query, reply) in
+                [(&b"\x1b[c"[..], self.reply), (b"\x1b[5n", status), (b"\x1b[>c", self.model)]
+            {
+                if self.bytes.ends_with(query) {
+                    // The write fails if the program has already ended, which is no error.
+                    let _ = self.keyboard.write_all(reply);
+                }
+            }
         }
         true
     }
@@ -129,6 +138,7 @@ impl Terminal {
         let screen = self.emulator.screen();
         !screen.alternate_screen()
             && !screen.hide_cursor()
+            && !screen.bracketed_paste()
             && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
             && (screen.fgcolor(), screen.bgcolor()) == Default::default()
             && format!("{:?}", self.master.get_termios()) == self.modes_at_start

@@ -12,7 +12,7 @@ use crate::app::input;
 use crate::app::viewer::Viewer;
 use crate::app::viewport::{MAIN, SECONDARY};
 use crate::export;
-use crate::terminal::{Message, Session};
+use crate::terminal::{Message, Seams, Session};
 
 /// Why the viewer ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,12 +27,13 @@ pub(super) struct EventLoop<'a> {
     viewer: &'a mut Viewer,
     presenter: Presenter,
     reloader: Reloader,
+    /// The remarks about the terminal that the user has been shown, and that still apply.
+    remarks: Vec<String>,
 }
 
 impl<'a> EventLoop<'a> {
     pub fn new(session: Session, reloader: Reloader, viewer: &'a mut Viewer) -> Self {
-        let presenter = Presenter::new(&session);
-        Self { session, viewer, presenter, reloader }
+        Self { session, viewer, presenter: Presenter::new(), reloader, remarks: Vec::new() }
     }
 
     pub fn run(mut self) -> Result<ExitReason> {
@@ -40,7 +41,11 @@ impl<'a> EventLoop<'a> {
             if self.reloader.poll(self.viewer)? {
                 self.presenter.request_redraw();
             }
-            let next_frame = self.presenter.draw_if_due(self.viewer, &mut self.session);
+            let mut next_frame = self.presenter.draw_if_due(self.viewer, &mut self.session);
+            let has_learnt = self.update_capabilities();
+            if self.update_remarks() || has_learnt {
+                next_frame = Some(Instant::now());
+            }
             if self.has_reached_frame_limit() {
                 return Ok(ExitReason::Quit);
             }
@@ -79,7 +84,15 @@ impl<'a> EventLoop<'a> {
                 }
                 self.presenter.request_redraw();
             }
-            Message::Reply(_) => self.update_capabilities(),
+            Message::Paste => {
+                self.viewer.notice = Some("Pasted text is ignored".to_owned());
+                self.presenter.request_redraw();
+            }
+            Message::Reply(_) => {
+                self.update_capabilities();
+            }
+            Message::ColorsReset => self.presenter.on_colors_reset(),
+            Message::Tmux(_) => self.presenter.repeat_images(),
             Message::Resized => self.refresh_screen(),
             Message::Suspend { whole_job } => {
                 self.session.suspend(whole_job)?;
@@ -108,13 +121,44 @@ impl<'a> EventLoop<'a> {
     }
 
     /// Tells the viewer what has been learnt about the terminal. Over a slow link, the terminal's
-    /// answers arrive after the first frames have been drawn.
-    fn update_capabilities(&mut self) {
-        if self.viewer.capabilities != self.session.capabilities {
-            self.viewer.capabilities = self.session.capabilities.clone();
-            self.viewer.fit_camera();
+    /// answers arrive after the first frames have been drawn. Returns whether anything was new.
+    fn update_capabilities(&mut self) -> bool {
+        if self.viewer.capabilities == self.session.capabilities {
+            return false;
+        }
+        let has_other_seams = self.viewer.capabilities.seams() != self.session.capabilities.seams();
+        self.viewer.capabilities = self.session.capabilities.clone();
+        self.viewer.fit_camera();
+        self.presenter.request_redraw();
+        if has_other_seams && self.viewer.capabilities.seams() != Seams::NONE {
+            self.presenter.forget_screen();
+        }
+        true
+    }
+
+    /// Tells the user, once, why the picture is not as they would expect. Returns whether the notice in the
+    /// status line has changed.
+    fn update_remarks(&mut self) -> bool {
+        let fallback = self.session.capabilities.fallback_remark(self.viewer.options.glyphs);
+        let caution = self.session.flow.link().caution.map(|caution| caution.to_string());
+        let current: Vec<String> = [fallback, caution].into_iter().flatten().collect();
+        let notice = &mut self.viewer.notice;
+        let mut has_changed =
+            notice.take_if(|notice| self.remarks.contains(notice) && !current.contains(notice)).is_some();
+        self.remarks.retain(|remark| current.contains(remark));
+        // A model clears the notice when it has loaded.
+        if notice.is_none()
+            && !self.reloader.is_loading()
+            && let Some(remark) = current.into_iter().find(|remark| !self.remarks.contains(remark))
+        {
+            self.remarks.push(remark.clone());
+            *notice = Some(remark);
+            has_changed = true;
+        }
+        if has_changed {
             self.presenter.request_redraw();
         }
+        has_changed
     }
 
     /// Measures the terminal again, and makes the next frame send every cell.

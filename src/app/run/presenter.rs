@@ -7,14 +7,18 @@ use std::time::{Duration, Instant};
 
 use crate::app::ui;
 use crate::app::viewer::{OutputStats, Viewer};
+use crate::cells::Glyphs;
 use crate::terminal::{Canvas, FrameBudget, Screen, Session};
 
-/// The pause between a ping and the next frame. Without it the two would share a packet, and the
+/// The pause between a marker and the next frame. Without it the two would share a packet, and the
 /// frame would delay the reply.
-const PAUSE_AFTER_PING: Duration = Duration::from_millis(3);
+const PAUSE_AFTER_MARKER: Duration = Duration::from_millis(3);
 
-/// How long to wait before asking again, when the pacer cannot tell when the link will have room.
-const RETRY_INTERVAL: Duration = Duration::from_millis(250);
+/// How often the link is looked after while no frame is due.
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
+
+/// tmux drops images while it redraws the screen, so they are sent again this long after it had cause to.
+const REDRAW_TIME: Duration = Duration::from_millis(600);
 
 pub(super) struct Presenter {
     /// What the terminal should show.
@@ -28,21 +32,25 @@ pub(super) struct Presenter {
     /// When the last frame was drawn, if the picture was moving at that time.
     last_moving_frame: Option<Instant>,
     frame_count: u32,
+    /// How long it usually takes to draw and encode a frame.
+    preparation: Duration,
+    /// When to send the images again, in case tmux has dropped them.
+    repeat_images_at: Option<Instant>,
     /// The value of [`Viewer::downscale`] while the picture moves.
     downscale_in_motion: u16,
 }
 
 impl Presenter {
-    pub fn new(session: &Session) -> Self {
-        let mut screen = Screen::default();
-        screen.in_tmux = session.capabilities.environment.in_tmux();
+    pub fn new() -> Self {
         Self {
             canvas: Canvas::default(),
-            screen,
+            screen: Screen::default(),
             needs_redraw: true,
             next_frame: Instant::now(),
             last_moving_frame: None,
             frame_count: 0,
+            preparation: Duration::ZERO,
+            repeat_images_at: Some(Instant::now() + REDRAW_TIME),
             downscale_in_motion: 2,
         }
     }
@@ -60,6 +68,16 @@ impl Presenter {
         self.screen.invalidate();
         self.needs_redraw = true;
         self.last_moving_frame = None;
+        self.repeat_images();
+    }
+
+    /// Sends the images again shortly, if they go through tmux.
+    pub fn repeat_images(&mut self) {
+        self.repeat_images_at = Some(Instant::now() + REDRAW_TIME);
+    }
+
+    pub fn on_colors_reset(&mut self) {
+        self.screen.reset_attributes();
     }
 
     /// Whether another frame is needed. That includes correcting a frame that was sent inexactly.
@@ -71,23 +89,29 @@ impl Presenter {
     /// is nothing to do until a message arrives.
     pub fn draw_if_due(&mut self, viewer: &mut Viewer, session: &mut Session) -> Option<Instant> {
         let now = Instant::now();
-        if session.is_writing() || !self.has_work(viewer) {
+        if session.is_writing() {
             return None;
         }
-        let Some(link_ready) = session.pacer.next_send_time(now) else {
-            if let Some(marker) = session.pacer.marker(now) {
-                session.write(marker.to_vec());
-            }
-            return Some(now + RETRY_INTERVAL);
-        };
-        if now >= link_ready && viewer.is_moving() && session.pacer.wants_ping(now) {
-            session.ping();
-            self.next_frame = self.next_frame.max(now + PAUSE_AFTER_PING);
+        if session.poll(now) {
+            self.next_frame = self.next_frame.max(now + PAUSE_AFTER_MARKER);
         }
+        // Only the terminal holds an image, so tmux has to be watched for a client that lacks it.
+        let has_images_in_tmux = session.capabilities.in_tmux() && viewer.style().glyphs == Glyphs::Kitty;
+        if has_images_in_tmux && self.repeat_images_at.take_if(|time| now >= *time).is_some() {
+            self.screen.repeats_images = true;
+            self.needs_redraw = true;
+        }
+        let next_poll = now + POLL_INTERVAL;
+        if !self.has_work(viewer) {
+            return (has_images_in_tmux || session.flow.is_busy(now)).then_some(next_poll);
+        }
+        let Some(link_ready) = session.flow.next_frame_time(now, self.preparation) else {
+            return Some(next_poll);
+        };
         if now >= link_ready.max(self.next_frame) {
             self.present(viewer, session, now);
         }
-        Some(link_ready.max(self.next_frame))
+        Some(link_ready.max(self.next_frame).min(next_poll))
     }
 
     /// Brings the canvas up to date, and sends the terminal what has changed.
@@ -100,8 +124,10 @@ impl Presenter {
         }
 
         let is_moving = viewer.is_moving();
-        let max_bytes = session.pacer.budget(viewer.options.fps());
+        let max_bytes = session.flow.budget(viewer.options.fps());
         let budget = FrameBudget { max_bytes, is_moving, is_lossless: viewer.options.lossless };
+        self.screen.in_tmux = session.capabilities.in_tmux();
+        self.screen.seams = session.capabilities.seams();
         let mut bytes = self.screen.update(&self.canvas, budget);
         session.cleanup_bytes = self.screen.cleanup_bytes();
         if is_moving && viewer.style().glyphs.is_image() {
@@ -109,8 +135,10 @@ impl Presenter {
             let time_ratio = now.elapsed().div_duration_f64(interval * 2);
             self.downscale_in_motion = next_downscale(self.downscale_in_motion, byte_ratio.max(time_ratio));
         }
+        // A moving average, in which one slow frame counts for little.
+        self.preparation = (self.preparation * 7 + now.elapsed().min(interval)) / 8;
         if !bytes.is_empty() {
-            session.pacer.send_frame(Instant::now(), &mut bytes);
+            session.flow.send_frame(Instant::now(), &mut bytes);
             session.write(bytes);
         }
         self.frame_count = self.frame_count.saturating_add(1);
@@ -125,7 +153,7 @@ impl Presenter {
             viewer.advance(elapsed.unwrap_or(interval));
         }
         let is_moving = viewer.is_moving();
-        let mut output = OutputStats { link: session.pacer.link(), tolerance: 0, fps: None };
+        let mut output = OutputStats { link: session.flow.link(), tolerance: 0, fps: None };
         if is_moving {
             output.tolerance = self.screen.tolerance;
             output.fps = elapsed.map(|elapsed| smoothed_fps(viewer.output_stats.fps, elapsed));

@@ -13,7 +13,9 @@ use crate::app::widgets::{Anchor, Panel, Theme};
 use crate::choice::Choice;
 use crate::pipeline::{Fate, Stage};
 use crate::printable::with_commas;
-use crate::terminal::Canvas;
+use crate::terminal::{Canvas, MEGABIT};
+
+const LINK_ROWS: usize = 3;
 
 pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Theme) {
     let stats = &viewer.viewports[MAIN].stats;
@@ -27,11 +29,15 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
 
     // The times of the stages are left out where they do not fit, such as in a lesson.
     let stages = stage_rows(viewer, theme);
-    if lines.len() + stages.len() + 2 <= usize::from(area.height) {
+    let remarks = remark_rows(viewer, theme);
+    let remarks_height =
+        if viewer.lecture.is_none() && !remarks.is_empty() { LINK_ROWS + remarks.len() } else { 0 };
+    if lines.len() + stages.len() + remarks_height + 2 <= usize::from(area.height) {
         lines.extend(stages);
     }
     if viewer.lecture.is_none() {
         lines.extend(link_rows(viewer.output_stats, theme));
+        lines.extend(remarks);
     }
     Panel { title: "Statistics", hint: "", lines, anchor: Anchor::TopRight }.draw(canvas, area, 0, theme);
 }
@@ -70,16 +76,32 @@ fn stage_rows(viewer: &Viewer, theme: Theme) -> Vec<Line<'static>> {
     lines
 }
 
-fn link_rows(output: OutputStats, theme: Theme) -> [Line<'static>; 3] {
-    let bandwidth = match output.link.rate {
+/// Says why the link is not measured, and why the chosen glyphs are not used.
+fn remark_rows(viewer: &Viewer, theme: Theme) -> Vec<Line<'static>> {
+    let caution = viewer.output_stats.link.caution.map(|caution| caution.to_string());
+    let fallback = viewer.capabilities.fallback_remark(viewer.options.glyphs);
+    let mut lines = Vec::new();
+    for remark in caution.iter().chain(&fallback) {
+        for line in textwrap::wrap(remark, usize::from(STATS_WIDTH - Panel::MARGIN)) {
+            lines.push(Line::styled(line.into_owned(), theme.warning));
+        }
+    }
+    lines
+}
+
+fn link_rows(output: OutputStats, theme: Theme) -> [Line<'static>; LINK_ROWS] {
+    let link = output.link;
+    let bandwidth = match link.rate {
+        _ if link.caution.is_some() => "unknown".to_owned(),
         Some(bytes_per_second) => {
-            let megabits = bytes_per_second / 125e3;
+            let megabits = bytes_per_second / MEGABIT;
             let decimals = if megabits < 10.0 { 2 } else { 0 };
             format!("{megabits:.decimals$} Mbit/s")
         }
         None => "no reply".to_owned(),
     };
-    let round_trip = match output.link.round_trip {
+    let round_trip = match link.round_trip {
+        Some(_) if link.caution.is_some() => "unknown".to_owned(),
         Some(time) => format!("{} ms", time.as_millis()),
         None => "no reply".to_owned(),
     };

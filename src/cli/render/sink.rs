@@ -11,7 +11,7 @@ use crate::cli::print;
 use crate::export::{self, Cast, Format, Gif};
 use crate::pipeline::Frame;
 use crate::printable::printable;
-use crate::terminal::graphics;
+use crate::terminal::{Capabilities, encode_lines_with, graphics};
 
 /// The destination of rendered frames.
 pub(super) struct Sink<'a> {
@@ -20,7 +20,8 @@ pub(super) struct Sink<'a> {
     pub format: Format,
     pub cells: Size,
     pub style: CellStyle,
-    pub in_tmux: bool,
+    /// What is known of the terminal that will show the output.
+    pub capabilities: &'a Capabilities,
     /// The recording so far, if the format is GIF. The first frame starts it.
     pub gif: Option<Gif>,
     /// The recording so far, if the format is asciinema's. The first frame starts it.
@@ -51,7 +52,12 @@ impl Sink<'_> {
             }
             Format::Png => graphics::png(frame),
             Format::Svg => export::svg(&canvas().buffer).into_bytes(),
-            Format::Ansi | Format::Text => export::text(frame, self.cells, self.style, self.in_tmux),
+            Format::Ansi if !self.capabilities.is_redirected => {
+                for_terminal(frame, self.cells, self.style, self.capabilities)
+            }
+            Format::Ansi | Format::Text => {
+                export::text(frame, self.cells, self.style, self.capabilities.environment.in_tmux())
+            }
         };
         match self.path {
             Some(path) => save(numbered(path, index + 1).as_deref().unwrap_or(path), &bytes),
@@ -69,6 +75,22 @@ impl Sink<'_> {
             save(path, &cast.finish(seconds))?;
         }
         Ok(())
+    }
+}
+
+/// Encodes a frame for the terminal that the program runs in.
+pub(in crate::cli) fn for_terminal(
+    frame: &Frame,
+    cells: Size,
+    style: CellStyle,
+    capabilities: &Capabilities,
+) -> Vec<u8> {
+    if !style.glyphs.is_image() {
+        encode_lines_with(&export::canvas(frame, cells, style), capabilities.seams())
+    } else if capabilities.in_tmux() {
+        graphics::inline_in_pane(frame, cells, style)
+    } else {
+        graphics::inline(frame, cells, style, false)
     }
 }
 

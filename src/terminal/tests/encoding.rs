@@ -8,7 +8,8 @@ use ratatui::style::{Color, Stylize};
 use ratatui::text::Line;
 
 use crate::cells::palette::rgb_of;
-use crate::terminal::{Canvas, FrameBudget, Screen, encode_lines, graphics};
+use crate::terminal::screen::MAX_TOLERANCE;
+use crate::terminal::{Canvas, FrameBudget, Screen, Seams, encode_lines, graphics};
 use crate::testing::*;
 use crate::*;
 
@@ -114,7 +115,7 @@ fn errors_stay_within_the_tolerance_and_go_when_motion_stops() {
             terminal.process(&bytes);
             assert!(worst_error(&terminal, &canvas.buffer) <= screen.tolerance);
             assert!(bytes.starts_with(b"\x1b[?2026h") && bytes.ends_with(b"\x1b[?2026l"));
-            assert!(bytes.len() <= budget.saturating_add(64) || screen.tolerance == 60);
+            assert!(bytes.len() <= budget.saturating_add(64) || screen.tolerance == MAX_TOLERANCE);
             assert!(budget < usize::MAX || screen.tolerance == 4);
         }
         let still = FrameBudget { max_bytes: budget, is_moving: false, ..ROOMY };
@@ -124,6 +125,66 @@ fn errors_stay_within_the_tolerance_and_go_when_motion_stops() {
         assert_eq!((worst_error(&terminal, &canvas.buffer), screen.is_exact()), (0, true));
         assert_eq!(screen.update(&canvas, still), b"");
     }
+}
+
+/// The cells of the emulator after a few frames of the knot, on a link that is far too slow for them.
+fn starved_cells(seams: Seams) -> Vec<vt100::Cell> {
+    let mut screen = Screen::default();
+    screen.seams = seams;
+    let mut terminal = terminal();
+    for degrees in [0.0, 4.0, 8.0, 12.0] {
+        let canvas = knot(degrees, CellStyle::default());
+        terminal.process(&screen.update(&canvas, FrameBudget { max_bytes: 300, ..ROOMY }));
+    }
+    Rect::from(SIZE).positions().map(|at| terminal.screen().cell(at.y, at.x).unwrap().clone()).collect()
+}
+
+fn channels(color: vt100::Color) -> Rgb {
+    match color {
+        vt100::Color::Rgb(r, g, b) => [r, g, b],
+        vt100::Color::Idx(index) => rgb_of(index),
+        vt100::Color::Default => panic!("a picture has no default colours"),
+    }
+}
+
+#[test]
+fn the_background_keeps_its_hue_when_bytes_are_short() {
+    // The background's blue exceeds its red by 9 to 22, and the first column shows nothing else.
+    for cell in starved_cells(Seams::NONE).iter().step_by(SIZE.width.into()) {
+        let [red, _, blue] = channels(cell.bgcolor());
+        assert!(blue >= red + 7, "{cell:?}");
+    }
+}
+
+#[test]
+fn sharp_edges_never_get_a_glyph_with_a_seam() {
+    for (cell_height, clean_glyph) in [(17, "▀"), (19, "▄")] {
+        let mut edges = starved_cells(Seams::of_font(cell_height));
+        edges.retain(|cell| {
+            cell.contents() != " " && channels(cell.fgcolor())[0].abs_diff(channels(cell.bgcolor())[0]) > 20
+        });
+        assert!(edges.len() > 20 && edges.iter().all(|cell| cell.contents() == clean_glyph));
+    }
+}
+
+#[test]
+fn in_tmux_a_kitty_image_is_tied_to_placeholders_that_leave_room_for_text() {
+    let mut screen = Screen::default();
+    screen.in_tmux = true;
+    let mut canvas = knot(0.0, CellStyle { glyphs: Glyphs::Kitty, ..CellStyle::default() });
+    canvas.draw_text(Rect::new(1, 2, 2, 1), Line::from("hi"));
+    let text = String::from_utf8(screen.update(&canvas, ROOMY)).unwrap();
+    let (cells, image) = text.split_once("\x1bPtmux;\x1b\x1b_Ga=T,f=100,c=60,r=20,i=").unwrap();
+    let (id, _) = image.split_once(",p=1,U=1,").unwrap();
+    let mut terminal = terminal();
+    terminal.process(cells.as_bytes());
+    let cell = |column| terminal.screen().cell(2, column).unwrap();
+    // The protocol writes 0 as U+0305, 2 as U+030E and 3 as U+0310.
+    assert!(cell(0).contents().starts_with("\u{10eeee}\u{30e}\u{305}"));
+    assert!(cell(3).contents().starts_with("\u{10eeee}\u{30e}\u{310}"));
+    assert_eq!([1, 2, 4].map(|column| cell(column).contents()), ["h", "i", "\u{10eeee}"]);
+    assert_eq!(cell(4).fgcolor(), vt100::Color::Idx(id.parse::<u32>().unwrap() as u8));
+    assert_eq!(screen.update(&canvas, ROOMY), b"");
 }
 
 #[test]

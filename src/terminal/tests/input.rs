@@ -43,7 +43,10 @@ fn known() -> Vec<(&'static [u8], Option<Message>)> {
         (b"\x1bP0+r5463\x1b\\", None),
         (b"\x1b_Gi=31;EINVAL:quit\x1b\\", None),
         (b"\x1b]11;rgb:0000/0000/0000\x07", None),
-        (b"\x1b[>41;379;0c", None),
+        (b"\x1b[>41;379;0c", reply(Reply::Model([41, 379, 0]))),
+        ("\u{10fff1}".as_bytes(), reply(Reply::ForwardedPosition)),
+        (b"\x10", Some(key(KeyCode::Char('p'), KeyModifiers::CONTROL))),
+        (b"\x1b[200~Rq\r\x1b[A\x1b[M\x1bP1\x1b[201~", Some(Message::Paste)),
         (b"\x1b[12;40R", None),
     ]
 }
@@ -69,6 +72,27 @@ proptest! {
         }
         prop_assert_eq!(parser.feed(b"q"), [key(KeyCode::Char('q'), KeyModifiers::NONE)]);
     }
+}
+
+#[test]
+fn escape_directly_before_a_key_or_a_reply_gives_both() {
+    let escape = key(KeyCode::Esc, KeyModifiers::NONE);
+    for character in (' '..='~').chain(['é']) {
+        let mut parser = InputParser::default();
+        let mut messages = parser.feed(format!("\x1b{character}").as_bytes());
+        // Some characters could still begin a sequence, until a reply follows them.
+        messages.extend(parser.feed(b"\x1b[0n"));
+        let typed = key(KeyCode::Char(character), KeyModifiers::NONE);
+        assert_eq!(messages, [escape.clone(), typed, Message::Reply(Reply::Status)], "{character}");
+    }
+    assert_eq!(InputParser::default().feed(b"\x1b\x1b[0n"), [escape, Message::Reply(Reply::Status)]);
+}
+
+#[test]
+fn ctrl_c_ends_a_paste_that_has_lost_its_end() {
+    let mut parser = InputParser::default();
+    assert_eq!(parser.feed(b"\x1b[200~a\x03q"), [Message::Paste]);
+    assert_eq!(parser.feed(b"\x03"), [key(KeyCode::Char('c'), KeyModifiers::CONTROL)]);
 }
 
 #[test]
