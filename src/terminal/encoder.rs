@@ -35,6 +35,17 @@ pub(super) struct Plan {
     cursor: Option<Position>,
 }
 
+impl Plan {
+    /// Notes that `cell` has just been written. A space gets the current foreground colour, which cannot be
+    /// seen, but which decides whether a block spills into it.
+    fn record(&mut self, index: usize, mut cell: Cell) {
+        if cell.glyph == ' ' && cell.halves().is_some() {
+            cell.foreground = self.attributes.foreground;
+        }
+        self.writes.push((index, cell));
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Encoder {
     pub seams: Seams,
@@ -115,15 +126,10 @@ impl Encoder {
         plan.writes.clear();
         plan.attributes = self.attributes;
         plan.cursor = self.cursor;
+        let mut next_has_sliver = false;
         for (index, (target, shown)) in self.target.iter().zip(&self.shown).enumerate() {
-            if target == shown {
-                continue;
-            }
-            // Motion hides errors. Where the picture is still, they would be seen as a trail behind the
-            // moving object, so the tolerance is lower there.
-            let is_still = *target == self.previous_target[index];
-            let tolerance = if is_still { tolerance.min(3).max(tolerance / 6) } else { tolerance };
-            if shown.distance(target) <= tolerance.min(INVISIBLE_TOLERANCE) {
+            let has_sliver = std::mem::take(&mut next_has_sliver);
+            if target == shown && !has_sliver {
                 continue;
             }
             if target.glyph == WIDE_CONTINUATION {
@@ -131,35 +137,62 @@ impl Encoder {
                 plan.writes.push((index, *target));
                 continue;
             }
-            let (column, row) = (index % self.width, index / self.width);
-            let is_exact = tolerance == 0 || !target.is_picture;
-            let cell = if is_exact { Some(*target) } else { self.approximate(index, tolerance, plan) };
-            let Some(mut cell) = cell else { continue };
-            if plan.bytes.len() > limit {
+            let tolerance = self.tolerance_at(index, tolerance);
+            let visible = if has_sliver { &Cell::UNKNOWN } else { shown };
+            let Some(cell) = self.choose(index, visible, tolerance, plan) else { continue };
+            if plan.bytes.len() > limit && !has_sliver {
                 return false;
             }
-            self.move_to((column, row), plan);
-            if is_exact {
-                cell = plan.attributes.write_cheapest(&cell, self.seams, &mut plan.bytes);
-            } else {
-                plan.attributes.write(&cell, &mut plan.bytes);
+            // Replacing a block leaves its slivers in the spaces on either side, so those are drawn again.
+            let column = index % self.width;
+            let follows_write = plan.writes.last().is_some_and(|&(last, _)| last + 1 == index);
+            if column > 0 && !follows_write && self.seams.has_spilled(shown, &self.shown[index - 1]) {
+                self.write(index - 1, self.shown[index - 1], false, plan);
             }
-            plan.writes.push((index, cell));
-            // Terminals disagree about the width of rare characters, and about where the cursor is after the
-            // last column. In both cases its position counts as unknown.
-            let is_narrow =
-                target.is_picture || matches!(target.glyph, ..'\u{300}' | '─'..='▟' | PLACEHOLDER);
-            plan.cursor = (is_narrow && column + 1 < self.width).then_some((column + 1, row));
+            next_has_sliver =
+                column + 1 < self.width && self.seams.has_spilled(shown, &self.shown[index + 1]);
+            self.write(index, cell, tolerance == 0, plan);
         }
         true
     }
 
-    /// Chooses a cell within `tolerance` of the target at `index`. Returns `None` if the cell that the
-    /// terminal shows is good enough.
-    fn approximate(&self, index: usize, tolerance: u8, plan: &Plan) -> Option<Cell> {
+    /// Motion hides errors. Where the picture is still, they would be seen as a trail behind the moving
+    /// object, so the tolerance is lower there. That includes the background that has just been uncovered.
+    fn tolerance_at(&self, index: usize, tolerance: u8) -> u8 {
+        let target = &self.target[index];
+        // In a dithered picture, neighbours are often equal by chance.
+        let reach = usize::from(matches!(target.background, Color::Rgb(..)));
+        let nearby = index.saturating_sub(reach)..(index + reach + 1).min(self.target.len());
+        let is_still = self.previous_target[nearby].contains(target);
+        if is_still { tolerance.min(3).max(tolerance / 6) } else { tolerance }
+    }
+
+    /// Adds a cell to a plan. With `may_swap`, it may get another glyph that looks the same.
+    fn write(&self, index: usize, mut cell: Cell, may_swap: bool, plan: &mut Plan) {
+        let (column, row) = (index % self.width, index / self.width);
+        self.move_to((column, row), plan);
+        if may_swap {
+            cell = plan.attributes.write_cheapest(&cell, self.seams, &mut plan.bytes);
+        } else {
+            plan.attributes.write(&cell, &mut plan.bytes);
+        }
+        plan.record(index, cell);
+        // Terminals disagree about the width of rare characters, and about where the cursor is after the
+        // last column. In both cases its position counts as unknown.
+        let is_narrow = cell.is_picture || matches!(cell.glyph, ..'\u{300}' | '─'..='▟' | PLACEHOLDER);
+        plan.cursor = (is_narrow && column + 1 < self.width).then_some((column + 1, row));
+    }
+
+    /// Chooses a cell within `tolerance` of the target at `index`. Returns `None` if `shown` is good enough.
+    fn choose(&self, index: usize, shown: &Cell, tolerance: u8, plan: &Plan) -> Option<Cell> {
         const TYPICAL_MOVE_BYTES: usize = 4;
         let target = &self.target[index];
-        let shown = &self.shown[index];
+        if shown.distance(target) <= tolerance.min(INVISIBLE_TOLERANCE) {
+            return None;
+        }
+        if tolerance == 0 || !target.is_picture {
+            return Some(*target);
+        }
         let (column, row) = (index % self.width, index / self.width);
         if let Some(halves) = target.halves() {
             let end = (index + 1 + LOOKAHEAD).min((row + 1) * self.width);
@@ -218,6 +251,9 @@ impl Encoder {
                 && gap.iter().all(is_blank)
             {
                 out.extend(std::iter::repeat_n(b' ', columns));
+                for (index, &cell) in (row * self.width + column..).zip(gap) {
+                    plan.record(index, cell);
+                }
             } else {
                 write_step(columns, RIGHT, out);
             }

@@ -7,14 +7,22 @@ use std::time::Duration;
 pub(super) struct Estimate {
     /// The recent round trips, newest first.
     round_trips: VecDeque<Duration>,
-    /// Exponentially weighted sums, in which old frames count less.
+    sums: Sums,
+    /// The sums without the last transfer.
+    previous_sums: Sums,
+}
+
+/// Exponentially weighted sums over the transfers, in which old ones count less.
+#[derive(Clone, Copy, Default)]
+struct Sums {
     bytes: f64,
     seconds: f64,
 }
 
 impl Estimate {
     pub fn add_round_trip(&mut self, time: Duration) {
-        const KEPT: usize = 16;
+        // Only a few are kept, so that a measurement that is too short is soon forgotten.
+        const KEPT: usize = 4;
         self.round_trips.push_front(time);
         self.round_trips.truncate(KEPT);
     }
@@ -23,9 +31,18 @@ impl Estimate {
     pub fn add_transfer(&mut self, bytes: usize, time: Duration) {
         const DECAY: f64 = 0.8;
         // The history counts for half a second at most, so one long stall cannot outweigh later frames.
-        let weight = DECAY.min(0.5 / self.seconds);
-        self.bytes = self.bytes * weight + bytes as f64;
-        self.seconds = self.seconds * weight + time.as_secs_f64().max(1e-4);
+        let weight = DECAY.min(0.5 / self.sums.seconds);
+        self.previous_sums = self.sums;
+        self.sums.bytes = self.sums.bytes * weight + bytes as f64;
+        self.sums.seconds = self.sums.seconds * weight + time.as_secs_f64().max(1e-4);
+    }
+
+    pub fn forget_round_trips(&mut self) {
+        self.round_trips.clear();
+    }
+
+    pub fn forget_last_transfer(&mut self) {
+        self.sums = self.previous_sums;
     }
 
     /// Queueing can only make a round trip longer, so the shortest one is the best estimate.
@@ -35,6 +52,6 @@ impl Estimate {
 
     /// The rate in bytes a second.
     pub fn rate(&self) -> Option<f64> {
-        (self.bytes > 0.0).then(|| self.bytes / self.seconds)
+        (self.sums.bytes > 0.0).then(|| self.sums.bytes / self.sums.seconds)
     }
 }

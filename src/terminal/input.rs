@@ -116,14 +116,16 @@ impl InputParser {
     }
 }
 
-/// Whether `byte` can follow `unfinished` in something that a terminal sends. If not, the user has pressed
-/// Escape and then another key.
+/// Whether `byte` can follow `unfinished` in something that a terminal sends. If not, the user has
+/// usually pressed Escape and then another key.
 fn may_continue(unfinished: &[u8], byte: u8) -> bool {
     match unfinished {
         [ESC] => matches!(byte, b'[' | b'O' | b'P' | b'_' | b']'),
         [ESC, b'P'] => matches!(byte, b'0' | b'1' | b'>'),
         [ESC, b'_'] => byte == b'G',
         [ESC, b']'] => byte.is_ascii_digit(),
+        // This is the start of a UTF-8 character.
+        [0xc0..=0xff, ..] => matches!(byte, 0x80..0xc0),
         _ => true,
     }
 }

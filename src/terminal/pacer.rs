@@ -34,7 +34,7 @@ const FIRST_REPLY_TIMEOUT: Duration = Duration::from_secs(2);
 pub(super) const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 /// While frames are being sent, a marker is sent at this interval.
 const MARKER_INTERVAL: Duration = Duration::from_secs(1);
-/// The pause before an unanswered marker is repeated. It grows by this much with each repetition.
+/// The pause before an unanswered marker is repeated. It grows by this much with each of the first few.
 const MARKER_RETRY: Duration = Duration::from_millis(300);
 /// The share of the link's rate that frames may use. The remainder lets a queue drain.
 const UTILIZATION: f64 = 0.94;
@@ -64,13 +64,28 @@ pub(super) struct Pacer {
     confirmed: Estimate,
     /// Whether an acknowledgement has arrived, since the last marker's reply, that belonged to no frame.
     has_miscounted: bool,
-    answers_markers: bool,
+    /// Whether the terminal answers markers, or `None` if that has not shown yet.
+    answers_markers: Option<bool>,
+    /// Whether the round trip has been measured on a link that was known to be empty. The first
+    /// measurement may include a queue, which would then be kept up for good.
+    is_calibrated: bool,
+    /// When the last marker that could calibrate the round trip was sent.
+    calibration_sent: Option<Instant>,
+    /// Whether a marker has been sent while another was unanswered. Frames then wait until all markers are
+    /// accounted for, or else one lost reply would leave each marker matched to the reply to the next.
+    is_resynchronizing: bool,
+    /// How many markers in quick succession have found the count to be wrong, and when the last one did.
+    failures: u32,
+    last_failure: Instant,
     last_reply: Option<Instant>,
     last_frame: Transfer,
+    /// When the frame that was last acknowledged had been sent.
+    last_acknowledged: Instant,
     last_marker: Option<Instant>,
     /// How many markers have been sent since the link last made progress.
     retries: u32,
-    /// Until this time, a reply may belong to a marker that has been written off, so it measures nothing.
+    /// Until this time, a reply may belong to a marker that has been written off. It measures nothing,
+    /// and no new marker is sent that it could be taken for.
     ambiguous_until: Instant,
 }
 
@@ -84,9 +99,15 @@ impl Pacer {
             estimate: Estimate::default(),
             confirmed: Estimate::default(),
             has_miscounted: false,
-            answers_markers: false,
+            answers_markers: None,
+            is_calibrated: false,
+            calibration_sent: None,
+            is_resynchronizing: false,
+            failures: 0,
+            last_failure: now,
             last_reply: None,
             last_frame: Transfer { sent: now, bytes: 0, is_marker: false },
+            last_acknowledged: now,
             last_marker: None,
             retries: 0,
             ambiguous_until: now,
@@ -108,6 +129,7 @@ impl Pacer {
             self.last_marker = None;
             self.retries = 0;
         }
+        self.is_resynchronizing &= rate.is_none();
         self.fixed_rate = rate;
     }
 
@@ -151,7 +173,7 @@ impl Pacer {
 
     /// Whether some queries are unanswered, and the terminal may still answer them.
     pub fn awaits_replies(&self, now: Instant) -> bool {
-        let ignores_markers = self.has_replied() && !self.answers_markers;
+        let ignores_markers = self.answers_markers == Some(false);
         let is_awaited = |(transfer, expected): (&Transfer, Instant)| {
             !(transfer.is_marker && ignores_markers) && now < expected + REPLY_TIMEOUT
         };
@@ -179,6 +201,10 @@ impl Pacer {
         })
     }
 
+    fn has_marker_on_its_way(&self) -> bool {
+        self.unanswered.iter().any(|transfer| transfer.is_marker)
+    }
+
     /// Whether the acknowledgement of a frame should have arrived by now.
     fn is_overdue(&self, now: Instant) -> bool {
         let Some(round_trip) = self.estimate.round_trip() else { return false };
@@ -187,12 +213,22 @@ impl Pacer {
         self.is_measuring() && oldest_frame.is_some_and(|(_, expected)| now > expected + grace_period)
     }
 
+    /// Whether the frames on their way have to arrive before anything else is sent.
+    fn waits_for_empty_link(&self, now: Instant) -> bool {
+        // Until it is measured, the rate of a close link is only a bold guess.
+        let is_guessing = self.is_close() && self.estimate.rate().is_none();
+        let wants_calibration =
+            !self.is_calibrated && self.answers_markers == Some(true) && self.wants_marker(now);
+        let has_frames = self.unanswered.iter().any(|transfer| transfer.bytes > 0);
+        self.is_measuring() && has_frames && (is_guessing || wants_calibration)
+    }
+
     /// When the link will have room for another frame.
     ///
     /// Returns `None` while a reply is overdue. The link has then stalled or slowed down, and a frame
     /// that was sent now would be out of date when it arrived.
     pub fn next_send_time(&self, now: Instant) -> Option<Instant> {
-        if self.is_overdue(now) {
+        if self.is_overdue(now) || self.is_resynchronizing || self.waits_for_empty_link(now) {
             return None;
         }
         let mut time = self.last_frame.sent + self.transfer_time(self.last_frame.bytes).div_f64(UTILIZATION);
@@ -225,24 +261,31 @@ impl Pacer {
 
     /// Whether the next frame should wait until the link is empty, so that a marker can go first.
     pub fn wants_marker(&self, now: Instant) -> bool {
-        let is_sending_frames = self.last_frame.bytes > 0 && now < self.last_frame.sent + MARKER_INTERVAL;
-        let is_time = self.last_marker.is_none_or(|last| now >= last + MARKER_INTERVAL);
-        self.is_measuring() && self.has_replied() && is_sending_frames && is_time
+        let is_time = match self.last_marker {
+            Some(last) => self.last_frame.sent >= last && now >= last + MARKER_INTERVAL,
+            None => self.last_frame.bytes > 0,
+        };
+        self.is_measuring() && self.has_replied() && is_time && !self.has_marker_on_its_way()
     }
 
     /// Returns whether to send a marker now, and if so, records that it is sent.
     pub fn poll_marker(&mut self, now: Instant) -> bool {
         if self.expected_replies().next().is_some_and(|(_, expected)| now >= expected + REPLY_TIMEOUT) {
             self.unanswered.clear();
+            self.is_resynchronizing = false;
         }
-        let may_retry = self.last_marker.is_none_or(|last| now >= last + MARKER_RETRY * self.retries);
+        let may_retry = self.last_marker.is_none_or(|last| now >= last + MARKER_RETRY * self.retries.min(4));
         let is_due = match self.next_send_time(now) {
-            None => may_retry,
-            Some(_) if self.estimate.round_trip().is_none() => may_retry && now >= self.ambiguous_until,
+            None => may_retry && (self.is_resynchronizing || self.is_overdue(now)),
+            Some(_) if self.estimate.round_trip().is_none() => may_retry,
             Some(link_empty) => self.wants_marker(now) && now >= link_empty,
         };
-        if !is_due || !self.is_measuring() {
+        if !is_due || !self.is_measuring() || now < self.ambiguous_until {
             return false;
+        }
+        self.is_resynchronizing |= self.answers_markers == Some(true) && self.has_marker_on_its_way();
+        if self.unanswered.is_empty() && self.estimate.round_trip().is_some() {
+            self.calibration_sent = Some(now);
         }
         self.unanswered.push_back(Transfer { sent: now, bytes: 0, is_marker: true });
         self.last_marker = Some(now);
@@ -253,36 +296,73 @@ impl Pacer {
     /// Handles the reply to a marker. Everything that was sent before the marker has arrived, so any
     /// acknowledgements that are still missing from that time have been lost.
     pub fn on_marker_reply(&mut self, now: Instant) {
-        self.answers_markers = true;
+        self.answers_markers = Some(true);
         let Some(position) = self.unanswered.iter().position(|transfer| transfer.is_marker) else { return };
         let marker = self.unanswered[position];
         self.unanswered.drain(..=position);
         self.last_reply = Some(now);
         if position > 0 || self.has_miscounted {
-            self.estimate = self.confirmed.clone();
-            self.has_miscounted = false;
+            self.discard_measurements(now);
+            if self.failures > 3 {
+                return self.start_over(now);
+            }
         }
-        // If the marker was repeated, this may be the reply to any of its copies. The time since the first
-        // is then only an upper limit of the round trip, which is harmless once a shorter one is known.
+        // If more markers are on their way, this may be the reply to one of those. The time is then only an
+        // upper limit of the round trip, which is harmless once a shorter one is known.
         let round_trip = now.saturating_duration_since(marker.sent);
-        let was_repeated = self.unanswered.front().is_some_and(|next| next.is_marker);
-        if now >= self.ambiguous_until && (!was_repeated || self.estimate.round_trip().is_some()) {
+        let is_certain = !self.has_marker_on_its_way();
+        // After many attempts, even an upper limit is better than nothing.
+        let is_useful = is_certain || self.estimate.round_trip().is_some() || self.retries > 4;
+        if now >= self.ambiguous_until && is_useful {
             self.estimate.add_round_trip(round_trip);
+            self.is_calibrated |= is_certain && self.calibration_sent == Some(marker.sent);
         }
+        // A doubled reply follows its original at once.
+        self.ambiguous_until = self.ambiguous_until.max(now + Duration::from_millis(5));
         while let Some(copy) = self.unanswered.pop_front_if(|next| next.is_marker) {
-            self.ambiguous_until = copy.sent + round_trip + MARKER_RETRY;
+            let longest_time = round_trip.min(2 * self.estimate.round_trip().unwrap_or(MARKER_INTERVAL));
+            self.ambiguous_until = now.max(copy.sent + longest_time) + MARKER_RETRY / 3;
         }
+        self.is_resynchronizing &= self.has_marker_on_its_way();
         if self.estimate.round_trip().is_some() {
-            self.retries = 0;
+            self.retries = u32::from(self.is_resynchronizing);
+        } else {
+            // Frames would get in the way of the next attempt.
+            self.is_resynchronizing = true;
+            self.last_marker = None;
         }
         self.confirmed = self.estimate.clone();
+    }
+
+    fn discard_measurements(&mut self, now: Instant) {
+        self.estimate = self.confirmed.clone();
+        self.has_miscounted = false;
+        self.is_calibrated = false;
+        self.calibration_sent = None;
+        let is_recurring = now < self.last_failure + MARKER_INTERVAL * 2 / 3;
+        self.failures = if is_recurring { self.failures + 1 } else { 1 };
+        self.last_failure = now;
+    }
+
+    /// The last resort, if the markers themselves are out of step: sends nothing until the replies have died
+    /// down, and then measures the round trip again.
+    fn start_over(&mut self, now: Instant) {
+        self.unanswered.clear();
+        self.estimate.forget_round_trips();
+        self.confirmed = self.estimate.clone();
+        self.is_resynchronizing = true;
+        self.ambiguous_until = now + MARKER_INTERVAL;
+        self.failures = 0;
+        self.retries = 0;
     }
 
     /// Handles the acknowledgement of the oldest frame.
     pub fn on_acknowledgement(&mut self, now: Instant) {
         // A terminal that has never answered a marker may not know that query.
-        if !self.answers_markers {
-            while self.unanswered.pop_front_if(|transfer| transfer.is_marker).is_some() {}
+        while self.answers_markers != Some(true)
+            && self.unanswered.pop_front_if(|next| next.is_marker).is_some()
+        {
+            self.answers_markers = Some(false);
         }
         let Some(transfer) = self.unanswered.pop_front_if(|transfer| !transfer.is_marker) else {
             self.has_miscounted = true;
@@ -291,15 +371,32 @@ impl Pacer {
         let previous_reply = self.last_reply.replace(now).unwrap_or(self.started);
         let elapsed = now.saturating_duration_since(transfer.sent);
         let round_trip = self.estimate.round_trip();
-        // No reply can come back faster than the true round trip, so a faster one corrects the estimate.
-        if round_trip.is_none_or(|known| elapsed < known) {
+        // No reply can come back faster than the true round trip. So either the estimate is too long or the
+        // reply is a doubled one, and a marker will tell which.
+        if self.answers_markers == Some(true) && round_trip.is_some_and(|known| elapsed < known.mul_f64(0.9))
+        {
+            self.is_calibrated = false;
+            self.last_marker = None;
+            return;
+        }
+        if self.answers_markers != Some(true) && round_trip.is_none_or(|known| elapsed < known) {
             self.estimate.add_round_trip(elapsed);
         }
         // The timing of a small frame is mostly noise, except on a link so slow that all frames are small.
         let is_large_enough = transfer.bytes >= 1024.min(self.budget(f64::MAX) / 2);
-        if is_large_enough && let Some(round_trip) = round_trip {
+        // Replies that were held up on their way back arrive in a bunch. Neither the long wait for the first
+        // nor the short ones for the others say anything about the rate.
+        let sending_interval = transfer.sent.saturating_duration_since(self.last_acknowledged);
+        let is_bunched = now.saturating_duration_since(previous_reply) < sending_interval / 4;
+        self.last_acknowledged = transfer.sent;
+        if is_bunched {
+            self.estimate.forget_last_transfer();
+        } else if is_large_enough && let Some(round_trip) = round_trip {
             let transfer_start = (transfer.sent + round_trip).max(previous_reply);
-            self.estimate.add_transfer(transfer.bytes, now.saturating_duration_since(transfer_start));
+            // If the round trip is overestimated, a frame seems to take no time, so the rate may only grow in steps.
+            let shortest_time = self.transfer_time(transfer.bytes) / 3;
+            let time = now.saturating_duration_since(transfer_start).max(shortest_time);
+            self.estimate.add_transfer(transfer.bytes, time);
         }
     }
 }

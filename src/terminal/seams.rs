@@ -4,10 +4,13 @@
 //! That leaves a row of the background colour above `▀` or below `▄`. This seam is plain to see if the two
 //! halves of the cell differ a lot, as they do along a silhouette. Either glyph can show any cell, so such
 //! cells get the glyph that has no seam.
+//!
+//! The blocks are also a little wider than their cell. xterm lets one spill into a space that is drawn in
+//! the same colours, and a sliver stays there after the block has gone, unless the space is drawn again.
 
 use ratatui::style::Color;
 
-use super::cell::color_distance;
+use super::cell::{Cell, color_distance};
 
 /// Which half block is free of seams, and when it has to be used.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,18 +18,19 @@ pub(crate) struct Seams {
     pub(super) clean_glyph: char,
     /// A seam between two colours that differ by no more than this is accepted, because it saves bytes.
     faint_contrast: u8,
+    has_overhang: bool,
 }
 
 impl Default for Seams {
     /// The choice for a file, which may be shown in any terminal.
     fn default() -> Self {
-        Self { clean_glyph: '▄', faint_contrast: 48 }
+        Self { clean_glyph: '▄', faint_contrast: 48, has_overhang: false }
     }
 }
 
 impl Seams {
     /// The choice for a terminal that draws blocks itself, so that they always fit.
-    pub const NONE: Self = Self { clean_glyph: '▄', faint_contrast: u8::MAX };
+    pub const NONE: Self = Self { clean_glyph: '▄', faint_contrast: u8::MAX, has_overhang: false };
 
     /// The choice for a terminal that takes blocks from its font. `cell_height` is in pixels.
     ///
@@ -36,7 +40,17 @@ impl Seams {
     /// those heights are 12, 17, 22 and so on.
     pub fn of_font(cell_height: u16) -> Self {
         let clean_glyph = if cell_height % 5 == 2 { '▀' } else { '▄' };
-        Self { clean_glyph, faint_contrast: 20 }
+        Self { clean_glyph, faint_contrast: 20, has_overhang: true }
+    }
+
+    /// Whether `block` may have left a sliver in `neighbor`.
+    #[inline]
+    pub(super) fn has_spilled(self, block: &Cell, neighbor: &Cell) -> bool {
+        self.has_overhang
+            && block.is_picture
+            && block.glyph != ' '
+            && *neighbor == Cell { glyph: ' ', ..*block }
+            && self.are_visible(block.foreground, block.background)
     }
 
     /// Whether a seam would be visible in a cell with these two colours.

@@ -112,6 +112,7 @@ impl Session {
         system::listen(&sender)?;
         session.acquire()?;
         session.capabilities.measure_window();
+        session.poll(Instant::now());
         if cfg!(unix) {
             let queries = probe::first_round(&mut session.capabilities);
             session.write(queries);
@@ -119,7 +120,6 @@ impl Session {
                 session.flow.pacer.send_query(Instant::now());
             }
         }
-        session.poll(Instant::now());
         Ok(session)
     }
 

@@ -151,7 +151,7 @@ fn channels(color: vt100::Color) -> Rgb {
 fn the_background_keeps_its_hue_when_bytes_are_short() {
     // The background's blue exceeds its red by 9 to 22, and the first column shows nothing else.
     for cell in starved_cells(Seams::NONE).iter().step_by(SIZE.width.into()) {
-        let [red, _, blue] = channels(cell.bgcolor());
+        let [red, _, blue] = channels(if cell.contents() == " " { cell.bgcolor() } else { cell.fgcolor() });
         assert!(blue >= red + 7, "{cell:?}");
     }
 }
@@ -165,6 +165,23 @@ fn sharp_edges_never_get_a_glyph_with_a_seam() {
         });
         assert!(edges.len() > 20 && edges.iter().all(|cell| cell.contents() == clean_glyph));
     }
+}
+
+#[test]
+fn the_space_beside_a_block_is_drawn_again_when_the_block_goes() {
+    let dark = [10, 20, 30, 255];
+    let mut frame = Frame::new(3, 2);
+    let mut canvas = Canvas::default();
+    let mut screen = Screen::default();
+    screen.seams = Seams::of_font(17);
+    let mut update = Vec::new();
+    for corner in [[200, 200, 200, 255], dark] {
+        frame.pixels = vec![corner, dark, dark, dark, dark, dark];
+        canvas.reset(Size::new(3, 1));
+        canvas.draw_picture(canvas.area(), &frame, CellStyle::default());
+        update = screen.update(&canvas, FrameBudget { is_lossless: true, ..ROOMY });
+    }
+    assert_eq!(update, b"\x1b[?2026h\x1b[1;1H  \x1b[?2026l");
 }
 
 #[test]

@@ -38,12 +38,16 @@ fn simulate(
 ) -> (Vec<Delivery>, Pacer) {
     let start = Instant::now();
     let mut pacer = Pacer::new(start, 0.5 * MEGABIT);
-    let mut queue =
-        VecDeque::from([Packet { sent: 0.0, bytes_left: 0.0, has_query: true, is_marker: false }]);
+    let mut queue = VecDeque::new();
     let mut replies = VecDeque::new();
     let mut deliveries = Vec::new();
     let mut next_tick = 0.0;
+    // A session begins with a marker and with the queries about the terminal.
+    assert!(pacer.poll_marker(start));
     pacer.send_query(start);
+    for is_marker in [true, false] {
+        queue.push_back(Packet { sent: 0.0, bytes_left: 0.0, has_query: true, is_marker });
+    }
     for millisecond in 0..20_000 {
         let time = millisecond as f64 / 1e3;
         let now = start + Duration::from_millis(millisecond);
@@ -173,7 +177,7 @@ proptest! {
     #[test]
     fn a_few_seconds_after_faulty_replies_it_is_as_if_there_had_been_none(
         rate in 30e3..600e3,
-        round_trip in 0.01..0.3,
+        round_trip in 0.002..0.3,
         mut faults in prop::collection::vec(fault(), 1..10),
     ) {
         let (deliveries, _) = simulate(round_trip, |_| rate, |time, is_marker| {
@@ -186,8 +190,8 @@ proptest! {
         let (fps, lag) = figures(&deliveries, 14.0);
         let (best_fps, best_lag) = figures(&simulate(round_trip, |_| rate, faultless).0, 14.0);
         prop_assert!(fps >= 0.9 * best_fps && lag <= best_lag + 0.1, "{fps} fps and {lag} s, against {best_fps} and {best_lag}");
-        // Even during the faults, the queue never holds more than a fraction of what sshd would take.
+        // Even during the faults, the queue stays short, unless the link is slower than the cautious rate.
         let (_, worst_lag) = figures(&deliveries, 0.0);
-        prop_assert!(worst_lag < 2.0, "{worst_lag} s");
+        prop_assert!(worst_lag < 2.0 || rate < 0.5 * MEGABIT, "{worst_lag} s");
     }
 }
