@@ -34,7 +34,7 @@ pub(crate) enum Message {
     /// A query has reset the terminal's current colours.
     ColorsReset,
     /// tmux has reported on our pane. The program gets this only if other clients show the pane than before.
-    Tmux(tmux::View),
+    Tmux(Box<tmux::View>),
     Resized,
     /// The program should stop for now. Ctrl-Z stops its whole job, and a signal only this process.
     Suspend {
@@ -228,7 +228,7 @@ impl Session {
                 tmux.is_checking = false;
                 let has_same_clients = tmux.view.client_ids == view.client_ids;
                 let is_news = self.learn_tmux_client(view) || !has_same_clients;
-                self.flow.on_tmux_view(view.clone(), time);
+                self.flow.on_tmux_view(view.as_ref().clone(), time);
                 if !is_news {
                     return;
                 }

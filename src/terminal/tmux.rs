@@ -72,7 +72,7 @@ impl Tmux {
                     Some(newest) => serve(request, &pane, newest),
                     None => View { may_query: false, has_replies: false, ..view },
                 };
-                to_session.send(Incoming::Message(Message::Tmux(view.clone()))).ok()?;
+                to_session.send(Incoming::Message(Message::Tmux(Box::new(view.clone())))).ok()?;
             }
             Some(())
         });
