@@ -37,9 +37,9 @@ mod loader;
 mod mtl;
 mod number;
 mod obj;
-mod panics;
 #[cfg(feature = "formats")]
 mod off;
+mod panics;
 #[cfg(feature = "formats")]
 mod ply;
 mod polygon;

@@ -127,7 +127,9 @@ fn a_camera_in_the_file_is_chosen_by_name_or_number() {
     let folder = flying_triangle();
     assert!(folder.succeed("info a.gltf").contains("Front"));
     for name in ["front", "1"] {
-        folder.succeed(&format!("render a.gltf --camera {name} --pixels 1x1 --aa none -o a.png --depth-out a.pfm"));
+        folder.succeed(&format!(
+            "render a.gltf --camera {name} --pixels 1x1 --aa none -o a.png --depth-out a.pfm"
+        ));
         let depth = folder.read("a.pfm");
         assert!((f32::from_le_bytes(*depth.last_chunk().unwrap()) - 7.0).abs() < 1e-4);
     }

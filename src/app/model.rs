@@ -204,7 +204,9 @@ impl LoadedModel {
         const INTERVALS: u32 = 8;
         let scene = &mut self.model.scene;
         self.bounding_points.clear();
-        if self.frames_whole_clip && let Some(duration) = scene.clips().get(self.clip).map(|clip| clip.duration()) {
+        if self.frames_whole_clip
+            && let Some(duration) = scene.clips().get(self.clip).map(|clip| clip.duration())
+        {
             for sample in 0..=INTERVALS {
                 scene.animate(self.clip, duration * f64::from(sample) / f64::from(INTERVALS));
                 self.bounding_points

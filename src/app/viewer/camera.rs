@@ -52,7 +52,8 @@ impl Viewer {
     pub fn next_camera(&mut self) {
         let cameras = &self.loaded.model.cameras;
         if cameras.is_empty() {
-            self.hint = Some("This model has no cameras of its own. Only glTF files can have them.".to_owned());
+            self.hint =
+                Some("This model has no cameras of its own. Only glTF files can have them.".to_owned());
             return;
         }
         let next = self.loaded.camera_index(&self.options).map_or(0, |index| index + 1);

@@ -156,7 +156,8 @@ fn most_different_place(a: &Frame, b: &Frame, height: usize, is_filled: bool) ->
                 let channels = a.pixel(x, y).into_iter().zip(b.pixel(x, y));
                 let nearness_to_center =
                     (x - left + 1).min(left + DETAIL_WIDTH - x) * (y - top + 1).min(top + height - y);
-                difference += nearness_to_center * channels.map(|(a, b)| usize::from(a.abs_diff(b))).sum::<usize>();
+                difference +=
+                    nearness_to_center * channels.map(|(a, b)| usize::from(a.abs_diff(b))).sum::<usize>();
                 uncovered += usize::from(a.coverage(x, y) == 0);
             }
             // One clear edge against the background teaches more than a tangle does.
