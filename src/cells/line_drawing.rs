@@ -17,9 +17,9 @@ const CELL: IVec2 = IVec2::new(2, 4);
 pub(super) fn braille(patch: &CellPixels, frame: &Frame, colors: Colors) -> Cell {
     // Of the two pixels that Wu's algorithm lights at each step, the brighter always has at least half.
     let lit = patch.pixels.iter().enumerate().filter(|(_, pixel)| pixel[3] >= 128);
-    let pattern = lit.map(|(index, _)| 1 << index).sum();
+    let pattern: usize = lit.map(|(index, _)| 1 << index).sum();
     let glyph = if pattern == 0 { ' ' } else { BRAILLE[pattern] };
-    cell(glyph, patch.mean(pattern), frame, colors)
+    cell(glyph, patch, frame, colors)
 }
 
 pub(super) fn ascii(patch: &CellPixels, frame: &Frame, colors: Colors) -> Cell {
@@ -32,11 +32,12 @@ pub(super) fn ascii(patch: &CellPixels, frame: &Frame, colors: Colors) -> Cell {
         moment += coverage * ((index / patch.across) as f32 + 0.5);
     }
     let glyph = if mass < 0.9 { ' ' } else { line_glyph(mass, moment / mass, direction(frame, corner)) };
-    let strongest = patch.pixels.iter().copied().max_by_key(|pixel| pixel[3]).unwrap_or_default();
-    cell(glyph, strongest, frame, colors)
+    cell(glyph, patch, frame, colors)
 }
 
-fn cell(glyph: char, ink: [u8; 4], frame: &Frame, colors: Colors) -> Cell {
+/// These glyphs are thin, so they take the colour of the cell's strongest pixel rather than the mean.
+fn cell(glyph: char, patch: &CellPixels, frame: &Frame, colors: Colors) -> Cell {
+    let ink = patch.pixels.iter().copied().max_by_key(|pixel| pixel[3]).unwrap_or_default();
     let background = palette::nearest(frame.background, colors);
     let foreground = if glyph == ' ' { background } else { palette::nearest(rgb(ink), colors) };
     Cell { glyph, foreground, background }

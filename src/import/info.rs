@@ -68,7 +68,10 @@ impl ModelInfo {
             rows.push(("closed", if self.volume.is_some() { "yes" } else { "no" }.to_owned()));
             rows.extend(self.volume.map(|volume| ("volume", rounded(volume, volume))));
         }
-        rows.extend(self.cameras.iter().map(|name| ("camera", name.clone())));
+        for (number, name) in (1..).zip(&self.cameras) {
+            let is_unnamed = *name == format!("camera {number}");
+            rows.push(("camera", if is_unnamed { number.to_string() } else { format!("{number}: {name}") }));
+        }
         rows.extend(self.clips.iter().map(|(name, seconds)| ("clip", format!("{name}, {seconds:.2} s"))));
         rows
     }

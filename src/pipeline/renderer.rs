@@ -7,7 +7,7 @@ mod pick;
 use glam::{IVec2, Vec3};
 use rayon::ThreadPool;
 
-use super::base::{Antialias, EMPTY_DEPTH, Frame, SampleGrid, Settings, Stats, threads};
+use super::base::{EMPTY_DEPTH, Frame, SampleGrid, Settings, Stats, threads};
 use super::depth::DepthPlane;
 use super::draw::Pipeline;
 use super::program::Surface;
@@ -66,7 +66,7 @@ impl Renderer {
         threads::start_global_pool(threads)
     }
 
-    /// Draws `scene` into `frame`. With [`Antialias::Taa`] this takes sixteen passes, and the
+    /// Draws `scene` into `frame`. With [`Antialias::Taa`](crate::Antialias::Taa) this takes sixteen passes, and the
     /// statistics are those of the last.
     pub fn render(
         &mut self,
@@ -119,7 +119,7 @@ impl Renderer {
 
     /// Whether drawing the same input once more would give the same picture.
     pub(crate) fn is_converged(&self, settings: &Settings) -> bool {
-        settings.antialias != Antialias::Taa
+        !settings.uses_taa()
             || self.pipeline.setup.view.is_none()
             || self.pipeline.post_process.taa.is_converged()
     }

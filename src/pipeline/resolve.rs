@@ -22,7 +22,7 @@ mod taa;
 
 use glam::DVec2;
 
-use super::base::{Antialias, Draw, Frame, Stage, Stats, Stopwatch};
+use super::base::{Antialias, Frame, Stage, Stats, Stopwatch};
 use super::setup::{Context, FrameInput, Sequence};
 pub(crate) use downsample::resolve_row;
 use fxaa::Fxaa;
@@ -38,12 +38,10 @@ pub(crate) struct PostProcess {
 impl PostProcess {
     /// The offset that the next frame's samples need.
     pub fn jitter(&self, input: FrameInput) -> DVec2 {
-        match input.settings.antialias {
-            // Outlines are drawn after the resolve, so they would only shake.
-            Antialias::Taa if input.settings.draw != Draw::Outline => {
-                self.taa.jitter(input.sequence == Sequence::Changed)
-            }
-            _ => DVec2::ZERO,
+        if input.settings.uses_taa() {
+            self.taa.jitter(input.sequence == Sequence::Changed)
+        } else {
+            DVec2::ZERO
         }
     }
 
@@ -58,7 +56,9 @@ impl PostProcess {
         let mut stopwatch = Stopwatch::start();
         match context.settings.antialias {
             Antialias::Fxaa => self.fxaa.apply(frame),
-            Antialias::Taa => self.taa.apply(frame, context.view, depths, sequence == Sequence::Changed),
+            Antialias::Taa if context.settings.uses_taa() => {
+                self.taa.apply(frame, context.view, depths, sequence == Sequence::Changed)
+            }
             _ => self.taa.reset(),
         }
         stats.add_time(Stage::Resolve, stopwatch.lap());

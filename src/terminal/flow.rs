@@ -126,7 +126,8 @@ impl FlowControl {
         {
             self.last_check = now;
             let expects_replies = self.pacer.is_measuring() || self.pacer.awaits_replies(now);
-            tmux.check(tmux::Request { wants_replies: is_active, expects_replies });
+            let reply_delay = tmux::reply_delay(self.pacer.estimate().round_trip());
+            tmux.check(tmux::Request { wants_replies: is_active, expects_replies, reply_delay });
         }
         let marker = if self.tmux.is_some() { tmux::MARKER_QUERY } else { STATUS };
         self.pacer.poll_marker(now).then_some(marker)

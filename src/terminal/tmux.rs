@@ -44,6 +44,15 @@ pub(super) struct Request {
     pub wants_replies: bool,
     /// Whether replies may still be on their way.
     pub expects_replies: bool,
+    /// How long a reply can be on its way.
+    pub reply_delay: Duration,
+}
+
+/// The round trip plus the time that a frame can wait to be sent. It is rounded, so that it seldom changes.
+pub(super) fn reply_delay(round_trip: Option<Duration>) -> Duration {
+    const STEP: Duration = Duration::from_millis(50);
+    let steps = round_trip.map_or(4.0, |round_trip| round_trip.div_duration_f32(STEP) * 1.5);
+    STEP * (steps.min(20.0) as u32 + 3)
 }
 
 /// The connection to tmux. Dropping it puts tmux back as it was.
@@ -64,14 +73,20 @@ impl Tmux {
         std::thread::spawn(move || {
             let view = View::ask(&pane)?;
             let _cleanup = Cleanup::allow_passthrough(&pane, &view)?;
-            let first = Request { wants_replies: true, expects_replies: false };
+            let first =
+                Request { wants_replies: true, expects_replies: false, reply_delay: reply_delay(None) };
             let mut view = serve(first, &pane, view);
+            let mut bound_delay = first.reply_delay;
             report.send(view.clone()).ok()?;
             for request in pending {
                 view = match View::ask(&pane) {
                     Some(newest) => serve(request, &pane, newest),
                     None => View { may_query: false, has_replies: false, ..view },
                 };
+                if view.may_query && request.reply_delay != bound_delay {
+                    bound_delay = request.reply_delay;
+                    commands::claim_replies(&pane, &view, bound_delay);
+                }
                 to_session.send(Incoming::Message(Message::Tmux(Box::new(view.clone())))).ok()?;
             }
             Some(())
@@ -101,7 +116,7 @@ impl Drop for Tmux {
 fn serve(request: Request, pane: &str, mut view: View) -> View {
     let should_query = request.wants_replies && view.obstacle.is_none();
     if should_query && !view.has_replies {
-        commands::claim_replies(pane, &view);
+        commands::claim_replies(pane, &view, request.reply_delay);
         view = View::ask(pane).unwrap_or(view);
         if !view.has_replies {
             view.obstacle.get_or_insert("tmux does not pass on the terminal's replies");

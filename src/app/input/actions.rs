@@ -1,6 +1,7 @@
 //! The things that a user can ask the viewer to do, whichever key they are bound to.
 
 use std::f64::consts::FRAC_PI_2;
+use std::mem::discriminant;
 
 use glam::{DVec2, DVec3};
 
@@ -8,6 +9,7 @@ use crate::app::model::{LoadState, Source};
 use crate::app::viewer::{Overlay, Viewer};
 use crate::options::Setting;
 use crate::orbit::{ORBIT_STEP, PAN_STEP, ZOOM_STEP};
+use crate::pipeline::Show;
 
 /// How far one key press flies the camera, where 1 is the height of the picture.
 const FLY_STEP: f64 = 0.15;
@@ -132,9 +134,10 @@ fn why_nothing_moves(viewer: &Viewer, action: Action) -> Option<&'static str> {
     }
 }
 
-/// Closes the overlay that is open. If none is, opens `overlay`.
+/// Closes `overlay` if it is open, and otherwise opens it in place of any other.
 fn toggle(viewer: &mut Viewer, overlay: Overlay) {
-    viewer.overlay = if viewer.overlay.is_some() { None } else { Some(overlay) };
+    let is_open = viewer.overlay.is_some_and(|open| discriminant(&open) == discriminant(&overlay));
+    viewer.overlay = (!is_open).then_some(overlay);
 }
 
 fn close(viewer: &mut Viewer) {
@@ -145,6 +148,7 @@ fn close(viewer: &mut Viewer) {
     } else {
         viewer.instruments.ruler = None;
         viewer.options.stats = false;
+        viewer.options.settings.show = Show::default();
         viewer.options.close_instruments();
         viewer.sync_with_options();
     }

@@ -91,7 +91,7 @@ pub(crate) const BINDINGS: &[Binding] = &[
     },
     Binding {
         group: Group::Viewer, keys: "Esc", label: "Close a panel or a tool",
-        summary: "Close the panel that is open, or else switch the instruments off",
+        summary: "Close the panel that is open, or else switch the instruments and debug views off",
         commands: &[command("Close panels and instruments", Close, &[Plain(Esc)])],
     },
     Binding {
@@ -177,7 +177,7 @@ pub(crate) const BINDINGS: &[Binding] = &[
     Binding {
         group: Group::Measuring, keys: "&", label: "Measure between two clicks",
         summary: "Click two points of the model to see the distance between them",
-        commands: &[command("Measure a distance", ToggleRuler, &[Char('&')])],
+        commands: &[command("Measure with the ruler", ToggleRuler, &[Char('&')])],
     },
     Binding {
         group: Group::Measuring, keys: "^", label: "Flip the section plane",

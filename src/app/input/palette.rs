@@ -132,7 +132,7 @@ fn cost(query: &str, entry: &Entry) -> Option<u32> {
         |text: &str| text.split(|c: char| !c.is_alphanumeric()).map(str::to_owned).collect::<Vec<_>>();
     let has_word_starting = |text: &str, start: &str| words(text).iter().any(|word| word.starts_with(start));
     let word_cost = |word: &str| {
-        if entry.flag == word || name == word {
+        if entry.flag == word || name.split(':').next() == Some(word) {
             Some(1)
         } else if name.starts_with(word)
             || name.replace('-', "").starts_with(word)

@@ -85,7 +85,9 @@ fn a_dense_wireframe_says_so_until_it_is_zoomed_in() {
             assert_eq!(status_line(&mut viewer).contains("Too dense"), is_dense, "{model} {mode}");
         }
     }
-    let mut viewer = viewer("globe --draw hidden-line --fov 3 --eye 0,0,8", (80, 24));
+    let mut viewer = viewer("globe --draw hidden-line", (80, 24));
+    assert!(status_line(&mut viewer).contains("Too dense"));
+    press(&mut viewer, &"+".repeat(9));
     assert!(!status_line(&mut viewer).contains("Too dense"));
 }
 
@@ -149,7 +151,7 @@ fn the_palette_puts_the_obvious_match_first() {
         ("antialias", "Anti-aliasing"),
         ("rocket", "Scene: rocket"),
         ("lesson clip", "Lesson: clipping"),
-        ("measure", "Measure a distance"),
+        ("measure", "Measure with the ruler"),
         ("top", "Top view"),
         ("Z", "Polygon offset"),
         ("backg", "--background"),
@@ -215,4 +217,31 @@ fn the_lessons_open_from_the_viewer_and_give_the_model_back() {
     assert!(screen(&mut viewer).contains("step 1 of"));
     press(&mut viewer, "\x1b\x1b");
     assert_eq!(screen(&mut viewer), before);
+}
+
+#[test]
+fn a_debug_view_names_the_way_out() {
+    let mut viewer = viewer("knot", (80, 24));
+    press(&mut viewer, "8");
+    assert!(screen(&mut viewer).contains("Press Esc"));
+    press(&mut viewer, "\x1b");
+    assert_eq!(viewer.options.settings.show, crate::Show::default());
+}
+
+#[test]
+fn one_panel_gives_way_to_another() {
+    assert_eq!(after("cube", "I\t"), after("cube", "\t"));
+}
+
+#[test]
+fn a_crowded_status_line_keeps_what_is_unusual() {
+    assert!(status_line(&mut viewer("knot --draw wire --shade flat", (76, 24))).contains("wire"));
+    assert!(status_line(&mut viewer("cube --section z=100", (80, 24))).contains("misses the model"));
+}
+
+#[test]
+fn the_words_in_hints_find_what_they_promise() {
+    let first = |query| input::palette::search(query, &Options::default()).remove(0).name;
+    assert!(first("scene").starts_with("Scene: "));
+    assert!(first("ruler").contains("ruler"));
 }

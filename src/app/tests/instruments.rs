@@ -84,7 +84,8 @@ fn watching_changes_no_pixel() {
 #[test]
 fn the_printed_command_reproduces_the_view() {
     for (model, keys) in [
-        ("rocket", "←↑+wxp]"),
+        ("rocket", "←↑+wwp]"),
+        ("cube", "wwx"),
         ("lights", "DP."),
         ("crossing", "z|zs"),
         ("park", "o←"),
@@ -105,7 +106,7 @@ fn the_printed_command_reproduces_the_view() {
         }
         options.apply(&flags).unwrap();
         again.restart_with(Options { versus, ..options });
-        viewer.notice = None;
+        viewer.clear_messages();
         let a = screen(&mut viewer);
         let b = screen(&mut again);
         assert!(a.chars().zip(b.chars()).filter(|(a, b)| a != b).count() < 12, "{command}\n{a}{b}");

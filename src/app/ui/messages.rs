@@ -34,7 +34,9 @@ pub(super) fn draw(viewer: &Viewer, canvas: &mut Canvas, area: Rect, theme: Them
 
 /// Writes a sentence along the bottom of `area`.
 fn draw_hint(hint: &str, canvas: &mut Canvas, area: Rect, theme: Theme) {
-    let mut lines = wrapped(hint, usize::from(area.width).saturating_sub(2), theme.warning);
+    // The light theme's warnings are red, which would make a hint look like an error.
+    let style = if theme.is_light { theme.accent } else { theme.warning };
+    let mut lines = wrapped(hint, usize::from(area.width).saturating_sub(2), style);
     for line in &mut lines {
         line.spans.insert(0, Span::raw(" "));
     }

@@ -7,7 +7,7 @@ use crate::app::lecture::Lecture;
 use crate::app::model::Source;
 use crate::app::viewer::Viewer;
 use crate::app::widgets::{Theme, counted};
-use crate::options::SETTINGS;
+use crate::options::{Options, SETTINGS};
 use crate::scene::{Scene, Topology};
 use crate::terminal::Canvas;
 
@@ -61,18 +61,29 @@ fn model_line(viewer: &Viewer, width: usize, theme: Theme) -> Line<'static> {
     const MODES: usize = 2;
     const HELP: usize = 3;
     let is_too_dense = viewer.is_too_dense();
+    let modes_part = |modes: &[String]| vec![Span::styled(format!("  {}", modes.join(" · ")), theme.faint)];
     let mut parts = [
         vec![Span::raw(format!(" {}", title(viewer)))],
         vec![if is_too_dense { Span::styled(TOO_DENSE, theme.warning) } else { detail(viewer, theme) }],
-        vec![Span::styled(format!("  {}", modes(viewer).join(" · ")), theme.faint)],
+        modes_part(&modes(viewer, false)),
         vec![Span::styled("   ?", theme.accent), Span::styled(" help ", theme.faint)],
     ];
     let total_width = |parts: &[Vec<Span>]| parts.iter().flatten().map(Span::width).sum::<usize>();
 
     // If the line is too long, parts are dropped, starting with the least important.
-    let is_detail_important = is_too_dense || !viewer.loaded.model.warnings.is_empty() || viewer.is_timed();
+    let is_detail_important = is_too_dense
+        || section_misses(viewer)
+        || !viewer.loaded.model.warnings.is_empty()
+        || viewer.is_timed();
     let drop_order = if is_detail_important { [MODES, HELP, DETAIL] } else { [DETAIL, MODES, HELP] };
     for part in drop_order {
+        if part == MODES && total_width(&parts) > width {
+            let mut brief = modes(viewer, true);
+            parts[MODES] = modes_part(&brief);
+            while total_width(&parts) > width && brief.pop().is_some() {
+                parts[MODES] = modes_part(&brief);
+            }
+        }
         if total_width(&parts) > width {
             parts[part].clear();
         }
@@ -106,6 +117,8 @@ fn detail(viewer: &Viewer, theme: Theme) -> Span<'static> {
     let model = &viewer.loaded.model;
     if viewer.notice.is_some() {
         Span::raw("")
+    } else if section_misses(viewer) {
+        Span::styled("  The section plane misses the model.", theme.warning)
     } else if !model.warnings.is_empty() {
         let count = model.warnings.len() as u64;
         Span::styled(format!("  {}", counted(count, "warning")), theme.warning)
@@ -116,19 +129,26 @@ fn detail(viewer: &Viewer, theme: Theme) -> Span<'static> {
     }
 }
 
-/// A word or two for each setting that is worth mentioning.
-fn modes(viewer: &Viewer) -> Vec<String> {
+/// A word or two for each setting that is worth mentioning. A brief list leaves out the default values.
+fn modes(viewer: &Viewer, is_brief: bool) -> Vec<String> {
     let options = viewer.effective_options();
     let is_glsl = viewer.shaders().image_shader().is_some_and(|shader| shader.program.has_fragment_shader);
+    let defaults = Options::default();
     let mut modes = Vec::new();
     for setting in SETTINGS.iter().filter(|setting| (setting.in_status)(&options)) {
         if is_glsl && setting.flag == "shade" {
             modes.push("glsl".to_owned());
-        } else {
+        } else if !is_brief || setting.status_text(&options) != setting.status_text(&defaults) {
             modes.push(setting.status_text(&options));
         }
     }
     modes
+}
+
+fn section_misses(viewer: &Viewer) -> bool {
+    let Some(section) = viewer.options.settings.section else { return false };
+    let bounds = viewer.loaded.model.scene.loose_bounds();
+    !(bounds.min[section.axis]..=bounds.max[section.axis]).contains(&section.position_in(bounds))
 }
 
 /// The number of triangles. A scene without any gives its lines, or else its points.

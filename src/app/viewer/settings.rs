@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::Viewer;
 use crate::app::viewport::MAIN;
 use crate::options::{Hint, Options, SETTINGS, Setting};
-use crate::pipeline::{Draw, Frame, Shade};
+use crate::pipeline::{Draw, Frame, Shade, Show};
 use crate::printable::printable;
 
 const NEEDS_SURFACES: &str = "Outlines do not show this. Press w until the draw mode is fill.";
@@ -131,6 +131,14 @@ impl Viewer {
         }
         if after.settings.lines != before.settings.lines {
             self.show_line_algorithm();
+        }
+        let shows_debug_view = after.settings.show != Show::default();
+        if shows_debug_view
+            && before.settings.show == Show::default()
+            && self.lecture.is_none()
+            && self.overlay.is_none()
+        {
+            self.hint = Some("This is a debug view. Press Esc to see the model again.".to_owned());
         }
         if after.settings.section != before.settings.section {
             self.describe_section();

@@ -60,9 +60,10 @@ fn convert(json: &schema::Camera, world: DAffine3, bounds: Bounds) -> Option<Cam
     target.is_finite().then_some(camera)
 }
 
-/// A [`Camera`] cannot roll, so this chooses the up axis that leaves the picture least tilted. The y
-/// axis is glTF's own, so it is given up only for a clear gain.
+/// A [`Camera`] cannot roll, so it is levelled about glTF's own up axis, y. The exception is a camera that
+/// is level about z, which shows that the scene was made with z pointing up.
 fn nearest_up(camera: Camera, wanted: DVec3) -> Up {
     let agreement = |up: Up| Camera { up, ..camera }.basis().y_axis.dot(wanted);
-    if agreement(Up::Z) > agreement(Up::Y) + 0.05 { Up::Z } else { Up::Y }
+    let is_level_about_z = agreement(Up::Z) > 0.999;
+    if is_level_about_z && agreement(Up::Z) > agreement(Up::Y) + 0.05 { Up::Z } else { Up::Y }
 }

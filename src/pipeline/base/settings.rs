@@ -188,6 +188,11 @@ impl Settings {
         if self.draw == Draw::Outline { 2 } else { self.antialias.scale() }
     }
 
+    /// Outlines are drawn after the resolve, so temporal anti-aliasing would only shake them.
+    pub(crate) fn uses_taa(&self) -> bool {
+        self.antialias == Antialias::Taa && self.draw != Draw::Outline
+    }
+
     pub(crate) fn is_deferred(&self) -> bool {
         let shows_g_buffer =
             matches!(self.show, Show::Position | Show::Normal | Show::Diffuse | Show::Specular);

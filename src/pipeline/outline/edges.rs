@@ -12,7 +12,8 @@
 use glam::{IVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::pipeline::base::EMPTY_DEPTH;
+use crate::pipeline::base::{EMPTY_DEPTH, NO_TRIANGLE};
+use crate::pipeline::raster::bins::union;
 use crate::pipeline::setup::View;
 use crate::pipeline::visibility::VisibilityBuffer;
 
@@ -60,13 +61,23 @@ impl EdgeMap {
         self.normals.resize(grid.len(), Vec3::ZERO);
         self.marked.resize_with(grid.bands(), Vec::new);
         let depths = Depths::new(view, &visibility.depths);
+        let ids = &visibility.triangle_ids[..];
         let band_len = grid.width * grid.band_rows();
         let columns_of = |band: usize| &visibility.opaque_bins[band].columns;
 
         self.normals.par_chunks_mut(band_len).enumerate().for_each(|(band, normals)| {
             for (row, normals) in (band * grid.band_rows()..).zip(normals.chunks_mut(grid.width)) {
+                // A triangle is flat, so a normal from well inside it holds for the rest of its span.
+                let mut measured_triangle = NO_TRIANGLE;
+                let mut normal = Vec3::ZERO;
                 for column in columns_of(band).clone() {
-                    normals[column] = depths.normal(IVec2::new(column as i32, row as i32));
+                    let index = row * grid.width + column;
+                    if ids[index] != measured_triangle && ids[index] != NO_TRIANGLE {
+                        normal = depths.normal(IVec2::new(column as i32, row as i32));
+                        let is_inside = is_inside_one_triangle(ids, index, grid.width);
+                        measured_triangle = if is_inside { ids[index] } else { NO_TRIANGLE };
+                    }
+                    normals[column] = normal;
                 }
             }
         });
@@ -76,10 +87,12 @@ impl EdgeMap {
         bands.for_each(|(band, (kinds, marked))| {
             marked.clear();
             // The edges below and to the right of the last covered sample belong to its neighbours.
-            let columns =
-                crate::pipeline::raster::bins::union(columns_of(band), columns_of(band.saturating_sub(1)));
+            let columns = union(columns_of(band), columns_of(band.saturating_sub(1)));
             for (row, kinds) in (band * grid.band_rows()..).zip(kinds.chunks_mut(grid.width)) {
                 for column in columns.start..grid.width.min(columns.end + 1) {
+                    if is_inside_one_triangle(ids, row * grid.width + column, grid.width) {
+                        continue;
+                    }
                     for axis in 0..2 {
                         let edge = Edge { sample: IVec2::new(column as i32, row as i32), axis };
                         let kind = classify(&depths, normals, edge);
@@ -107,6 +120,17 @@ impl EdgeMap {
     fn index(&self, edge: Edge) -> usize {
         (edge.sample.y * self.size.x + edge.sample.x) as usize
     }
+}
+
+/// Whether a sample shows the same triangle as all those that [`classify`] would compare it with, or
+/// whether they all show the background. There can be no edge then, which saves most of the work.
+#[inline]
+fn is_inside_one_triangle(ids: &[u32], index: usize, width: usize) -> bool {
+    if index < 2 * width + 2 || index + width >= ids.len() {
+        return false;
+    }
+    let neighbors = [index - 2, index - 1, index + 1, index - 2 * width, index - width, index + width];
+    neighbors.iter().all(|&neighbor| ids[neighbor] == ids[index])
 }
 
 #[inline]

@@ -24,7 +24,7 @@ const STRIP_RADIUS: i32 = 3;
 /// How far the end of a curve is extended to meet another curve, in samples.
 const MAX_EXTENSION: i32 = 4;
 
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Claim {
     #[default]
     Free,
@@ -95,19 +95,24 @@ impl Thinner {
     fn claim(&mut self, points: &[Vec2]) {
         for point in points {
             let center = point.as_ivec2();
-            for y in -STRIP_RADIUS..=STRIP_RADIUS {
-                // The strip is made of discs, roughly.
-                let half_width = STRIP_RADIUS.min(STRIP_RADIUS + 1 - y.abs());
-                for x in -half_width..=half_width {
-                    if let Some(index) = self.index(center + IVec2::new(x, y))
-                        && self.claims[index] == Claim::Free
-                    {
-                        self.claims[index] = Claim::Strip;
-                    }
-                }
-            }
-            if let Some(index) = self.index(center) {
-                self.claims[index] = Claim::Curve;
+            // A sample that already holds a curve has its strip too.
+            let Some(index) = self.index(center).filter(|&index| self.claims[index] != Claim::Curve) else {
+                continue;
+            };
+            self.claims[index] = Claim::Curve;
+            self.claim_disc(center);
+        }
+    }
+
+    /// The strip around a curve is made of rough discs.
+    fn claim_disc(&mut self, center: IVec2) {
+        let size = self.grid.size().as_ivec2();
+        for y in (center.y - STRIP_RADIUS).max(0)..(center.y + STRIP_RADIUS + 1).min(size.y) {
+            let half_width = STRIP_RADIUS.min(STRIP_RADIUS + 1 - (y - center.y).abs());
+            let from = y * size.x + (center.x - half_width).max(0);
+            let to = y * size.x + (center.x + half_width + 1).min(size.x);
+            for claim in &mut self.claims[from as usize..to as usize] {
+                *claim = Claim::Strip.max(*claim);
             }
         }
     }

@@ -141,3 +141,17 @@ fn threads_and_earlier_frames_change_nothing() {
     renderer.render(&scene, &camera, &settings, &mut frame);
     assert!(frame == outline(&scene, &camera, Lines::Wu));
 }
+
+#[test]
+fn no_kind_of_antialiasing_changes_an_outline() {
+    let scene = Model::builtin("cube").unwrap().scene;
+    let camera = Camera::framing(&scene, 1.0);
+    let expected = outline(&scene, &camera, Lines::Wu).to_text();
+    for &(antialias, name) in Antialias::ALL {
+        let settings = Settings { draw: Draw::Outline, lines: Lines::Wu, antialias, ..Settings::default() };
+        let mut renderer = Renderer::new();
+        let mut frame = Frame::new(SIZE.0, SIZE.1);
+        renderer.render(&scene, &camera, &settings, &mut frame);
+        assert_eq!(frame.to_text(), expected, "{name}");
+    }
+}

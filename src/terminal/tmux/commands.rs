@@ -4,6 +4,8 @@
 //! Key bindings and environment variables cost nothing. They say which pane gets the replies at the moment.
 
 use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
+use std::time::Duration;
 
 use super::View;
 #[cfg(unix)]
@@ -13,20 +15,54 @@ use crate::terminal::probe::Reply;
 /// keeps two viewers from taking each other's replies.
 pub(super) const OWNER: &str = "RASTTY_REPLIES";
 
+/// A hidden variable that is set once tmux has waited for the replies after a prefix key.
+const HAS_WAITED: &str = "RASTTY_WAITED";
+
+/// tmux 3.3 mistakes a user key for a character of no length. If one reaches a prompt, the client can stop
+/// taking input, or the server can crash. So for that version, a reply is made to look like a real character.
+static MISTAKES_USER_KEYS: LazyLock<bool> = LazyLock::new(|| {
+    run(&["display-message", "-p", "#{version}"]).is_some_and(|version| version.starts_with("3.3"))
+});
+
 /// A reply of the outer terminal that tmux is taught to read as one key.
 pub(super) struct ReplyKey {
     /// Its place in the option `user-keys`, far above those that people use.
-    pub index: u32,
+    index: u32,
+    /// The character for private use that it looks like to tmux 3.3.
+    stand_in: char,
     /// What the terminal sends after the escape character.
     sequence: &'static str,
     /// What our pane gets instead. A character for private use cannot be confused with tmux's own replies.
     delivered: char,
 }
 
-pub(super) const STATUS: ReplyKey = ReplyKey { index: 990, sequence: "[0n", delivered: '\u{10fff0}' };
-const POSITION: ReplyKey = ReplyKey { index: 991, sequence: "[1;1R", delivered: '\u{10fff1}' };
+pub(super) const STATUS: ReplyKey =
+    ReplyKey { index: 990, stand_in: '\u{f8f0}', sequence: "[0n", delivered: '\u{10fff0}' };
+const POSITION: ReplyKey =
+    ReplyKey { index: 991, stand_in: '\u{f8f1}', sequence: "[1;1R", delivered: '\u{10fff1}' };
 /// This is delivered along with a reply that arrives just after the prefix key.
 const PREFIX_SIGNAL: char = '\u{10fff2}';
+
+impl ReplyKey {
+    /// Its place in the option `user-keys`.
+    pub fn index(&self) -> u32 {
+        /// tmux 3.3 gives a user key this code plus its index.
+        const FIRST_USER_KEY: u32 = 0x10_f000;
+        /// The code of a character is its UTF-8 bytes, and then this for three bytes and one column.
+        const SIZE_AND_WIDTH: u8 = 0x43;
+        if !*MISTAKES_USER_KEYS {
+            return self.index;
+        }
+        let mut code = [0, 0, 0, SIZE_AND_WIDTH];
+        self.stand_in.encode_utf8(&mut code);
+        u32::from_le_bytes(code) - FIRST_USER_KEY
+    }
+
+    /// What it is called in a key binding.
+    fn name(&self) -> String {
+        if *MISTAKES_USER_KEYS { self.stand_in.to_string() } else { format!("User{}", self.index) }
+    }
+}
 
 /// The reply that a character from one of the key bindings stands for.
 #[cfg(unix)]
@@ -51,15 +87,24 @@ fn is_free_for(pane: &str) -> String {
 }
 
 /// Binds a reply in every way in which it can arrive. `action` returns the commands that deliver a text.
-fn bind(key: &ReplyKey, action: impl Fn(&str) -> String) -> String {
-    let index = key.index;
+///
+/// After the prefix key, more replies are still on their way. They would disturb a command that opens a
+/// prompt, or reach the shell after a detach. So tmux waits for `delay`, and queues them behind the command.
+fn bind(key: &ReplyKey, delay: Duration, action: impl Fn(&str) -> String) -> String {
+    /// tmux takes keys that follow each other within a millisecond for pasted text, and ignores their bindings.
+    const GAP: &str = "run-shell -d 0.005";
+    let name = key.name();
     let plain = action(&key.delivered.to_string());
     let after_prefix = action(&format!("{}{PREFIX_SIGNAL}", key.delivered));
+    let seconds = delay.as_secs_f32();
+    let wait = format!(
+        "if -F '#{{==:#{{{HAS_WAITED}}},}}' {{ set-environment -gh {HAS_WAITED} 1 ; run-shell -d {seconds} }}"
+    );
     // Just after the Escape key, tmux reads the reply as if Meta were held down.
     format!(
-        "bind -n User{index} {{ {plain} }}
-         bind -n M-User{index} {{ send-keys Escape ; {plain} }}
-         bind -T prefix User{index} {{ switch-client -T prefix ; {after_prefix} }}\n"
+        "bind -n {name} {{ set-environment -gu {HAS_WAITED} ; {plain} ; {GAP} }}
+         bind -n M-{name} {{ send-keys Escape ; {plain} ; {GAP} }}
+         bind -T prefix {name} {{ switch-client -T prefix ; {after_prefix} ; {wait} ; {GAP} }}\n"
     )
 }
 
@@ -69,16 +114,16 @@ fn pass_on(key: &ReplyKey) -> String {
 }
 
 /// Has the replies of the pane's client delivered to the pane, unless another viewer is getting them.
-pub(super) fn claim_replies(pane: &str, view: &View) {
+pub(super) fn claim_replies(pane: &str, view: &View, delay: Duration) {
     let [client] = view.client_ids[..] else { return };
     let mut script = String::new();
     for key in [&STATUS, &POSITION] {
         if !view.knows_replies {
-            script += &format!("set -s user-keys[{}] \"\\e{}\"\n", key.index, key.sequence);
+            script += &format!("set -s user-keys[{}] \"\\e{}\"\n", key.index(), key.sequence);
         }
         // A pasted text reaches only this pane, even in copy mode or with `synchronize-panes`. A second
         // client that starts to look at the window also answers our queries, and its replies are dropped.
-        script += &bind(key, |text| {
+        script += &bind(key, delay, |text| {
             let deliver = format!("set-buffer -b rastty {text} ; paste-buffer -d -b rastty -t {pane}");
             let otherwise = format!("if -F '#{{!=:#{{window_id}},{}}}' {{ {} }}", view.window, pass_on(key));
             format!("if -F '#{{==:#{{client_pid}},{client}}}' {{ {deliver} }} {{ {otherwise} }}")
@@ -92,7 +137,7 @@ pub(super) fn claim_replies(pane: &str, view: &View) {
 pub(super) fn release_replies(pane: &str) {
     let mut script = String::new();
     for key in [&STATUS, &POSITION] {
-        script += &bind(key, |_| pass_on(key));
+        script += &bind(key, Duration::ZERO, |_| pass_on(key));
     }
     script += &format!("set-environment -gu {OWNER}");
     run(&["if-shell", "-F", &is_free_for(pane), &script]);
@@ -101,16 +146,20 @@ pub(super) fn release_replies(pane: &str) {
 /// The commands that remove the keys and their bindings, unless another viewer is using them.
 fn forget_replies(pane: &str) -> String {
     let mut script = String::new();
-    for ReplyKey { index, .. } in [STATUS, POSITION] {
+    for key in [STATUS, POSITION] {
+        let index = key.index();
+        let name = key.name();
         script += &format!(
             "set -su user-keys[{index}]
-             unbind -qn User{index}
-             unbind -qn M-User{index}
-             unbind -qT prefix User{index}\n"
+             unbind -qn {name}
+             unbind -qn M-{name}
+             unbind -qT prefix {name}\n"
         );
     }
-    let condition = format!("#{{&&:#{{user-keys[{}]}},{}}}", STATUS.index, is_free_for(pane));
-    format!("if -F '{condition}' {{ {script} set-environment -gu {OWNER} }}\n")
+    let condition = format!("#{{&&:#{{user-keys[{}]}},{}}}", STATUS.index(), is_free_for(pane));
+    format!(
+        "if -F '{condition}' {{ {script} set-environment -gu {OWNER} ; set-environment -gu {HAS_WAITED} }}\n"
+    )
 }
 
 /// A process that waits until its input is closed, and then puts tmux back as it was. The system closes

@@ -45,7 +45,7 @@ impl View {
     pub(super) fn ask(pane: &str) -> Option<Self> {
         let pane_format = format!(
             "#{{pane_tty}}|#{{window_id}}|#{{pane_in_mode}}|#{{allow-passthrough}}|#{{?user-keys[{}],1,0}}|#{{{OWNER}}}",
-            STATUS.index
+            STATUS.index()
         );
         let report = commands::run(&[
             "display-message",

@@ -83,11 +83,13 @@ fn cameras_are_placed_by_their_nodes() {
         { "camera": 1, "rotation": [half, 0, 0, half], "translation": [0, -5, 0] },
         { "camera": 1, "extensions": { "KHR_node_visibility": { "visible": false } } },
         { "camera": 2 },
-        { "camera": 0 },
+        // This one is rolled by 74° about its own line of sight, which is along x.
+        { "camera": 0, "matrix": [0, -0.96, 0.28, 0, 0, 0.28, 0.96, 0, -1, 0, 0, 0, -9, 0, 0, 1] },
     ]);
     let cameras = file.load().cameras;
     let names: Vec<&str> = cameras.iter().map(|(name, _)| name.as_str()).collect();
     assert_eq!(names, ["Side", "Plan\\u{1b}", "Plan\\u{1b} 2", "camera 4"]);
+    assert_eq!(cameras[3].1.up, Up::Y);
 
     let is_at = |point: DVec3, wanted: [f64; 3]| point.abs_diff_eq(wanted.into(), 1e-9);
     let side = cameras[0].1;
