@@ -89,15 +89,15 @@ impl EdgeMap {
             // The edges below and to the right of the last covered sample belong to its neighbours.
             let columns = union(columns_of(band), columns_of(band.saturating_sub(1)));
             for (row, kinds) in (band * grid.band_rows()..).zip(kinds.chunks_mut(grid.width)) {
-                for column in columns.start..grid.width.min(columns.end + 1) {
+                for (column, kinds) in kinds.iter_mut().enumerate().take(columns.end + 1).skip(columns.start)
+                {
                     if is_inside_one_triangle(ids, row * grid.width + column, grid.width) {
                         continue;
                     }
-                    for axis in 0..2 {
+                    for (axis, kind) in kinds.iter_mut().enumerate() {
                         let edge = Edge { sample: IVec2::new(column as i32, row as i32), axis };
-                        let kind = classify(&depths, normals, edge);
-                        if kind != EdgeKind::None {
-                            kinds[column][axis] = kind;
+                        *kind = classify(&depths, normals, edge);
+                        if *kind != EdgeKind::None {
                             marked.push(edge);
                         }
                     }

@@ -49,7 +49,9 @@ fn reversed(mut geometry: Geometry) -> Geometry {
 
 #[test]
 fn a_sphere_is_cut_in_a_disc() {
-    assert!(CUT_FACE_COLOR >> 16 > (CUT_FACE_COLOR & 0xff) + 100, "`areas` knows the cut face by its red");
+    const {
+        assert!(CUT_FACE_COLOR >> 16 > (CUT_FACE_COLOR & 0xff) + 100, "`areas` knows the cut face by its red")
+    };
     let scene = white(sphere(96));
     assert_areas(areas(&scene, &cut_at(0.6)), [PI * 0.64, PI * 0.36]);
     assert_areas(areas(&scene, &cut_at(0.0)), [PI, 0.0]);
