@@ -109,7 +109,9 @@ fn the_printed_command_reproduces_the_view() {
         viewer.clear_messages();
         let a = screen(&mut viewer);
         let b = screen(&mut again);
-        assert!(a.chars().zip(b.chars()).filter(|(a, b)| a != b).count() < 12, "{command}\n{a}{b}");
+        // The status line is left out, because the command gives numbers for what it calls "auto".
+        let above_status = a.lines().zip(b.lines()).take(23).flat_map(|(a, b)| a.chars().zip(b.chars()));
+        assert!(above_status.filter(|(a, b)| a != b).count() < 12, "{command}\n{a}{b}");
     }
 }
 
