@@ -61,8 +61,8 @@ pub(crate) struct Options {
     /// The name or the number of the animation clip.
     pub clip: Option<String>,
     pub play: bool,
-    /// The eye and the target of the observer's camera, as six numbers. If the list is empty, the
-    /// viewer chooses them.
+    /// The eye and the target of the observer's camera, as six numbers, and perhaps its field of view.
+    /// If the list is empty, the viewer chooses them.
     pub observe: Option<Vec<f64>>,
     /// The flags that apply to the left half of the split screen.
     pub versus: Option<String>,

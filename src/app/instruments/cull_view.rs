@@ -254,11 +254,12 @@ fn frustum_lines(camera: &Camera, corners: [DVec3; 8], theme: Theme) -> LineList
 fn starting_camera(model: &Scene, inputs: &Inputs, corners: [DVec3; 8], aspect: f64) -> Camera {
     let frozen = &inputs.frozen_camera;
     if let Some(numbers) = &inputs.options.observe
-        && numbers.len() == 6
+        && numbers.len() >= 6
     {
         let eye = DVec3::from_slice(&numbers[..3]);
-        let target = DVec3::from_slice(&numbers[3..]);
-        return Camera { up: frozen.up, ..Camera::looking_at(eye, target) };
+        let target = DVec3::from_slice(&numbers[3..6]);
+        let projection = Projection::Perspective { fov: numbers.get(6).copied().unwrap_or(Camera::FOV) };
+        return Camera { up: frozen.up, projection, ..Camera::looking_at(eye, target) };
     }
     // Frame the model and the frustum. Distant corners are left out, since fitting them in would
     // shrink the model to a speck.

@@ -46,8 +46,15 @@ impl Viewer {
             Projection::Perspective { .. } => {}
         }
         if let Some(cull_view) = &self.instruments.cull_view {
-            let points = rounded_eye_and_target(&cull_view.orbit.camera());
-            options.observe = Some(points.iter().flat_map(DVec3::to_array).collect());
+            let observer = cull_view.orbit.camera();
+            let mut numbers: Vec<f64> =
+                rounded_eye_and_target(&observer).iter().flat_map(DVec3::to_array).collect();
+            if let Projection::Perspective { fov } = observer.projection
+                && fov != Camera::FOV
+            {
+                numbers.push(fov);
+            }
+            options.observe = Some(numbers);
         }
         let left_options = self.instruments.split.as_ref().map(|split| split.left_options(&self.options));
         options.versus = left_options.map(|left| left.differences_from(&self.options));

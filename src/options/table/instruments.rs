@@ -28,7 +28,8 @@ pub(super) const OBSERVE: Setting =
         .help(
             Instruments,
             "Freeze the camera, and watch its culling from a second camera. Give the second camera's \
-             position and then its target, or `auto` to have them chosen.",
+             position and then its target, or `auto` to have them chosen. A seventh number gives its \
+             field of view in degrees.",
         )
         .menu("Show what is culled")
         .when_set("on")
@@ -105,11 +106,13 @@ pub(super) const WITHOUT: Setting =
 
 fn parse_observe(options: &mut Options, text: &str) -> Result<(), String> {
     const EXPECTED: &str = "expected `auto`, or a position and a target as six numbers, such as 5,5,5,0,0,0";
-    let eye_and_target = match text {
-        "auto" => Vec::new(),
-        _ => values::numbers::<6>(text).map_err(|_| EXPECTED)?.to_vec(),
+    let numbers = match values::numbers::<7>(text) {
+        Ok(numbers @ [.., fov]) if (0.01..=179.0).contains(&fov) => numbers.to_vec(),
+        Ok(_) => return Err("expected a field of view from 0.01 to 179 as the seventh number".to_owned()),
+        Err(_) if text == "auto" => Vec::new(),
+        Err(_) => values::numbers::<6>(text).map_err(|_| EXPECTED)?.to_vec(),
     };
-    options.observe = Some(eye_and_target);
+    options.observe = Some(numbers);
     Ok(())
 }
 
