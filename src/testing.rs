@@ -1,5 +1,8 @@
 //! What the tests of several modules share.
 
+#[cfg(feature = "glsl")]
+pub(crate) mod shaders;
+
 use glam::{DAffine3, DVec3, Vec3};
 use proptest::test_runner::{Config, RngSeed};
 

@@ -96,8 +96,7 @@ pub(super) fn perform(viewer: &mut Viewer, action: Action) {
         Action::ToggleRuler => viewer.toggle_ruler(),
         Action::FlipSection => viewer.flip_section(),
         Action::TogglePalette => {
-            let is_open = matches!(viewer.overlay, Some(Overlay::Palette { .. }));
-            viewer.overlay = (!is_open).then_some(Overlay::Palette { row: 0 });
+            toggle(viewer, Overlay::Palette { row: 0 });
             viewer.palette_query.clear();
         }
         Action::Screenshot => viewer.wants_screenshot = true,

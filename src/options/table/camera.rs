@@ -41,8 +41,11 @@ pub(super) const UP: Setting = detected_enum!("up", Up, camera.up)
     .key('u')
     .needs("The model looks the same with either axis up.");
 
+/// The fields of view that a flag accepts, in degrees.
+pub(super) const FOV_RANGE: std::ops::RangeInclusive<f64> = 0.01..=179.0;
+
 pub(super) const FOV: Setting =
-    optional_number!("fov", "DEG", camera.fov, |text| values::within(text, 0.01..=179.0))
+    optional_number!("fov", "DEG", camera.fov, |text| values::within(text, FOV_RANGE))
         .help(Camera, "Set the vertical field of view, in degrees. The default is 45.")
         .menu("Field of view")
         .step(|options, by| {

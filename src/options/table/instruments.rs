@@ -107,7 +107,7 @@ pub(super) const WITHOUT: Setting =
 fn parse_observe(options: &mut Options, text: &str) -> Result<(), String> {
     const EXPECTED: &str = "expected `auto`, or a position and a target as six numbers, such as 5,5,5,0,0,0";
     let numbers = match values::numbers::<7>(text) {
-        Ok(numbers @ [.., fov]) if (0.01..=179.0).contains(&fov) => numbers.to_vec(),
+        Ok(numbers @ [.., fov]) if super::camera::FOV_RANGE.contains(&fov) => numbers.to_vec(),
         Ok(_) => return Err("expected a field of view from 0.01 to 179 as the seventh number".to_owned()),
         Err(_) if text == "auto" => Vec::new(),
         Err(_) => values::numbers::<6>(text).map_err(|_| EXPECTED)?.to_vec(),

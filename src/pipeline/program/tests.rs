@@ -5,16 +5,5 @@ mod stages;
 
 use glam::Vec4;
 
+use crate::testing::shaders::*;
 use crate::*;
-
-const HEAD: &str = "#version 300 es\nprecision highp float; precision highp int; out vec4 color;\n";
-
-fn compile(code: &str) -> Result<Shader, ShaderError> {
-    Shader::new(&Glsl::fragment("test.frag", format!("{HEAD}{code}")))
-}
-
-fn paint(shader: &Shader, width: usize, height: usize) -> Target {
-    let mut target = Target::new(width, height, Texels::Floats);
-    Renderer::new().run(&Pass::over_screen(shader), &mut [&mut target]).unwrap();
-    target
-}
